@@ -28,6 +28,7 @@ def load_curve(
         for movement in movements:
             start = np.where(driven.ravel(), movement, state.displacement)
             guess = Deformation(start, state.phase_field, state.history)
+            fracture.expire_factors()
             state = fracture.solve(state, guess, np.zeros(len(domain.points)), tolerance)
             forces.append(fracture.forces(state)[driven].sum())
     return np.array(forces)

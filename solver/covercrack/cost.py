@@ -18,12 +18,12 @@ class Cost:
 def estimate(case: Case) -> Cost:
     """Fitted to runs that crack, and good to a factor of two or three. Others cost less."""
     nodes = estimate_nodes(case, layout(case))
-    steps = 45 / RESOLUTIONS[case.resolution].step_tolerance
+    steps = 30 + 28 / RESOLUTIONS[case.resolution].step_tolerance
     if case.max_time_step is not None:
         steps = max(steps, case.duration / case.max_time_step / 2)
     thousands = nodes / 1000
     if case.dimension == 2:
-        seconds, megabytes = 0.014 * steps * thousands**1.25, 300 + 14 * thousands
+        seconds, megabytes = 0.016 * steps * thousands**1.2, 300 + 14 * thousands
     else:
-        seconds, megabytes = 0.06 * steps * thousands**1.4, 300 + 30 * thousands**1.25
+        seconds, megabytes = 0.055 * steps * thousands**1.4, 300 + 30 * thousands**1.25
     return Cost(0.1 + seconds * (1 if case.current_density else 0.1), megabytes, nodes)

@@ -12,18 +12,20 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Resolution:
     elements_per_length_scale: float  # where cracks run
+    elements_in_3d: float  # fewer, since the time grows as their fourth power
     step_tolerance: float  # scales every limit on a time step
     damage_tolerance: float  # on the change of φ in one iteration
 
 
 RESOLUTIONS = {
-    "draft": Resolution(2.3, 1.5, 3e-3),
-    "standard": Resolution(3.5, 1.0, 1.5e-3),
-    "fine": Resolution(6.0, 0.4, 4e-4),
+    "draft": Resolution(3.3, 2.3, 1.8, 8e-3),
+    "standard": Resolution(4.5, 3.5, 1.0, 3e-3),
+    "fine": Resolution(7.0, 6.0, 0.4, 1.2e-3),
 }
 
 
 def element_size(case: Case) -> float:
     """Where cracks run, in mm."""
-    usual = case.length_scale / RESOLUTIONS[case.resolution].elements_per_length_scale
-    return case.mesh_size or usual
+    chosen = RESOLUTIONS[case.resolution]
+    count = chosen.elements_in_3d if case.dimension == 3 else chosen.elements_per_length_scale
+    return case.mesh_size or case.length_scale / count

@@ -23,9 +23,9 @@ if TYPE_CHECKING:
 _NEAR_GROWTH = 0.55  # away from the steel, until the size is h
 _PATH_GROWTH = 1.0  # away from a likely crack
 _FAR_GROWTH = 0.3  # beyond the reach of most cracks
-_SPREAD = 2.0  # sizes grow by this many h over that reach
+_SPREAD = 3.0  # sizes grow by this many h over that reach
 _IN_COVER, _BETWEEN_BARS = 0.7, 1.7  # sizes along likely cracks, in h
-_RINGED_LENGTHS = 4  # rings of nodes reach this many ℓ from the steel
+_RINGED_LENGTHS = 6  # rings of nodes reach this many ℓ from the steel
 _GAP_STEPS = np.linspace(0, 1, 30) ** 3
 
 

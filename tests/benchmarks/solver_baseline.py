@@ -10,21 +10,19 @@ from contextlib import closing
 
 import numpy as np
 from covercrack import meshing
-from covercrack.fem import linear
+from covercrack.fem import cholesky, linear
 from covercrack.fem.domain import Domain
 from covercrack.fem.fracture import Deformation, Fracture
 from covercrack.fem.model import Model
 from covercrack.fem.simulation import Simulation
 from covercrack.layout import layout
-from covercrack.resolution import RESOLUTIONS
 
 STEP = 5.0
-TOLERANCE = RESOLUTIONS["standard"].damage_tolerance
+TOLERANCE = 1.5e-3
 
 
 def factorise_afresh(system, free, diagonal=0.0, factorise=linear.LinearSystem.factorise):
-    system._factor.destroy()
-    system._create_factor()
+    system.factor.forget()
     factorise(system, free, diagonal)
 
 
@@ -36,7 +34,8 @@ def alternate(fracture, old, guess, saturation, tolerance, leash):
     for _ in range(2000):
         fracture._work["iterations"] += 1
         domain.set(displacement=displacement, phase_field=phi)
-        displacement = displacement + fracture._displacement_change(reuse_factor=False)
+        fracture.expire_factors()
+        displacement = displacement + fracture._displacement_change()
         domain.set(displacement=displacement)
         force = domain.assemble(fracture._driving_force) / fracture._cell_volume
         history = np.maximum(old.history, force)
@@ -44,6 +43,7 @@ def alternate(fracture, old, guess, saturation, tolerance, leash):
         damaged = phi
         for _ in range(50):
             domain.set(phase_field=damaged)
+            fracture.expire_factors()
             damaged, before = fracture._damage_step(damaged, old.phase_field), damaged
             if np.abs(damaged - before).max() < tolerance:
                 break
@@ -73,6 +73,7 @@ class FixedSteps:
 def solve_baseline(case):
     """Patches the solver, so call it in a process of its own."""
     linear.LinearSystem.factorise, Fracture.solve = factorise_afresh, alternate
+    linear.cholesky = cholesky.Cholesky  # MUMPS
     part, size = layout(case), case.length_scale / 5
     radii, count = np.array([part.radius]), 4 * math.ceil(math.pi * part.radius / (2 * size))
     points, cells = meshing._triangulate(case, part, str(size), radii, count)

@@ -45,7 +45,7 @@ def measure(values, baseline=False, step_tolerance=None, repeats=1):
     if step_tolerance:
         usual = RESOLUTIONS[case.resolution]
         # A tight tolerance on φ, or its error would add up over many short steps.
-        tight = replace(usual, step_tolerance=step_tolerance, damage_tolerance=5e-5)
+        tight = replace(usual, step_tolerance=step_tolerance, damage_tolerance=2e-4)
         RESOLUTIONS[case.resolution] = tight
     seconds = []
     for _ in range(repeats):
@@ -94,8 +94,9 @@ def factorisations(run):
     return sum(count for key, count in run.items() if key.endswith("factorisations"))
 
 
-def speed(reference):
-    baseline = apart(measure, {}, baseline=True)
+def speed(reference, values=None):
+    values = values or {}
+    baseline = apart(measure, values, baseline=True)
     header(
         "Run",
         "Nodes",
@@ -107,7 +108,7 @@ def speed(reference):
         "MB",
         *QUANTITIES,
     )
-    runs = {name: apart(measure, {"resolution": name}, repeats=3) for name in RESOLUTIONS}
+    runs = {name: apart(measure, values | {"resolution": name}, repeats=3) for name in RESOLUTIONS}
     for name, run in {"baseline": baseline, **runs, "converged": reference}.items():
         row(
             name,
@@ -121,6 +122,10 @@ def speed(reference):
             *percents(errors(run, reference)),
         )
     print("converged:", dict(zip(QUANTITIES, reference["answers"].round(4).tolist(), strict=True)))
+
+
+def corner_bar():
+    speed(apart(measure, CORNER_BAR | CONVERGED), CORNER_BAR)
 
 
 def convergence(reference):
@@ -154,24 +159,46 @@ def convergence(reference):
     print("\nwrote", PLOT)
 
 
-def corners():
+def _against_converged(cases):
+    # Not timed, so they may share the machine.
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(2, spawn, max_tasks_per_child=1) as pool:
+        references = list(pool.map(measure, [values | CONVERGED for values in cases]))
     header(
         "Case",
-        "Fine: days to initiation, cracking; mm",
+        "Converged: days to initiation, cracking; mm",
         "Standard: errors in %",
         "s",
         "Draft: errors in %",
         "s",
     )
-    box = [dict(zip(BOX, corner, strict=True)) for corner in product(*BOX.values())]
-    for values in [*box, CORNER_BAR]:
-        fine = apart(measure, values | {"resolution": "fine"})
+    for values, reference in zip(cases, references, strict=True):
         cells = []
         for name in ("standard", "draft"):
             run = apart(measure, values | {"resolution": name})
-            cells += [" ".join(f"{e:+.1f}" for e in errors(run, fine)), f"{run['seconds']:.1f}"]
-        answers = " ".join(f"{value:.3g}" for value in fine["answers"])
+            found = errors(run, reference)
+            cells += [" ".join(f"{error:+.1f}" for error in found), f"{run['seconds']:.1f}"]
+        answers = " ".join(f"{value:.3g}" for value in reference["answers"])
         row(", ".join(map(str, values.values())), answers, *cells)
+
+
+def corners():
+    _against_converged([dict(zip(BOX, corner, strict=True)) for corner in product(*BOX.values())])
+
+
+def inside():
+    """Random points, in the part of the box that cracks. No setting was chosen on them."""
+    random = np.random.default_rng(7)
+    cases = [
+        {
+            "cover": round(random.uniform(20, 40), 1),
+            "diffusivity": float(f"{10 ** random.uniform(-11.6, -11):.2g}"),
+            "threshold": round(random.uniform(0.1, 0.4), 2),
+            "salinity": round(random.uniform(25, 40)),
+        }
+        for _ in range(8)
+    ]
+    _against_converged(cases)
 
 
 def _cover_scatter(resolution, start):
@@ -223,7 +250,8 @@ def scaling():
 
 
 def main():
-    parts = {part.__name__: part for part in (speed, convergence, corners, noise, memory, scaling)}
+    every = (speed, corner_bar, convergence, corners, inside, noise, memory, scaling)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; default all")
     chosen = parser.parse_args().parts or list(parts)

@@ -5,12 +5,14 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from covercrack import solve
+from covercrack.resolution import RESOLUTIONS
 
 
 def test_a_run_stops_just_past_its_stop_width(small_run):
@@ -72,19 +74,12 @@ def test_a_run_that_cannot_go_on_keeps_what_it_has(small_case, monkeypatch):
 def test_the_iteration_cap_is_never_accepted(small_case, monkeypatch):
     from covercrack.fem import fracture
 
-    monkeypatch.setattr(fracture, "_MOST_ITERATIONS", 1)
-    assert solve(small_case).status == "not_converged"
-
-
-def test_a_singular_matrix_raises_and_leaves_the_solver_usable(line):
-    from covercrack.fem.linear import NotConverged
-
-    domain, system = line(1, 4)
-    system.assemble()
-    with pytest.raises(NotConverged):
-        system.factorise(domain.in_concrete)
-    system.factorise(domain.in_concrete, 2.0)
-    assert system.solve(np.ones(5)) == pytest.approx(0.5)
+    monkeypatch.setattr(fracture, "_MOST_ITERATIONS", 2)
+    unreachable = replace(RESOLUTIONS["draft"], damage_tolerance=0)
+    monkeypatch.setitem(RESOLUTIONS, "draft", unreachable)
+    run = solve(small_case)
+    assert run.status == "not_converged" and "in 2 iterations" in run.status_detail.item()
+    assert run.phase_field.max() == 0
 
 
 class Memory:

@@ -132,3 +132,18 @@ def test_the_base_cases_three_models(changes, expected):
     widths = run.crack_width.sel(time=[730.5, 1095.75]).values
     found = (float(run.initiation_time), float(run.cracking_time), *widths)
     assert found == pytest.approx(expected, rel=0.05)
+
+
+# Here the side cracks are easily sent off at another angle, which moves the width by 6 to 8 %.
+# The values are our own, at `fine` with h = 0.3 mm.
+@pytest.mark.parametrize(
+    ("changes", "converged"),
+    [
+        ({"diffusivity": 1e-12, "threshold": 0.1, "salinity": 20}, (469.4, 0.1306, 0.2288)),
+        ({"diffusivity": 1e-11, "threshold": 0.6, "salinity": 40}, (338.7, 0.1661, 0.2637)),
+    ],
+)
+def test_standard_is_within_two_percent_where_cracks_compete(changes, converged):
+    run = solve(changes)
+    widths = run.crack_width.sel(time=[730.5, 1095.75]).values
+    assert (float(run.cracking_time), *widths) == pytest.approx(converged, rel=0.02)

@@ -20,6 +20,7 @@ _MOST_BINDING_PASSES = 30
 class _Step:
     length: float  # of one implicit stage, days
     storage: np.ndarray  # θl × nodal volume / length
+    supply: np.ndarray  # the flow into each node from a unit concentration at the exposed ones
 
 
 class Chloride:
@@ -72,7 +73,8 @@ class Chloride:
         self._factorised_for = None
         monotone = monotone or start == 0 or start in dict(case.surface_history)
         length = (end - start) * (1 / _MONOTONE_PARTS if monotone else _GAMMA)
-        step = _Step(length, case.porosity * (1 - saturation) * self._domain.volume / length)
+        storage = case.porosity * (1 - saturation) * self._domain.volume / length
+        step = _Step(length, storage, -self._system.times(1.0 * self._exposed))
         if monotone:
             for part in range(_MONOTONE_PARTS):
                 free, bound = self._implicit_euler(free, bound, step, start + (part + 1) * length)
@@ -89,8 +91,8 @@ class Chloride:
         beta, system = self._case.binding_ratio, self._system
         rate = self._case.binding_rate * SECONDS_PER_DAY * step.length
         uptake = rate / (1 + rate)
-        boundary = schedule.boundary_content(self._case, time) / self._per_free * self._exposed
-        inflow = step.storage * free - system.times(boundary)
+        boundary = schedule.boundary_content(self._case, time) / self._per_free
+        inflow = step.storage * free + boundary * step.supply
         margin = 1e-3 * self._highest / self._per_free
         binding = self._factorised_for
         if binding is None:
@@ -99,7 +101,8 @@ class Chloride:
             if binding is not self._factorised_for:
                 system.factorise(self._unknown, step.storage * (1 + uptake * beta * binding))
                 self._factorised_for = binding
-            new = boundary + system.solve(inflow + step.storage * uptake * binding * bound)
+            new = system.solve(inflow + step.storage * uptake * binding * bound)
+            new[self._exposed] = boundary
             excess = beta * new - bound
             binds = (self._unknown & binding) | (~self._unknown & (excess > 0))
             if self._domain.largest(uptake * np.where(binds, -excess, excess)) <= margin:

@@ -29,6 +29,10 @@ COEFFICIENTS = {
     "phase_field": "nodal",
     "saturation": "nodal",
     "history": "cellwise",
+    # What each matrix is multiplied by, in its action.
+    "diffusion_direction": "nodal",
+    "stiffness_direction": "vector",
+    "damage_tangent_direction": "nodal",
 }
 # Keeps the stiffness matrix regular where φ = 1. An open crack carries about 1e-5 MPa through it.
 RESIDUAL_STIFFNESS = 1e-9
@@ -77,8 +81,10 @@ def transport_forms(s: Symbols) -> dict[str, ufl.Form]:
     diffusivity = laws.diffusivity(
         k["sound_diffusivity"], k["crack_diffusivity"], f["saturation"], f["phase_field"]
     )
+    diffusion = diffusivity * dot(grad(c), grad(v)) * s.dx(CONCRETE)
     return {
-        "diffusion": diffusivity * dot(grad(c), grad(v)) * s.dx(CONCRETE),
+        "diffusion": diffusion,
+        "diffusion_action": ufl.action(diffusion, f["diffusion_direction"]),
         "nodal_volume": v * s.dx(CONCRETE),
         "nodal_bar_area": v * ufl.ds(BAR, domain=s.mesh),
     }
@@ -116,11 +122,14 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
 
     cell = s.test("cellwise")
     driving = laws.driving_force(concrete.largest_stress(strain, swelling), ft, sound.elongation)
+    stiffness = ufl.derivative(equilibrium, u, s.trial("vector"))
     forms = {
         "equilibrium": equilibrium,
-        "stiffness": ufl.derivative(equilibrium, u, s.trial("vector")),
+        "stiffness": stiffness,
+        "stiffness_action": ufl.action(stiffness, f["stiffness_direction"]),
         "damage": damage,
         "damage_tangent": damage_tangent,
+        "damage_tangent_action": ufl.action(damage_tangent, f["damage_tangent_direction"]),
         "driving_force": driving * cell * dx,
         "cell_volume": cell * dx + cell * dx_steel,
     }

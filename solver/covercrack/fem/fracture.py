@@ -12,7 +12,6 @@ from covercrack.fem.anderson import Anderson
 from covercrack.fem.domain import Domain
 from covercrack.fem.linear import LinearSystem, NotConverged
 
-_CG_REDUCTION = 0.1  # of the error; the next iteration corrects what is left
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
 
 
@@ -49,13 +48,16 @@ class Fracture:
         self._cell_volume = domain.assemble(domain.bind("cell_volume"))
         self._stiffness = LinearSystem(domain, "stiffness", work)
         self._tangent = LinearSystem(domain, "damage_tangent", work)
-        self._most_cg = 10 if domain.dimension == 3 else 4  # about the price of a new factor
         # A node is pushed to crack when its residual is below minus this.
         self._push = 1e-9 * domain.volume * case.fracture_energy / case.length_scale
 
     def close(self) -> None:
         self._stiffness.close()
         self._tangent.close()
+
+    def expire_factors(self) -> None:
+        self._stiffness.expire()
+        self._tangent.expire()
 
     def intact(self) -> Deformation:
         nodes = len(self._domain.points)
@@ -83,11 +85,10 @@ class Fracture:
         domain = self._domain
         domain.set(saturation=saturation)
         displacement, phi, mixer = guess.displacement, guess.phase_field, Anderson(domain)
-        for iteration in range(_MOST_ITERATIONS):
+        for _ in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
-            # A new factor in each step makes a step depend on nothing but the checkpointed state.
-            displacement = displacement + self._displacement_change(reuse_factor=iteration > 0)
+            displacement = displacement + self._displacement_change()
             domain.set(displacement=displacement)
             driving_force = domain.assemble(self._driving_force) / self._cell_volume
             history = np.maximum(old.history, driving_force)
@@ -97,7 +98,7 @@ class Fracture:
             if not math.isfinite(change + domain.largest(history)):
                 raise NotConverged("displacement or damage is not finite")
             if change < tolerance:
-                return Deformation(displacement, phi, history)
+                return Deformation(displacement, damaged, history)
             if domain.largest(damaged - guess.phase_field) > leash:
                 raise Jump
             phi = np.clip(mixer.next(phi, damaged - phi), old.phase_field, 1)
@@ -105,16 +106,9 @@ class Fracture:
             f"displacement and damage did not agree in {_MOST_ITERATIONS} iterations"
         )
 
-    def _displacement_change(self, reuse_factor: bool) -> np.ndarray:
-        stiffness = self._stiffness
-        stiffness.assemble()
+    def _displacement_change(self) -> np.ndarray:
         load = -self._domain.assemble(self._equilibrium)
-        if reuse_factor:
-            change, converged = stiffness.iterate(load, _CG_REDUCTION, self._most_cg)
-            if converged:
-                return change
-        stiffness.factorise(self._movable)
-        return stiffness.solve(load)
+        return self._stiffness.correction(load, self._movable)
 
     def _damage_step(self, phi: np.ndarray, floor: np.ndarray) -> np.ndarray:
         """One projected Newton step for floor ≤ φ ≤ 1, on the nodes that are free to move."""
@@ -122,6 +116,4 @@ class Fracture:
         free = np.where(residual >= -self._push, phi > floor, phi < 1)
         if not self._domain.largest(free):
             return phi
-        self._tangent.assemble()
-        self._tangent.factorise(free)
-        return np.clip(phi - self._tangent.solve(residual), floor, 1)
+        return np.clip(phi - self._tangent.correction(residual, free), floor, 1)

@@ -19,10 +19,35 @@ _CHLORIDE_RISE = 0.25  # on passive steel, of the threshold
 _ACTIVATED = 0.15  # of the steel surface
 _RUST_GAIN, _FIRST_RUST = 0.3, 0.004  # of the largest saturation so far, plus this much
 _PORE_LOSS = 0.15  # of the pores still open at any node
-_DAMAGE_SURPRISE = 0.15  # φ against its extrapolation; second order in the step
 
-_JUMP = 0.25  # a greater surprise than this is a crack that jumps
 _MOST_CUTS = 6
+
+# Until φ first reaches _FORMED, faint damage competes all round the bar, and small errors grow into
+# another pattern of cracks. Steps are then shorter, and each is solved a second time, more closely.
+_FORMED = 0.7
+_SECOND_TOLERANCE = 1 / 60  # of the resolution's damage tolerance
+
+
+@dataclass(frozen=True)
+class _Surprise:
+    """Limits on how far φ departs from its extrapolation."""
+
+    wanted: float  # second order in the step, so multiplied by the step tolerance squared
+    jump: float  # more than this is a crack that jumps, or a ring of damage that breaks up
+
+
+def _surprise_limits(largest_phi: float) -> _Surprise:
+    if largest_phi >= _FORMED:
+        return _Surprise(wanted=0.15, jump=0.25)
+    wanted = min(0.002 + 0.03 * largest_phi, 0.01)
+    return _Surprise(wanted, jump=6 * wanted)
+
+
+class _TooLong(Exception):
+    """Transport changed by `error` times its limit."""
+
+    def __init__(self, error: float) -> None:
+        self.error = error
 
 
 @dataclass
@@ -55,71 +80,104 @@ class Stepper:
 
     def advance(self, event: float) -> None:
         """Take one step, ending no later than just after `event`, or raise NotConverged."""
-        control, work, now = self.control, self._model.work, self.state.time
-        age = now + self._early
-        finest = self._tolerance * _FINEST * age
-        longest = min(self._tolerance * _LONGEST * age, self._model.case.max_time_step or math.inf)
-        proposed = min(control.length, longest)
-        length = min(proposed, event - now + finest)
-        cuts = 0
+        control, work = self.control, self._model.work
+        longest = self._tolerance * _LONGEST * self._age
+        proposed = min(control.length, longest, self._model.case.max_time_step or math.inf)
+        length, cuts = min(proposed, event - self.state.time + self._finest), 0
         while True:
-            if control.jump_before > now:
-                gap = control.jump_before - now
-                length = min(length, max(gap / 2, finest))
             end = self._end(length)
-            length = end - now
+            length = end - self.state.time
             try:
-                new, guess = self._transport(end)
-                error = self._transport_error(new)
-                if error > 1.5 and length > 1e-6 * age:
-                    work["rejected_steps"] += 1
-                    proposed = length = length * max(0.1, 0.8 / error)
-                    continue
-                leash = _JUMP if length > 1.001 * finest else math.inf
-                new = self._model.crack(new, guess, self._resolution.damage_tolerance, leash)
-                break
+                return self._accept(*self._attempt(end), proposed)
+            except _TooLong as excess:
+                work["rejected_steps"] += 1
+                proposed = length = length * max(0.1, 0.8 / excess.error)
             except Jump:
                 work["rejected_steps"] += 1
                 control.jump_before = end
             except NotConverged:
                 work["failed_steps"] += 1
                 cuts += 1
-                if cuts > _MOST_CUTS or length < 1e-7 * age:
+                if cuts > _MOST_CUTS or length < 1e-7 * self._age:
                     raise
                 proposed = length = length / 4
 
-        surprise = self._domain.largest(np.abs(new.phase_field - guess.phase_field))
-        control.jumped = surprise > _JUMP
+    @property
+    def _age(self) -> float:
+        return self.state.time + self._early
+
+    @property
+    def _finest(self) -> float:
+        return self._tolerance * _FINEST * self._age
+
+    @property
+    def _largest_phi(self) -> float:
+        return self._domain.largest(self.state.phase_field)
+
+    def _attempt(self, end: float) -> tuple[State, float, float]:
+        """The state at `end`, the error of its transport, and how far φ is from its guess."""
+        model, length = self._model, end - self.state.time
+        saturation, guess = self._extrapolate(end)
+        new = self._transport(end, saturation, guess.phase_field)
+        error = self._transport_error(new)
+        if error > 1.5 and length > 1e-6 * self._age:
+            raise _TooLong(error)
+        can_shorten = length > 1.001 * self._finest
+        leash = _surprise_limits(self._largest_phi).jump if can_shorten else math.inf
+        tolerance = self._resolution.damage_tolerance
+        # New factors in each step make it depend on nothing but the checkpointed state.
+        model.fracture.expire_factors()
+        new = model.crack(new, guess, tolerance, leash)
+        if new.released > 0 and self._largest_phi < _FORMED:
+            # Faint damage already multiplies diffusion, and no extrapolation foresees its front.
+            rough = Deformation(new.displacement, new.phase_field, new.history)
+            new = self._transport(end, new.saturation, new.phase_field)
+            new = model.crack(new, rough, _SECOND_TOLERANCE * tolerance, leash)
+        return new, error, self._domain.largest(np.abs(new.phase_field - guess.phase_field))
+
+    def _accept(self, new: State, error: float, surprise: float, proposed: float) -> None:
+        """Move on to `new`, and propose the next length."""
+        control, length = self.control, new.time - self.state.time
+        limits = _surprise_limits(self._largest_phi)
+        control.jumped = surprise > limits.jump
+        allowed = length / max(error, 1e-9)
         if control.jumped:
             control.jump_before = 0.0
         else:
-            error = max(error, math.sqrt(surprise / _DAMAGE_SURPRISE) / self._tolerance)
-        control.length = min(2 * max(length, proposed / 2), length / max(error, 1e-9))
+            followed = length * self._tolerance * math.sqrt(limits.wanted / max(surprise, 1e-18))
+            allowed = min(allowed, max(followed, self._finest))
+        control.length = min(max(2 * length, proposed), allowed)
         self.previous, self.state = self.state, new
-        work["steps"] += 1
+        self._model.work["steps"] += 1
 
     def _end(self, length: float) -> float:
-        """Land on the next stop, and leave no sliver before it."""
+        """Close in on a known jump, land on the next stop, and leave no sliver before it."""
         now = self.state.time
+        if self.control.jump_before > now:
+            length = min(length, max((self.control.jump_before - now) / 2, self._finest))
         stop = next(time for time in self._stops if time > now)
         if now + length >= stop * (1 - 1e-12):
             return stop
         return now + min(length, (stop - now) / 2)
 
-    def _transport(self, end: float) -> tuple[State, Deformation]:
-        """Transport through pores and cracks extrapolated to mid-step, and a fracture guess."""
+    def _extrapolate(self, end: float) -> tuple[np.ndarray, Deformation]:
+        """The saturation and deformation that the last two states suggest for `end`."""
         old, before = self.state, self.previous
         ratio = (end - old.time) / (old.time - before.time) if old.time > 0 else 0.0
-        filling = np.minimum(ratio * (old.saturation - before.saturation), 1 - old.saturation)
+        saturation = np.minimum(old.saturation + ratio * (old.saturation - before.saturation), 1)
         ratio = 0.0 if self.control.jumped else min(ratio, 4.0)
-        growth = ratio * (old.phase_field - before.phase_field)
-        guess = Deformation(
+        return saturation, Deformation(
             old.displacement + ratio * (old.displacement - before.displacement),
-            np.minimum(old.phase_field + growth, 1),
+            np.minimum(old.phase_field + ratio * (old.phase_field - before.phase_field), 1),
             old.history,
         )
-        middle = (old.phase_field + guess.phase_field) / 2
-        return self._model.transport(old, end, old.saturation + filling / 2, middle), guess
+
+    def _transport(self, end: float, saturation: np.ndarray, phi: np.ndarray) -> State:
+        """Transport through the pores and cracks halfway to these."""
+        old = self.state
+        return self._model.transport(
+            old, end, (old.saturation + saturation) / 2, (old.phase_field + phi) / 2
+        )
 
     def _transport_error(self, new: State) -> float:
         """The step's largest change, as a multiple of its limit."""
