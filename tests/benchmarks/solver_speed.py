@@ -13,6 +13,7 @@ import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -34,7 +35,7 @@ CORNER_BAR = {"bar_position": "corner", "exposed_faces": ["top", "left"]}
 PLOT = Path(__file__).parents[2] / "docs" / "images" / "convergence.png"
 
 
-def measure(values, baseline=False, step_tolerance=None, repeats=1):
+def measure(values, step_tolerance=None, baseline=False, repeats=1):
     import gmsh  # noqa: F401  (imports are not timed)
     from covercrack.fem import compile_forms, simulation  # noqa: F401
 
@@ -45,7 +46,7 @@ def measure(values, baseline=False, step_tolerance=None, repeats=1):
     if step_tolerance:
         usual = RESOLUTIONS[case.resolution]
         # A tight tolerance on φ, or its error would add up over many short steps.
-        tight = replace(usual, step_tolerance=step_tolerance, damage_tolerance=2e-4)
+        tight = replace(usual, step_tolerance=step_tolerance, damage_tolerance=4e-4)
         RESOLUTIONS[case.resolution] = tight
     seconds = []
     for _ in range(repeats):
@@ -67,6 +68,13 @@ def measure(values, baseline=False, step_tolerance=None, repeats=1):
 def apart(function, *arguments, **options):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments, **options).result()
+
+
+def two_at_once(function, *arguments):
+    """For runs that are not timed."""
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(2, spawn, max_tasks_per_child=1) as pool:
+        return list(pool.map(function, *arguments))
 
 
 def errors(run, reference):
@@ -132,11 +140,10 @@ def convergence(reference):
     from covercrack_workflow.figures import style
 
     sizes = (1.5, 1.2, 0.9, 0.7, 0.5)
-    meshes = [apart(measure, {"resolution": "fine", "mesh_size": size}) for size in sizes]
+    meshes = two_at_once(measure, [{"resolution": "fine", "mesh_size": size} for size in sizes])
     tolerances = (4, 2.5, 1.5, 1, 0.5, 0.125)
-    *steps, shortest = (
-        apart(measure, {"resolution": "fine", "mesh_size": 0.9}, step_tolerance=tolerance)
-        for tolerance in tolerances
+    *steps, shortest = two_at_once(
+        partial(measure, {"resolution": "fine", "mesh_size": 0.9}), tolerances
     )
     panels = [
         ("Element size h (mm)", sizes, [errors(run, reference) for run in meshes], "h = 0.3 mm"),
@@ -160,10 +167,7 @@ def convergence(reference):
 
 
 def _against_converged(cases):
-    # Not timed, so they may share the machine.
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(2, spawn, max_tasks_per_child=1) as pool:
-        references = list(pool.map(measure, [values | CONVERGED for values in cases]))
+    references = two_at_once(measure, [values | CONVERGED for values in cases])
     header(
         "Case",
         "Converged: days to initiation, cracking; mm",
@@ -212,7 +216,8 @@ def noise():
     starts = (20, 26, 32, 38)
     header("Largest scatter about a line, 8 covers 0.1 mm apart", *(f"from {s} mm" for s in starts))
     for name in ("draft", "standard"):
-        row(name, *(f"{apart(_cover_scatter, name, start):.2f} %" for start in starts))
+        scatters = two_at_once(partial(_cover_scatter, name), starts)
+        row(name, *(f"{scatter:.2f} %" for scatter in scatters))
 
 
 def _peaks():
@@ -230,7 +235,7 @@ def scaling():
     slow = {"diffusivity": 2.7e-13, "current_density": 0.08}
     cases = {
         "base case": {},
-        "ten times the unknowns": {"mesh_size": 0.26},
+        "ten times the unknowns": {"mesh_size": 0.2},
         "30 years": {"duration": "30 year"},
         "30 years, a tenth of the diffusivity and current": slow | {"duration": "30 year"},
     }

@@ -13,7 +13,7 @@ from covercrack.fem.domain import Domain
 
 PETSc = import_module("petsc4py.PETSc")  # untyped, since its stubs reject arrays and names
 
-_SMALL = 12_000  # nodes of a section below which PETSc's cheaper solves beat MUMPS's factors
+_SMALL = 25_000  # nodes of a section below which PETSc's cheaper solves beat MUMPS's factors
 _AMF, _METIS = 2, 5  # MUMPS orderings; both are deterministic
 
 
