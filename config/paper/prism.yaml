@@ -10,5 +10,6 @@ case:
   current_density: 6
   duration: 60
   resolution: draft
+  mesh_size: 1.3
 sweeps:
   - {cover: [10, 15], anodic_length: [10, 25, 50, 75, 100]}

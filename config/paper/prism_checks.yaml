@@ -8,6 +8,7 @@ case:
   current_density: 6
   duration: 60
   resolution: draft
+  mesh_size: 1.3    # as in prism.yaml, so that section and prism share a mesh
 sweeps:
-  - {cover: [10, 15], resolution: [draft, standard, fine]}
+  - {cover: [10, 15], mesh_size: [1.3, 0.85, 0.5]}
   - {cover: [10], length: [100], anodic_length: [50], mesh_size: [2, 1]}

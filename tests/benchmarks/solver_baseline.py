@@ -70,7 +70,7 @@ class FixedSteps:
         model.work["steps"] += 1
 
 
-def solve_baseline(case):
+def solve_baseline(case, progress=None):
     """Patches the solver, so call it in a process of its own."""
     linear.LinearSystem.factorise, Fracture.solve = factorise_afresh, alternate
     linear.cholesky = cholesky.Cholesky  # MUMPS
@@ -79,4 +79,4 @@ def solve_baseline(case):
     points, cells = meshing._triangulate(case, part, str(size), radii, count)
     grid = meshing._with_rings(points, cells, part, radii, count)
     with closing(Model(case, part, Domain(grid))) as model:
-        return Simulation(model, part, FixedSteps(model)).run(None, None)
+        return Simulation(model, part, FixedSteps(model)).run(progress, None)

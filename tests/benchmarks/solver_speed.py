@@ -35,14 +35,12 @@ CORNER_BAR = {"bar_position": "corner", "exposed_faces": ["top", "left"]}
 PLOT = Path(__file__).parents[2] / "docs" / "images" / "convergence.png"
 
 
-def measure(values, step_tolerance=None, baseline=False, repeats=1):
+def measure(values, step_tolerance=None, solve=covercrack.solve, repeats=1):
     import gmsh  # noqa: F401  (imports are not timed)
     from covercrack.fem import compile_forms, simulation  # noqa: F401
 
-    case, solve = covercrack.make_case(values), covercrack.solve
+    case = covercrack.make_case(values)
     compile_forms(case.dimension)
-    if baseline:
-        from solver_baseline import solve_baseline as solve
     if step_tolerance:
         usual = RESOLUTIONS[case.resolution]
         # A tight tolerance on φ, or its error would add up over many short steps.
@@ -102,9 +100,27 @@ def factorisations(run):
     return sum(count for key, count in run.items() if key.endswith("factorisations"))
 
 
-def speed(reference, values=None):
-    values = values or {}
-    baseline = apart(measure, values, baseline=True)
+def _in_turns():
+    """The baseline pauses for the others, so that all see a shared machine's changes of pace."""
+    from solver_baseline import solve_baseline
+
+    others = {name: [] for name in RESOLUTIONS}
+
+    def pause(progress):
+        if progress.time % 100 == 50:
+            for name in ["draft", "standard", *["fine"] * (progress.time % 400 == 250)]:
+                others[name].append(apart(measure, {"resolution": name}))
+
+    runs = {"baseline": measure({}, solve=partial(solve_baseline, progress=pause))}
+    for name, repeats in others.items():
+        seconds = [run["seconds"] for run in repeats]
+        print(f"{name}: {len(seconds)} runs of {min(seconds):.2f} to {max(seconds):.2f} s")
+        runs[name] = repeats[0] | {"seconds": np.mean(seconds)}
+    return runs
+
+
+def speed(reference):
+    runs = apart(_in_turns)
     header(
         "Run",
         "Nodes",
@@ -116,8 +132,7 @@ def speed(reference, values=None):
         "MB",
         *QUANTITIES,
     )
-    runs = {name: apart(measure, values | {"resolution": name}, repeats=3) for name in RESOLUTIONS}
-    for name, run in {"baseline": baseline, **runs, "converged": reference}.items():
+    for name, run in (runs | {"converged": reference}).items():
         row(
             name,
             run["nodes"],
@@ -125,15 +140,11 @@ def speed(reference, values=None):
             run["iterations"],
             factorisations(run),
             f"{run['seconds']:.2f}",
-            f"{baseline['seconds'] / run['seconds']:.0f}",
+            f"{runs['baseline']['seconds'] / run['seconds']:.0f}",
             f"{run['megabytes']:.0f}",
             *percents(errors(run, reference)),
         )
     print("converged:", dict(zip(QUANTITIES, reference["answers"].round(4).tolist(), strict=True)))
-
-
-def corner_bar():
-    speed(apart(measure, CORNER_BAR | CONVERGED), CORNER_BAR)
 
 
 def convergence(reference):
@@ -187,7 +198,8 @@ def _against_converged(cases):
 
 
 def corners():
-    _against_converged([dict(zip(BOX, corner, strict=True)) for corner in product(*BOX.values())])
+    box = [dict(zip(BOX, corner, strict=True)) for corner in product(*BOX.values())]
+    _against_converged([*box, CORNER_BAR])
 
 
 def inside():
@@ -255,7 +267,7 @@ def scaling():
 
 
 def main():
-    every = (speed, corner_bar, convergence, corners, inside, noise, memory, scaling)
+    every = (speed, convergence, corners, inside, noise, memory, scaling)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(parts)}; default all")

@@ -22,7 +22,7 @@ from covercrack_workflow.stores import open_store
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 STUDY = """
 name: kills
-case: {resolution: draft, duration: 100, width: 30, height: 30, bar_diameter: 8}
+case: {resolution: draft, mesh_size: 2, duration: 100, width: 30, height: 30, bar_diameter: 8}
 sweeps: [{cover: [6, 6.5, 7, 7.5, 8, 8.5]}]
 """
 VICTIMS = ("everything", "one job", "Snakemake alone")

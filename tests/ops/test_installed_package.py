@@ -10,7 +10,7 @@ import xarray as xr
 
 ROOT = Path(__file__).parents[2]
 # The study that `init` writes, cut down to a few seconds of solving.
-SHORTER = "case={duration: 400}", "sampling={runs: 4}"
+SHORTER = "case={duration: 400, resolution: draft, mesh_size: 2}", "sampling={runs: 4}"
 
 pytestmark = pytest.mark.install
 

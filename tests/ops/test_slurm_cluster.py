@@ -18,7 +18,10 @@ TEST_CLUSTER = (
     *("--seconds-between-status-checks=2", "--slurm-no-account", "--latency-wait=5"),
 )
 SMALL = {"width": 40, "height": 40, "cover": 8, "bar_diameter": 10, "resolution": "draft"}
-PLANE = {"case": SMALL | {"duration": 500}, "sweeps": [{"threshold": [0.1, 0.2, 0.3]}]}
+PLANE = {
+    "case": SMALL | {"duration": 500, "mesh_size": 2},
+    "sweeps": [{"threshold": [0.1, 0.2, 0.3]}],
+}
 PRISM = {"length": 10, "anodic_length": 6, "length_scale": 6}
 SOLID = {"case": SMALL | PRISM | {"corrosion": "impressed", "current_density": 6, "duration": 15}}
 

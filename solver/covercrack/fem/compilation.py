@@ -11,8 +11,12 @@ from mpi4py import MPI
 
 from covercrack.fem.forms import fracture_forms, symbols, transport_forms
 
-# Nothing that depends on the processor, since the nodes of a cluster share the cache.
-_FLAGS = ["-O2", "-g0", "-fno-math-errno"]
+# Nothing that depends on the processor, since the nodes of a cluster share the cache. Nor all
+# of -ffast-math, which would hide NaN.
+_FLAGS = [
+    *("-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"),
+    *("-freciprocal-math", "-fassociative-math", "-fno-signed-zeros"),
+]
 
 
 def _cache_folder() -> Path:

@@ -12,6 +12,7 @@ from covercrack.fem.anderson import Anderson
 from covercrack.fem.domain import Domain
 from covercrack.fem.linear import LinearSystem, NotConverged
 
+_SETTLING = 2e-3  # a change of φ so small that the damage tangent stays as it was
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
 
 
@@ -85,6 +86,7 @@ class Fracture:
         domain = self._domain
         domain.set(saturation=saturation)
         displacement, phi, mixer = guess.displacement, guess.phase_field, Anderson(domain)
+        change = math.inf
         for _ in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
@@ -93,7 +95,7 @@ class Fracture:
             driving_force = domain.assemble(self._driving_force) / self._cell_volume
             history = np.maximum(old.history, driving_force)
             domain.set(history=history)
-            damaged = self._damage_step(phi, old.phase_field)
+            damaged = self._damage_step(phi, old.phase_field, change < _SETTLING)
             change = domain.largest(np.abs(damaged - phi))
             if not math.isfinite(change + domain.largest(history)):
                 raise NotConverged("displacement or damage is not finite")
@@ -110,10 +112,12 @@ class Fracture:
         load = -self._domain.assemble(self._equilibrium)
         return self._stiffness.correction(load, self._movable)
 
-    def _damage_step(self, phi: np.ndarray, floor: np.ndarray) -> np.ndarray:
+    def _damage_step(
+        self, phi: np.ndarray, floor: np.ndarray, settling: bool = False
+    ) -> np.ndarray:
         """One projected Newton step for floor ≤ φ ≤ 1, on the nodes that are free to move."""
         residual = self._domain.assemble(self._damage)
         free = np.where(residual >= -self._push, phi > floor, phi < 1)
         if not self._domain.largest(free):
             return phi
-        return np.clip(phi - self._tangent.correction(residual, free), floor, 1)
+        return np.clip(phi - self._tangent.correction(residual, free, settling), floor, 1)

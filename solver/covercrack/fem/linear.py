@@ -8,7 +8,7 @@ from dolfinx import fem
 from covercrack.fem.cholesky import cholesky
 from covercrack.fem.domain import Domain
 
-_CG_REDUCTION = 0.1  # of the error in energy; the caller's next iteration corrects what is left
+_CG_REDUCTION = 0.15  # of the error in energy; the caller's next iteration corrects what is left
 
 
 class NotConverged(Exception):
@@ -77,10 +77,15 @@ class LinearSystem:
         """Make the next correction start from a new factor."""
         self._reusable = False
 
-    def correction(self, load: np.ndarray, free: np.ndarray) -> np.ndarray:
-        """Solve the present form: roughly if the last factor still serves, or else exactly."""
+    def correction(self, load: np.ndarray, free: np.ndarray, trusted: bool = False) -> np.ndarray:
+        """Solve the present form: roughly if the last factor still serves, or else exactly.
+
+        A `trusted` factor is applied without a check.
+        """
         if self._reusable:
             self._free = free
+            if trusted:
+                return self.solve(load)
             if (solution := self._conjugate_gradients(load)) is not None:
                 return solution
         self.assemble()

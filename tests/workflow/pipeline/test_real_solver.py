@@ -18,7 +18,7 @@ COVERCRACK = Path(sys.executable).with_name("covercrack")
 TINY = """\
 name: tiny
 case: {resolution: draft, width: 30, height: 30, cover: 8, bar_diameter: 8, duration: 30,
-       corrosion: impressed, current_density: 2 µA/cm²}
+       mesh_size: 2, corrosion: impressed, current_density: 2 µA/cm²}
 sweeps: [{cover: [7, 9]}]
 uncertain:
   - {name: current_density, distribution: uniform, low: 1.5, high: 3}
