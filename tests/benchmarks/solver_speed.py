@@ -9,7 +9,7 @@ import argparse
 import json
 import multiprocessing
 import os
-import resource
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -35,6 +35,11 @@ CORNER_BAR = {"bar_position": "corner", "exposed_faces": ["top", "left"]}
 PLOT = Path(__file__).parents[2] / "docs" / "images" / "convergence.png"
 
 
+def peak_megabytes():
+    """Not ru_maxrss, which a process inherits from its parent."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+
 def measure(values, step_tolerance=None, solve=covercrack.solve, repeats=1):
     import gmsh  # noqa: F401  (imports are not timed)
     from covercrack.fem import compile_forms, simulation  # noqa: F401
@@ -56,7 +61,7 @@ def measure(values, step_tolerance=None, solve=covercrack.solve, repeats=1):
     widths = np.interp([730.5, 1095.75], run.time, run.crack_width)
     return {
         "seconds": float(np.median(seconds)),
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "megabytes": peak_megabytes(),
         "answers": np.array([run.initiation_time, run.cracking_time, *widths]),
         "ending": run.status_detail.item(),
         **json.loads(run.work),

@@ -46,7 +46,7 @@ def dense_solution(system, load, free):
 
 @pytest.mark.parametrize("name", ["stiffness", "damage_tangent"])
 def test_a_new_factor_is_exact_and_an_old_one_is_close(kind, square, name):
-    from covercrack.fem.linear import LinearSystem
+    from covercrack.fem.linear import _CG_REDUCTION, LinearSystem
 
     work, free = Counter(), free_unknowns(square, name)
     load = np.random.default_rng(0).normal(size=len(free))
@@ -60,7 +60,10 @@ def test_a_new_factor_is_exact_and_an_old_one_is_close(kind, square, name):
         exact, rough = dense_solution(system, load, free), system.correction(load, free)
         error = rough - exact
         assert work[f"{name}_factorisations"] == 1 and not rough[~free].any()
-        assert error @ system.times(error) < 0.15**2 * (exact @ system.times(exact))
+        # The iteration sees its error only through the old factor, and so not exactly.
+        assert error @ system.times(error) < (1.5 * _CG_REDUCTION) ** 2 * (
+            exact @ system.times(exact)
+        )
 
         system.expire()
         np.testing.assert_allclose(system.correction(load, free), exact, rtol=1e-8)
