@@ -147,3 +147,11 @@ def test_standard_is_within_two_percent_where_cracks_compete(changes, converged)
     run = solve(changes)
     widths = run.crack_width.sel(time=[730.5, 1095.75]).values
     assert (float(run.cracking_time), *widths) == pytest.approx(converged, rel=0.02)
+
+
+def test_damage_within_a_long_step_does_not_delay_initiation():
+    slab = {"preset": "ye_concrete", "section": "slab", "height": 200, "bar_spacing": 75}
+    slab |= {"cover": 40, "bar_diameter": 16, "length_scale": 6, "duration": "11.6 year"}
+    slab |= {"apparent_diffusivity": 1e-12, "surface_chloride": 3}
+    passive, corroding = (solve(slab | {"current_density": i}).initiation_time for i in (0, 1))
+    assert corroding == pytest.approx(float(passive), rel=0.005)

@@ -1,7 +1,7 @@
 """Adaptive time steps."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -131,7 +131,10 @@ class Stepper:
         if new.released > 0 and self._largest_phi < _FORMED:
             # Faint damage already multiplies diffusion, and no extrapolation foresees its front.
             rough = Deformation(new.displacement, new.phase_field, new.history)
+            initiation = new.initiation_time
             new = self._transport(end, new.saturation, new.phase_field)
+            if not math.isnan(initiation):  # damage that came after it must not delay it
+                new = replace(new, initiation_time=initiation)
             new = model.crack(new, rough, _SECOND_TOLERANCE * tolerance, leash)
         return new, error, self._domain.largest(np.abs(new.phase_field - guess.phase_field))
 
