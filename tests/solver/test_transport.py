@@ -116,3 +116,21 @@ def test_steady_iron_profile(line, saturation, phi):
 def test_iron_is_second_order_in_space(line):
     errors = np.array([_steady_iron_error(line, cells) for cells in (750, 1500, 3000)])
     assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(2, abs=0.1)
+
+
+@pytest.mark.parametrize("outside", [0.0, 0.2299, 0.2301])
+def test_a_step_that_starts_above_the_threshold_initiates_at_its_start(small_case, outside):
+    from contextlib import closing
+    from dataclasses import replace
+
+    from covercrack import make_case
+    from covercrack.fem.domain import Domain
+    from covercrack.fem.model import Model
+    from covercrack.layout import layout
+    from covercrack.meshing import build_grid
+
+    case = make_case(small_case | {"initial_chloride": 0.23, "surface_chloride": outside})
+    part = layout(case)
+    with closing(Model(case, part, Domain(build_grid(case, part)))) as model:
+        old = replace(model.initial(), time=5.0, initiation_time=np.nan)
+        assert model.transport(old, 25.0, old.saturation, old.phase_field).initiation_time == 5

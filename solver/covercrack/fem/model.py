@@ -96,8 +96,9 @@ class Model:
         new = replace(old, time=end, free=free, bound=bound)
         before, after = self.exposure(old), self.exposure(new)
         first, last = domain.largest(before), domain.largest(after)
-        if math.isnan(old.initiation_time) and last >= threshold:
-            part = (threshold - first) / (last - first)
+        if math.isnan(old.initiation_time) and max(first, last) >= threshold:
+            # The rust of the last step can have squeezed the content past the threshold already.
+            part = (threshold - first) / (last - first) if first < threshold else 0.0
             new = replace(new, initiation_time=old.time + part * (end - old.time))
         active, released = self.anode.advance(
             old.active, before, after, old.time, end, new.initiation_time
