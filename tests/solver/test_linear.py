@@ -78,3 +78,17 @@ def test_a_singular_matrix_raises_and_leaves_the_solver_usable(kind, line):
         system.factorise(domain.in_concrete)
     system.factorise(domain.in_concrete, 2.0)
     assert system.solve(np.ones(5)) == pytest.approx(0.5)
+
+
+def test_an_old_factor_does_not_overshoot_where_a_crack_was_taken_back(square):
+    from covercrack.fem.linear import LinearSystem
+
+    free = free_unknowns(square, "stiffness")
+    load = np.random.default_rng(0).normal(size=len(free))
+    with closing(LinearSystem(square, "stiffness", Counter())) as system:
+        square.set(phase_field=1.0 * (square.points[:, 0] > 3))
+        system.correction(load, free)
+        square.set(phase_field=0.0)
+        exact = dense_solution(system, load, free)
+        error = system.correction(load, free) - exact
+        assert error @ system.times(error) <= exact @ system.times(exact)

@@ -109,6 +109,7 @@ class LinearSystem:
             corrected = self.solve(residual)
             energy, previous = dot(residual, corrected), energy
             if energy <= _CG_REDUCTION**2 * first:
-                return solution + corrected
+                # The last correction is free, but overshoots if the matrix has become far stiffer.
+                return solution + corrected if length > 0.25 else solution
             direction = corrected + energy / previous * direction
         return None
