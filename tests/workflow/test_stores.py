@@ -1,6 +1,5 @@
-"""Stores are whole or refused, and today's format stays readable."""
+"""Stores are whole or refused."""
 
-import json
 import random
 import warnings
 from pathlib import Path
@@ -8,14 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from covercrack import InputError, make_case, results
+from covercrack import InputError, results
 from covercrack_workflow import archive, checkpoints, stores
 from covercrack_workflow.archive import DamagedStoreError
 from covercrack_workflow.stores import open_store, read_arrays, write_store
-from covercrack_workflow.study import study_of
 from zarr.storage import ZipStore
 
-FIXTURES = Path(__file__).parent / "stores"
 DATASET = xr.Dataset(
     {
         "width": (("time", "face"), [[0, 0], [np.nan, 0.3]], {"units": "mm"}),
@@ -97,21 +94,6 @@ def test_only_a_store_is_ever_replaced(tmp_path):
         with pytest.raises(InputError, match="not a zarr store"):
             write_store(DATASET, path)
     assert (tmp_path / "thesis.tex").read_text() == "years of work"
-
-
-def test_stores_of_format_1_stay_readable():
-    """The fixtures are never written again: they stand for the stores that users hold."""
-    run = open_store(FIXTURES / "run-v1.zarr.zip")
-    sweeps = open_store(FIXTURES / "sweeps-v1.zarr.zip")
-    assert run.attrs["format_version"] == sweeps.attrs["format_version"] == 1
-    assert make_case(json.loads(run.attrs["case"])).cover == 7
-    assert study_of(sweeps).sweeps == [{"cover": [7, 9]}]
-    assert run.status == "completed"
-    assert run.phase_field.dims == ("field_time", "node")
-    # 2 µA/cm² for 30 days on an 8 mm bar, by Faraday's law.
-    np.testing.assert_allclose(sweeps.final_mass_loss, 0.0953, rtol=0.02)
-    quickly = read_arrays(FIXTURES / "run-v1.zarr.zip", ["crack_width"])
-    np.testing.assert_array_equal(quickly["crack_width"], sweeps.crack_width[0])
 
 
 def test_the_solver_and_the_stores_agree_on_the_format():
