@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.designs import Sampling, draw
+from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.analysis import analyse
-from covercrack_workflow.uq.designs import Sampling, draw
-from covercrack_workflow.uq.distributions import Marginal
-from covercrack_workflow.uq.options import Analysis
 
 HORIZON = 1000.0
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 from covercrack_workflow.service_life import answer, fib
-from covercrack_workflow.study import load_study
-from covercrack_workflow.uq.designs import Sampling, draw
+from covercrack_workflow.study.designs import Sampling, draw
+from covercrack_workflow.study.model import load_study
 from scipy.optimize import brentq
 
 STUDY = load_study(Path(__file__).parents[2] / "config/examples/marine_pile.yaml")

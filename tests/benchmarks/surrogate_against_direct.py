@@ -8,10 +8,10 @@ import argparse
 from pathlib import Path
 
 import numpy as np
+from covercrack_workflow.figures import labels
 from covercrack_workflow.figures import style
-from covercrack_workflow.report import words
 from covercrack_workflow.stores import open_store
-from covercrack_workflow.study import study_of
+from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.fitting import q2
 from covercrack_workflow.uq.runs import SERIES, inputs_of
 from covercrack_workflow.uq.stored import load_surrogate
@@ -25,7 +25,7 @@ def print_predictions(fitted, direct, surrogates, samples):
             surrogate = load_surrogate(surrogates, output, time)
             simulated = direct["simulated"].sel(output=output, time=time).values
             unseen = q2(simulated, surrogate.predict(inputs))
-            print(f"| {words.output_at(output, time)} | {surrogate.q2:.4f} | {unseen:.4f} |")
+            print(f"| {labels.output_at(output, time)} | {surrogate.q2:.4f} | {unseen:.4f} |")
 
 
 def count_disagreements(fitted, direct):
@@ -54,7 +54,7 @@ def draw(fitted, direct, path):
             margins = [at[kind] - at[f"{kind}_low"], at[f"{kind}_high"] - at[kind]]
             label = f"{found.attrs['method']}, {found.attrs['runs_used']} runs"
             panel.errorbar(at[kind], places + shift, xerr=margins, fmt=marker, ms=2.5, label=label)
-        panel.set_title(f"{kind}: {words.OUTPUT_NAMES[output]}")
+        panel.set_title(f"{kind}: {labels.OUTPUT_NAMES[output]}")
     axes[0].set_yticks(places, fitted["parameter"].values)
     axes[0].invert_yaxis()
     for panel in axes[4:]:

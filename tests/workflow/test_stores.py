@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 import xarray as xr
 from covercrack import InputError, results
-from covercrack_workflow import archive, checkpoints, stores
-from covercrack_workflow.archive import DamagedStoreError
+from covercrack_workflow import stores
+from covercrack_workflow.files import archive
+from covercrack_workflow.files.archive import DamagedStoreError
+from covercrack_workflow.pipeline import checkpoints
 from covercrack_workflow.stores import open_store, read_arrays, write_store
 from zarr.storage import ZipStore
 

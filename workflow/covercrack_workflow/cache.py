@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from covercrack import Case, InputError, solver_digest
 
-from covercrack_workflow.archive import DamagedStoreError, looks_whole
+from covercrack_workflow.files.archive import DamagedStoreError, looks_whole
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -12,7 +12,7 @@ from typing import Any
 from covercrack.parameters import FACES, PRESETS, ParameterInfo, describe
 from covercrack.values import clean
 
-from covercrack_workflow.study import Study
+from covercrack_workflow.study.model import Study
 
 Schema = dict[str, Any]
 

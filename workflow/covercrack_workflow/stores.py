@@ -16,7 +16,7 @@ import xarray as xr
 from zarr.core.buffer.cpu import Buffer
 from zarr.storage import MemoryStore
 
-from covercrack_workflow.archive import FORMAT_VERSION, read_members, write_members
+from covercrack_workflow.files.archive import FORMAT_VERSION, read_members, write_members
 
 _LARGEST_SINGLE_CHUNK_BYTES = 64_000_000
 

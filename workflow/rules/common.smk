@@ -6,10 +6,11 @@ from pathlib import Path
 from snakemake.logging import logger
 
 from covercrack_workflow.pipeline.design import kinds
-from covercrack_workflow.pipeline.planner import Planner, receipts
+from covercrack_workflow.pipeline.planner import Planner
+from covercrack_workflow.pipeline.planner import receipts
 from covercrack_workflow.pipeline.settings import read_settings
 from covercrack_workflow.processes import plain_errors
-from covercrack_workflow.study import load_study
+from covercrack_workflow.study.model import load_study
 
 ROOT = Path(workflow.basedir)
 PYTHON = sys.executable

@@ -11,7 +11,7 @@ from covercrack_workflow.calibration import scatter
 from covercrack_workflow.calibration.erfc import fit_erfc
 from covercrack_workflow.calibration.profiles import Profile, read_profiles
 from covercrack_workflow.calibration.transport import fit_transport, scan_diffusivity
-from covercrack_workflow.tables import read_table
+from covercrack_workflow.files.tables import read_table
 from scipy.special import erfc
 
 FLORIDA = Path(__file__).parents[4] / "shared/data/florida_chloride_profiles.csv"

@@ -13,14 +13,14 @@ import pandas as pd
 import pytest
 from covercrack.ingress import chloride_profiles
 from covercrack_workflow import cache
-from covercrack_workflow.archive import write_json
+from covercrack_workflow.files.archive import write_json
+from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.paper import catalogue, runs
 from covercrack_workflow.paper.__main__ import main
 from covercrack_workflow.pipeline.aggregate import aggregate
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.stores import open_store, write_store
-from covercrack_workflow.study import load_study
-from covercrack_workflow.yaml_files import read_yaml
+from covercrack_workflow.study.model import load_study
 from PIL import Image
 
 ROOT = Path(__file__).parents[3]

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from covercrack_workflow import cache, checkpoints
+from covercrack_workflow import cache
 from covercrack_workflow.cli import main
+from covercrack_workflow.pipeline import checkpoints
 from covercrack_workflow.stores import open_store
 
 COVERCRACK = Path(sys.executable).with_name("covercrack")

@@ -13,7 +13,7 @@ from covercrack_workflow.figures import style
 from covercrack_workflow.pipeline.aggregate import _empty
 from covercrack_workflow.pipeline.design import expand, kinds
 from covercrack_workflow.stores import write_store
-from covercrack_workflow.study import load_study
+from covercrack_workflow.study.model import load_study
 from covercrack_workflow.uq import jobs
 from scipy.special import erfcinv
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import covercrack
 import numpy as np
 from covercrack_workflow.service_life.fib import Fronts
-from covercrack_workflow.study import load_study
-from covercrack_workflow.uq.designs import Sampling, draw
+from covercrack_workflow.study.designs import Sampling, draw
+from covercrack_workflow.study.model import load_study
 from covercrack_workflow.uq.probability import reached_by
 
 STUDY = Path(__file__).parents[3] / "config/examples/fib_check.yaml"

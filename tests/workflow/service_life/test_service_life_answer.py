@@ -6,10 +6,11 @@ import pytest
 import xarray as xr
 import yaml
 from covercrack import InputError, make_case
+from covercrack_workflow.report import service_life as report
 from covercrack_workflow.service_life import answer as answers
-from covercrack_workflow.service_life import fib, report, stages
-from covercrack_workflow.study import Study, load_study
-from covercrack_workflow.uq.designs import draw
+from covercrack_workflow.service_life import fib, stages
+from covercrack_workflow.study.designs import draw
+from covercrack_workflow.study.model import Study, load_study
 from scipy.optimize import brentq
 from scipy.special import erfc, erfcinv, ndtr
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from covercrack import InputError
+from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.designs import Sampling
 from covercrack_workflow.uq.analysis import analyse
-from covercrack_workflow.uq.designs import Sampling
-from covercrack_workflow.uq.options import Analysis
 
 from ...benchmarks.known_functions import HORIZON, KNOWN
 

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from covercrack import InputError
 from covercrack_workflow.stores import write_store
+from covercrack_workflow.study.designs import Sampling, draw
+from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq import observations
 from covercrack_workflow.uq.basis import basis_for
-from covercrack_workflow.uq.designs import Sampling, draw
-from covercrack_workflow.uq.distributions import Marginal
 from covercrack_workflow.uq.fitting import TooFewRuns, fit, q2
 from covercrack_workflow.uq.probability import binomial_interval, reached_by
 from covercrack_workflow.uq.regression import CensoredRidge

@@ -2,7 +2,7 @@
 
 import re
 
-from ..tables.cells import key_of
+from covercrack_workflow.files.tables.cells import key_of
 
 BINDER, CONCRETE, VOLUME = "% of binder", "% of concrete", "kg/m³"
 UNIT_OPTIONS = {"binder": BINDER, "concrete": CONCRETE, "kg/m3": VOLUME}

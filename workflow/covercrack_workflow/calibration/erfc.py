@@ -5,8 +5,16 @@ from covercrack.materials import MM2_PER_DAY
 from scipy.optimize import minimize_scalar, nnls
 from scipy.special import erfc
 
-from .fits import Estimate, Fit, depths_reached, doubt, r_squared, standard_errors, unfit
-from .profiles import Profile
+from covercrack_workflow.calibration.fits import (
+    Estimate,
+    Fit,
+    depths_reached,
+    doubt,
+    r_squared,
+    standard_errors,
+    unfit,
+)
+from covercrack_workflow.calibration.profiles import Profile
 
 
 def fit_erfc(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .profiles import Profile
+from covercrack_workflow.calibration.profiles import Profile
 
 LOWEST_R2 = 0.9
 WIDEST_RELATIVE_ERROR = 0.5

@@ -11,9 +11,16 @@ from covercrack import InputError
 from covercrack.parameters import LONGEST_DAYS
 from covercrack.units import DAYS_PER_YEAR
 
-from ..tables import Column, Table, read_table
-from ..tables.cells import conversion_factor, is_missing, key_of
-from .contents import BINDER, CONCRETE, USUAL_DENSITY, VOLUME, content_unit, to_binder
+from covercrack_workflow.calibration.contents import (
+    BINDER,
+    CONCRETE,
+    USUAL_DENSITY,
+    VOLUME,
+    content_unit,
+    to_binder,
+)
+from covercrack_workflow.files.tables import Column, Table, read_table
+from covercrack_workflow.files.tables.cells import conversion_factor, is_missing, key_of
 
 MAX_PROFILES = 5000
 ROLES = ("core", "age", "depth", "chloride", "binder")

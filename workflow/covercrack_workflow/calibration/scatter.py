@@ -7,7 +7,7 @@ import numpy as np
 from covercrack import Case
 from covercrack.units import DAYS_PER_YEAR
 
-from .fits import Estimate, Fit
+from covercrack_workflow.calibration.fits import Estimate, Fit
 
 FEWEST_CORES = 3
 # A diffusivity fitted with the model means something only beside these.

@@ -8,8 +8,16 @@ from covercrack import Case, InputError, materials
 from covercrack.ingress import chloride_profiles
 from scipy.optimize import least_squares, minimize_scalar
 
-from .fits import Estimate, Fit, depths_reached, doubt, r_squared, standard_errors, unfit
-from .profiles import Profile
+from covercrack_workflow.calibration.fits import (
+    Estimate,
+    Fit,
+    depths_reached,
+    doubt,
+    r_squared,
+    standard_errors,
+    unfit,
+)
+from covercrack_workflow.calibration.profiles import Profile
 
 PAPER_RANGE = np.geomspace(1e-13, 1e-11, 41)
 WHOLE_RANGE = np.geomspace(1e-16, 1e-9, 57)

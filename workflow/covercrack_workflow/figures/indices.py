@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from covercrack_workflow.figures import sample, style
-from covercrack_workflow.report import words
+from covercrack_workflow.figures import labels, sample, style
 from covercrack_workflow.uq.runs import EVENTS, SERIES
 
 _KINDS = {"S1": "First-order", "ST": "Total", "mu_star": "Mean absolute effect μ*", "sigma": "σ"}
@@ -42,7 +41,7 @@ def draw_analysis(found: xr.Dataset, samples: xr.Dataset, folder: Path) -> None:
 
 def _bars(last: xr.Dataset) -> Figure:
     kinds = [kind for kind in _KINDS if kind in last]
-    names = [words.name_of(name) for name in last["parameter"].values]
+    names = [labels.name_of(name) for name in last["parameter"].values]
     figure, axes = style.subplots(2, 2, row_height=1.0 + 0.28 * len(names))
     for panel, output in zip(axes, last["output"].values, strict=True):
         at = last.sel(output=output)
@@ -76,12 +75,12 @@ def _bars(last: xr.Dataset) -> Figure:
 
 
 def _over_time(found: xr.Dataset) -> Figure:
-    unit, length = words.time_unit(float(found["time"][-1]))
+    unit, length = labels.time_unit(float(found["time"][-1]))
     figure, axes = style.subplots(2, 2, row_height=2.2, sharex=True, sharey=True)
     cells = [(output, kind) for output in SERIES for kind in ("S1", "ST")]
     for panel, (output, kind) in zip(axes, cells, strict=True):
         _lines(panel, found.sel(output=output), kind, found["time"].values / length)
-        panel.set_title(f"{_KINDS[kind]}: {words.OUTPUT_NAMES[output]}")
+        panel.set_title(f"{_KINDS[kind]}: {labels.OUTPUT_NAMES[output]}")
         panel.set(xlabel=f"Time ({unit})", ylabel="Share of the variance", ylim=(0, 1))
         panel.set_xlim(0, 1.02 * float(found["time"][-1]) / length)
         panel.label_outer()
@@ -91,7 +90,7 @@ def _over_time(found: xr.Dataset) -> Figure:
 
 
 def _interactions(last: xr.Dataset) -> Figure:
-    names = [words.name_of(name) for name in last["parameter"].values]
+    names = [labels.name_of(name) for name in last["parameter"].values]
     figure, axes = style.subplots(2, 2, row_height=1.0 + 0.3 * len(names))
     for panel, output in zip(axes, last["output"].values, strict=True):
         at = last.sel(output=output)
@@ -122,21 +121,21 @@ def _convergence(found: xr.Dataset) -> Figure:
     sizes, horizon = found["runs"].values, float(found["time"][-1])
     for panel, output in zip(axes, found["output"].values, strict=False):
         _lines(panel, found.sel(output=output), "convergence_ST", sizes)
-        panel.set_title(words.sentence_case(words.OUTPUT_NAMES[output]))
+        panel.set_title(labels.sentence_case(labels.OUTPUT_NAMES[output]))
         panel.set(ylabel="Total index", ylim=(0, 1))
     for event, marker in zip(EVENTS, style.MARKERS, strict=False):
         at = found.sel(event=event)
         bounds = at["convergence_probability_low"], at["convergence_probability_high"]
         axes[4].fill_between(sizes, *bounds, color=style.GREY, alpha=0.15, linewidth=0)
-        label = words.EVENT_NAMES[event]
+        label = labels.EVENT_NAMES[event]
         axes[4].plot(sizes, at["convergence_probability"], "k-", marker=marker, label=label)
     axes[4].set(ylabel="Probability", ylim=(0, 1))
-    axes[4].set_title(f"Within {words.span(horizon)}")
+    axes[4].set_title(f"Within {labels.span(horizon)}")
     axes[4].legend()
     if found.attrs["method"] == "surrogate":
         for output, marker in zip(found["output"].values, style.MARKERS, strict=False):
             q2 = found["convergence_q2"].sel(output=output)
-            label = words.OUTPUT_NAMES[output]
+            label = labels.OUTPUT_NAMES[output]
             axes[5].plot(sizes, q2, "k-", marker=marker, linewidth=0.7, label=label)
         axes[5].axhline(found.attrs["min_q2"], color=style.GREY, linestyle=":")
         axes[5].set_ylabel("Cross-validated Q²")
@@ -175,6 +174,6 @@ def _lines(panel: Axes, found: xr.Dataset, name: str, x: np.ndarray) -> None:
 
 
 def _legend(figure: Figure, found: xr.Dataset) -> None:
-    names = [words.name_of(name) for name in found["parameter"].values]
+    names = [labels.name_of(name) for name in found["parameter"].values]
     handles = [Line2D([], [], **_line_style(i)) for i in range(len(names))]  # type: ignore[arg-type]
     figure.legend(handles, names, loc="outside lower center", ncols=min(len(names), 4))

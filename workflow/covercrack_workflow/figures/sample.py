@@ -8,9 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from covercrack_workflow.figures import style
-from covercrack_workflow.report import words
-from covercrack_workflow.study import study_of
+from covercrack_workflow.figures import labels, style
+from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.runs import EVENTS, SERIES
 
 _SCATTER_COLUMNS = 4
@@ -18,21 +17,21 @@ _DOTS = {"s": 9, "linewidth": 0, "alpha": 0.7, "color": style.BLUE}
 
 
 def probabilities(found: xr.Dataset) -> Figure:
-    unit, length = words.time_unit(float(found["time"][-1]))
+    unit, length = labels.time_unit(float(found["time"][-1]))
     times = found["curve_time"] / length
     figure, [panel] = style.subplots(width=style.DOUBLE_COLUMN)
     for event, colour, dashes in zip(EVENTS, style.COLOURS, style.LINESTYLES, strict=False):
         at = found.sel(event=event)
         bounds = at["probability_low"], at["probability_high"]
         panel.fill_between(times, *bounds, color=colour, alpha=0.2, linewidth=0)
-        label = words.sentence_case(words.EVENT_NAMES[event])
+        label = labels.sentence_case(labels.EVENT_NAMES[event])
         sns.lineplot(x=times, y=at["probability"], color=colour, ls=dashes, label=label, ax=panel)
     panel.set(xlabel=f"Time ({unit})", ylabel="Probability", ylim=(0, 1.01), xlim=(0, times[-1]))
     return figure
 
 
 def bands(found: xr.Dataset) -> Figure:
-    unit, length = words.time_unit(float(found["time"][-1]))
+    unit, length = labels.time_unit(float(found["time"][-1]))
     times = found["curve_time"] / length
     figure, axes = style.subplots(1, 2)
     for panel, name in zip(axes, SERIES, strict=True):
@@ -46,7 +45,7 @@ def bands(found: xr.Dataset) -> Figure:
         panel.plot(times, at["mean"], "--", color=style.VERMILION, label="mean")
         if np.isfinite(at["exact_below"]).any():
             panel.plot(times, at["exact_below"], "k:", label="runs stop: lower bounds above this")
-        panel.set(xlabel=f"Time ({unit})", ylabel=words.series_label(name), xlim=(0, times[-1]))
+        panel.set(xlabel=f"Time ({unit})", ylabel=labels.series_label(name), xlim=(0, times[-1]))
         panel.set_ylim(bottom=0)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     style.letter_panels(axes)
@@ -62,7 +61,7 @@ def scatter(last: xr.Dataset, samples: xr.Dataset) -> Figure:
     widths = last["simulated"].sel(output="crack_width").values
     for panel, entry in zip(axes, uncertain, strict=False):
         sns.scatterplot(x=samples[entry.name].values[last["run"]], y=widths, ax=panel, **_DOTS)
-        panel.set_xlabel(words.label(entry.name).replace(" (", "\n("))
+        panel.set_xlabel(labels.label(entry.name).replace(" (", "\n("))
         if entry.logarithmic:
             panel.set_xscale("log")
             if np.ptp(np.log10(panel.get_xlim())) > 1:
@@ -70,7 +69,7 @@ def scatter(last: xr.Dataset, samples: xr.Dataset) -> Figure:
             else:
                 panel.set_xscale("linear")
     for panel in axes[::columns]:
-        panel.set_ylabel(words.series_label("crack_width"))
+        panel.set_ylabel(labels.series_label("crack_width"))
     for panel in axes[len(uncertain) :]:
         panel.remove()
     return figure
@@ -79,7 +78,7 @@ def scatter(last: xr.Dataset, samples: xr.Dataset) -> Figure:
 def predictions(last: xr.Dataset) -> Figure:
     """Each run against its prediction by a surrogate that was fitted without it."""
     figure, axes = style.subplots(2, 2, row_height=2.6)
-    time_unit, length = words.time_unit(float(last["time"]))
+    time_unit, length = labels.time_unit(float(last["time"]))
     for panel, output in zip(axes, last["output"].values, strict=True):
         at = last.sel(output=output)
         if not titled(panel, at, bool(at["q2"].notnull())):
@@ -97,7 +96,7 @@ def predictions(last: xr.Dataset) -> Figure:
 
 def titled(panel: Axes, at: xr.Dataset, drawable: bool) -> bool:
     """Name the panel of one output. With nothing to draw, it shows the output's state."""
-    panel.set_title(words.sentence_case(words.output_at(at["output"].item(), float(at["time"]))))
+    panel.set_title(labels.sentence_case(labels.output_at(at["output"].item(), float(at["time"]))))
     if not drawable:
         note(panel, at["state"].item())
         panel.set_axis_off()

@@ -22,7 +22,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from covercrack_workflow.archive import replacing
+from covercrack_workflow.files.archive import replacing
 
 # Widths of a journal's columns, in inches.
 SINGLE_COLUMN = 3.54

@@ -9,8 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from covercrack_workflow.figures import style
-from covercrack_workflow.report import words
+from covercrack_workflow.figures import labels, style
 from covercrack_workflow.report.sweeps import Sweep, split
 from covercrack_workflow.uq.runs import EVENTS, failed
 
@@ -41,12 +40,12 @@ def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
         return cases.assign(level=cases["x"].astype(str)), "Case"
 
     def texts(name: str) -> list[str]:
-        return [style.plain(words.value(value)) for value in runs[name].values.tolist()]
+        return [style.plain(labels.value(value)) for value in runs[name].values.tolist()]
 
     first, *others = sweep.axes
     numeric = runs[first].dtype.kind in "fi" and bool(runs[first].notnull().all())
     parts = [
-        [f"{words.name_of(name)} {text} {words.unit_of(name)}".strip() for text in texts(name)]
+        [f"{labels.name_of(name)} {text} {labels.unit_of(name)}".strip() for text in texts(name)]
         for name in others
     ]
     cases = pd.DataFrame(
@@ -57,11 +56,11 @@ def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
             "kind": "number" if numeric else "category",
         }
     )
-    return cases, words.label(first)
+    return cases, labels.label(first)
 
 
 def _curves(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame, label: str) -> None:
-    unit, length = words.time_unit(float(runs["time"].max()))
+    unit, length = labels.time_unit(float(runs["time"].max()))
     shown = np.unique(np.linspace(0, len(cases) - 1, _MOST_CURVES).round().astype(int))
     curves = []
     for row in shown:
@@ -87,7 +86,7 @@ def _curves(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame, label: str) -> N
             ax=panel,
         )
     title = f"{len(shown)} of {len(cases)} runs" if len(shown) < len(cases) else "Over time"
-    panel.set(xlabel=f"Time ({unit})", ylabel=words.series_label("crack_width"))
+    panel.set(xlabel=f"Time ({unit})", ylabel=labels.series_label("crack_width"))
     panel.set_title(title)
 
 
@@ -97,16 +96,16 @@ def _final_widths(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
     _bounds(panel, frame[frame["status"] == "stopped"], style.BLUE, "at least (stopped)")
     lost = int(failed(runs).sum())
     panel.set_title("At the end" + (f"; {lost} failed, not shown" if lost else ""))
-    panel.set_ylabel(words.series_label("crack_width"))
+    panel.set_ylabel(labels.series_label("crack_width"))
     _finish(panel)
 
 
 def _events(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
-    unit, length = words.time_unit(float(runs["time"].max()))
+    unit, length = labels.time_unit(float(runs["time"].max()))
     pending = np.zeros(len(cases), dtype=bool)
     for event, colour in zip(EVENTS, style.COLOURS, strict=False):
         _points(
-            panel, cases.assign(y=runs[event].values / length), colour, words.EVENT_NAMES[event]
+            panel, cases.assign(y=runs[event].values / length), colour, labels.EVENT_NAMES[event]
         )
         pending |= runs[event].isnull().values
     ended = cases.assign(y=runs["end_time"].values / length)

@@ -9,9 +9,9 @@ from covercrack import InputError
 
 from covercrack_workflow.calibration.contents import BINDER
 from covercrack_workflow.calibration.profiles import Profile, read_profiles
+from covercrack_workflow.files.tables import Column, read_table
 from covercrack_workflow.paper.catalogue import FIGURES, MEASURED
-from covercrack_workflow.study import suggestion
-from covercrack_workflow.tables import Column, read_table
+from covercrack_workflow.study.model import suggestion
 
 # Cover over anode length up to which a test counts as uniform corrosion.
 _NEARLY_UNIFORM = 0.1

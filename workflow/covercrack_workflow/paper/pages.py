@@ -6,7 +6,7 @@ from pathlib import Path
 from covercrack import InputError
 from PIL import Image
 
-from covercrack_workflow.archive import replacing
+from covercrack_workflow.files.archive import replacing
 from covercrack_workflow.paper.catalogue import FIGURES, FOLDER
 
 _PIXELS_ACROSS = 1100

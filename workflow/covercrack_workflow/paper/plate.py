@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from covercrack_workflow.archive import replacing
 from covercrack_workflow.figures import style
-from covercrack_workflow.tables import write_csv
+from covercrack_workflow.files.archive import replacing
+from covercrack_workflow.files.tables import write_csv
 
 # Axis labels. The CSV repeats them, so they are plain text.
 DAYS, YEARS = "Time (days)", "Time (years)"

@@ -3,6 +3,7 @@
 from itertools import combinations, product
 
 import numpy as np
+from covercrack.symmetry import reflected
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
@@ -12,7 +13,6 @@ from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plate import Plate, look
 from covercrack_workflow.paper.runs import Run, Runs
 from covercrack_workflow.paper.sections import STEEL
-from covercrack_workflow.symmetry import reflected
 
 CRACKED, RUSTY = 0.5, 0.05
 MID_WIDTH = "Width at mid-length (mm)"

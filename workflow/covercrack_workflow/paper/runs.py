@@ -13,7 +13,7 @@ from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.cache import RESULTS, SUCCESSES, open_run
 from covercrack_workflow.stores import open_store
-from covercrack_workflow.study import study_of
+from covercrack_workflow.study.model import study_of
 
 YEAR = DAYS_PER_YEAR
 MONTH = YEAR / 12

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from covercrack.layout import bar_centres
+from covercrack.symmetry import unfolded
 from matplotlib.axes import Axes
 from matplotlib.contour import ContourSet
 from matplotlib.patches import Circle, Rectangle
@@ -11,7 +12,6 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 from numpy.typing import ArrayLike
 
 from covercrack_workflow.paper.runs import Run
-from covercrack_workflow.symmetry import unfolded
 
 STEEL = "#B8C2CC"
 # Keeps a sample point off the very edge of the mesh, in mm.

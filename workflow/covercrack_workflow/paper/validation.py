@@ -8,8 +8,9 @@ import pandas as pd
 import xarray as xr
 from covercrack.resolution import element_size
 
-from covercrack_workflow.archive import replacing
 from covercrack_workflow.figures import style
+from covercrack_workflow.files.archive import replacing
+from covercrack_workflow.files.tables import write_csv
 from covercrack_workflow.paper import catalogue, measured_claims, outside_claims, text_claims
 from covercrack_workflow.paper.claims import AGREES, MISSES, UNCHECKED, Claim, markdown
 from covercrack_workflow.paper.measurements import Measurements, Points
@@ -17,7 +18,6 @@ from covercrack_workflow.paper.plate import Plate, look, new_plate
 from covercrack_workflow.paper.prism import MID_WIDTH
 from covercrack_workflow.paper.runs import Runs, load
 from covercrack_workflow.stores import open_store
-from covercrack_workflow.tables import write_csv
 
 _COLUMNS = ("key", "claim", "source", "ours", "value", "verdict")
 

@@ -13,7 +13,7 @@ def _compile(arguments: argparse.Namespace) -> None:
 
 
 def _simulate(arguments: argparse.Namespace) -> None:
-    from covercrack_workflow.archive import write_json
+    from covercrack_workflow.files.archive import write_json
     from covercrack_workflow.pipeline.supervisor import solve_batch
 
     crashes = solve_batch(arguments.receipt.with_suffix(".json"), arguments.launcher)

@@ -14,8 +14,8 @@ from covercrack.digest import versions
 from covercrack.parameters import FACES, describe
 from covercrack.results import EVENTS, FACE_SERIES, SERIES
 
-from covercrack_workflow.archive import DamagedStoreError
 from covercrack_workflow.cache import run_path
+from covercrack_workflow.files.archive import DamagedStoreError
 from covercrack_workflow.pipeline.batches import Batch
 from covercrack_workflow.pipeline.supervisor import CRASHED, solve_batch
 from covercrack_workflow.stores import read_arrays

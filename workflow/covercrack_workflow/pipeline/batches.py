@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from covercrack import solver_digest
 
-from covercrack_workflow.archive import write_json
+from covercrack_workflow.files.archive import write_json
 
 if TYPE_CHECKING:
     from covercrack_workflow.pipeline.design import Run

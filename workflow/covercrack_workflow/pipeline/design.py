@@ -12,8 +12,8 @@ from covercrack import Case, InputError, make_case
 from covercrack.cost import Cost, estimate
 
 from covercrack_workflow.cache import run_id
-from covercrack_workflow.study import CaseTable, Study
-from covercrack_workflow.uq.designs import draw
+from covercrack_workflow.study.designs import draw
+from covercrack_workflow.study.model import CaseTable, Study
 
 # Of one series in one store. It bounds the memory of aggregation.
 MOST_RUN_TIMES = 20_000_000

@@ -16,14 +16,14 @@ from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.archive import DamagedStoreError, read_members, write_json
 from covercrack_workflow.cache import CACHE, RESULTS, SUCCESSES, is_solved
+from covercrack_workflow.files.archive import DamagedStoreError, read_members, write_json
 from covercrack_workflow.pipeline.batches import Batch, pack
 from covercrack_workflow.pipeline.design import Design, expand
 from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.pipeline.settings import Settings
 from covercrack_workflow.pipeline.supervisor import CRASHED
-from covercrack_workflow.study import load_study
+from covercrack_workflow.study.model import load_study
 
 LOCAL_BATCH_MINUTES = 1.0
 CLUSTER_BATCH_MINUTES = 30.0

@@ -10,8 +10,8 @@ from typing import Any
 import covercrack
 
 from covercrack_workflow import cache
-from covercrack_workflow.checkpoints import CheckpointFile
 from covercrack_workflow.pipeline.batches import Batch
+from covercrack_workflow.pipeline.checkpoints import CheckpointFile
 from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.pipeline.supervisor import CRASHED, OUT_OF_MEMORY, SOLVED, SOLVING
 from covercrack_workflow.processes import mpi_world, plain_errors

@@ -7,10 +7,10 @@ from importlib.metadata import version
 import xarray as xr
 from covercrack.parameters import PRESETS, describe
 
-from covercrack_workflow.report import words
+from covercrack_workflow.figures import labels
 from covercrack_workflow.report.sections import Figure, Section, Table
 from covercrack_workflow.report.sweeps import MOST_ROWS
-from covercrack_workflow.study import Study
+from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq import runs
 
 LIMITS = [
@@ -46,8 +46,8 @@ def failures(stores: Mapping[str, xr.Dataset]) -> Section:
         blocks.append(
             Table(
                 caption=counted + f"; these are the first {MOST_ROWS}" * (len(table) > MOST_ROWS),
-                header=["Run", *map(words.label, names), "Status", "Reason", "Run id"],
-                rows=[list(map(words.value, row)) for row in shown.itertuples(index=False)],
+                header=["Run", *map(labels.label, names), "Status", "Reason", "Run id"],
+                rows=[list(map(labels.value, row)) for row in shown.itertuples(index=False)],
             )
         )
     return Section(title="Failed runs", answer=answer, blocks=blocks)
@@ -57,7 +57,7 @@ def assumptions(study: Study, stores: Mapping[str, xr.Dataset]) -> Section:
     # The service-life section states the same limits, and more.
     blocks: list[str | Figure | Table] = [] if study.service_life else [*LIMITS]
     if study.uncertain:
-        rows = [[words.label(entry.name), entry.describe()] for entry in study.uncertain]
+        rows = [[labels.label(entry.name), entry.describe()] for entry in study.uncertain]
         caption = "Uncertain inputs, taken as independent. The results hold for these alone"
         blocks.append(Table(caption=caption, header=["Input", "Distribution"], rows=rows))
     sampled = {entry.name for entry in study.uncertain}
@@ -70,10 +70,10 @@ def assumptions(study: Study, stores: Mapping[str, xr.Dataset]) -> Section:
             continue
         where = "; varied above" * (name in sampled | swept)
         if name in study.case:
-            given.append([words.label(name), words.value(study.case[name]) + where])
+            given.append([labels.label(name), labels.value(study.case[name]) + where])
         elif info.default not in (None, ()) and not replaced:
-            shown = words.value(preset.get(name, info.default)) + where
-            defaults.append([words.label(name), shown, info.source])
+            shown = labels.value(preset.get(name, info.default)) + where
+            defaults.append([labels.label(name), shown, info.source])
     if given:
         blocks.append(Table(caption="Set by the study", header=["Parameter", "Value"], rows=given))
     blocks.append(

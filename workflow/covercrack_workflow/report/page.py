@@ -8,10 +8,10 @@ import xarray as xr
 from covercrack.parameters import describe
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from covercrack_workflow.archive import replacing
+from covercrack_workflow.files.archive import replacing
 from covercrack_workflow.report import context, sample, sweeps
 from covercrack_workflow.report.sections import Figure, Section
-from covercrack_workflow.study import Study, study_of
+from covercrack_workflow.study.model import Study, study_of
 
 
 def write_report(folder: Path, stores: Mapping[str, xr.Dataset]) -> None:

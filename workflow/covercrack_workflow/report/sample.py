@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from covercrack_workflow.report import words
+from covercrack_workflow.figures import labels
 from covercrack_workflow.report.sections import Figure, Section, Table
-from covercrack_workflow.study import Study
+from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.runs import EVENTS, SERIES
 
 Blocks = list[str | Figure | Table]
@@ -18,7 +18,7 @@ _SURROGATE_CURE = " Or use the saltelli design, which needs no surrogate but tho
 
 
 def likelihood(found: xr.Dataset, study: Study, cracking_width: str) -> Section:
-    horizon, level = words.span(float(found["time"][-1])), _level(found)
+    horizon, level = labels.span(float(found["time"][-1])), _level(found)
     end = found.isel(curve_time=-1)
     initiation, cracking = (_chance(end.sel(event=event)) for event in EVENTS)
     opening = f"Within {horizon}"
@@ -49,7 +49,7 @@ def likelihood(found: xr.Dataset, study: Study, cracking_width: str) -> Section:
 
 
 def sensitivity(found: xr.Dataset) -> Section:
-    last, horizon = found.isel(time=-1), words.span(float(found["time"][-1]))
+    last, horizon = found.isel(time=-1), labels.span(float(found["time"][-1]))
     screening = found.attrs["method"] == "screening"
     meaning = (
         "Morris screening ranks inputs; it does not share out the variance or give probabilities. "
@@ -132,7 +132,7 @@ def _level(found: xr.Dataset) -> str:
 
 
 def _share(at: xr.Dataset, name: str) -> str:
-    value, low, high = (words.percent(float(at[name + end])) for end in ("", "_low", "_high"))
+    value, low, high = (labels.percent(float(at[name + end])) for end in ("", "_low", "_high"))
     return f"{value} ({low.removesuffix(' %')} to {high})"
 
 
@@ -150,13 +150,13 @@ def _leader(at: xr.Dataset) -> str:
     kind = "ST" if "ST" in at else "mu_star"
     ordered = at.sortby(kind, ascending=False)
     first = ordered.isel(parameter=0)
-    names = [words.name_of(name) for name in ordered["parameter"].values]
+    names = [labels.name_of(name) for name in ordered["parameter"].values]
     close = (ordered[f"{kind}_high"] >= first[f"{kind}_low"]).values
     rivals = [name for name, near in zip(names[1:], close[1:], strict=True) if near]
     output = at["output"].item()
-    subject = words.OUTPUT_NAMES[output]
+    subject = labels.OUTPUT_NAMES[output]
     if output in SERIES:
-        subject = words.output_at(output, float(at["time"]))
+        subject = labels.output_at(output, float(at["time"]))
     size = (
         f"it is involved in {_share(first, kind)} of the variance"
         if kind == "ST"
@@ -165,7 +165,7 @@ def _leader(at: xr.Dataset) -> str:
     if rivals:
         return (
             f"For the {subject}, {names[0]} ranks first: {size}. These runs cannot tell it from "
-            f"{words.listed(rivals)}."
+            f"{labels.listed(rivals)}."
         )
     following = f" Next comes {names[1]}." if len(names) > 1 else ""
     return f"For the {subject}, {names[0]} matters most: {size}.{following}"
@@ -178,19 +178,19 @@ def _cure(found: xr.Dataset) -> str:
 def _caps(last: xr.Dataset) -> list[str]:
     caps = {name: float(last["capped_at"].sel(output=name)) for name in SERIES}
     said = [
-        f"the {words.OUTPUT_NAMES[name]} capped at {cap:.3g} {words.SERIES_UNITS[name]}"
+        f"the {labels.OUTPUT_NAMES[name]} capped at {cap:.3g} {labels.SERIES_UNITS[name]}"
         for name, cap in caps.items()
         if np.isfinite(cap)
     ]
     if not said:
         return []
-    return [f"Some runs stopped early, so the indices are those of {words.listed(said)}."]
+    return [f"Some runs stopped early, so the indices are those of {labels.listed(said)}."]
 
 
 def _gaps(found: xr.Dataset) -> list[str]:
     last = found.isel(time=-1)
     notes = [
-        f"The indices of the {words.OUTPUT_NAMES[output]} are {state}: {reason}."
+        f"The indices of the {labels.OUTPUT_NAMES[output]} are {state}: {reason}."
         for output, state, reason in zip(
             *(last[name].values for name in ("output", "state", "reason")), strict=True
         )
@@ -206,7 +206,7 @@ def _gaps(found: xr.Dataset) -> list[str]:
 def _ranking(
     at: xr.Dataset, title: str, state: str, names: list[str], form: str
 ) -> list[list[str]]:
-    title = words.sentence_case(title)
+    title = labels.sentence_case(title)
     if state != "ok":
         return [[title, "all", *[state] * len(names)]]
     ordered = at.sortby(next(name for name in reversed(names) if name != "sigma"), ascending=False)
@@ -217,7 +217,7 @@ def _ranking(
             format(float(one[name]), form) if name == "sigma" else _interval(one, name, form)
             for name in names
         ]
-        rows.append(["" if index else title, words.name_of(parameter), *cells])
+        rows.append(["" if index else title, labels.name_of(parameter), *cells])
     return rows
 
 
@@ -227,9 +227,9 @@ def _index_table(last: xr.Dataset) -> Table:
     rows = []
     for output in last["output"].values:
         at = last.sel(output=output)
-        title = words.OUTPUT_NAMES[output] + ("" if sobol else f" ({at['unit'].item()})")
+        title = labels.OUTPUT_NAMES[output] + ("" if sobol else f" ({at['unit'].item()})")
         rows += _ranking(at, title, at["state"].item(), list(columns), "z.3f" if sobol else "z.3g")
-    caption = f"At {words.span(float(last['time']))}, with {_level(last)} intervals"
+    caption = f"At {labels.span(float(last['time']))}, with {_level(last)} intervals"
     return Table(caption=caption, header=["Output", "Input", *columns.values()], rows=rows)
 
 
@@ -237,7 +237,7 @@ def _summary_table(found: xr.Dataset) -> Table:
     rows, names = [], ["S1_over_time", "ST_over_time"]
     for name in SERIES:
         at = found[[n for n in found.data_vars if "_over_time" in str(n)]].sel(series=name)
-        rows += _ranking(at, words.OUTPUT_NAMES[name], at["state_over_time"].item(), names, "z.3f")
+        rows += _ranking(at, labels.OUTPUT_NAMES[name], at["state_over_time"].item(), names, "z.3f")
     return Table(
         caption="Over the whole duration, each time weighted by its variance",
         header=["Output", "Input", "First-order", "Total"],
@@ -252,7 +252,7 @@ def _outcomes(found: xr.Dataset) -> Table:
     rows = []
     for time in np.unique(times):
         at = curves.sel(curve_time=time)
-        row = [words.span(time), *(_chance(at.sel(event=event)) for event in EVENTS)]
+        row = [labels.span(time), *(_chance(at.sel(event=event)) for event in EVENTS)]
         for name in SERIES:
             one = at.sel(series=name)
             limit, upper = float(one["exact_below"]), float(one["quantiles"].sel(level=0.95))
@@ -261,7 +261,7 @@ def _outcomes(found: xr.Dataset) -> Table:
         rows.append(row)
     header = ["Time", "Initiation", "Cracking"]
     for name in SERIES:
-        header += [f"{words.series_label(name)}: mean", "95 % quantile"]
+        header += [f"{labels.series_label(name)}: mean", "95 % quantile"]
     return Table(caption="Probabilities and spread against time", header=header, rows=rows)
 
 
@@ -269,7 +269,7 @@ def _quality_table(found: xr.Dataset) -> Table:
     cells = found[["state", "reason", "q2"]].to_dataframe(["output", "time"]).reset_index()
     rows = [
         [
-            words.sentence_case(words.output_at(cell["output"], cell["time"])),
+            labels.sentence_case(labels.output_at(cell["output"], cell["time"])),
             "–" if np.isnan(cell["q2"]) else f"{cell['q2']:.3f}",
             ": ".join(
                 filter(None, ["given" if cell["state"] == "ok" else cell["state"], cell["reason"]])

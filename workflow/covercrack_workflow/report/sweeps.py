@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import xarray as xr
 
-from covercrack_workflow.report import words
+from covercrack_workflow.figures import labels
 from covercrack_workflow.report.sections import Figure, Section, Table
-from covercrack_workflow.study import CaseTable, study_of
+from covercrack_workflow.study.model import CaseTable, study_of
 from covercrack_workflow.uq.runs import EVENTS, SERIES, failed
 
 MOST_ROWS = 200
@@ -31,7 +31,7 @@ def split(sweeps: xr.Dataset) -> Iterator[Sweep]:
         if isinstance(entry, CaseTable):
             yield Sweep(f"the cases of {entry.table}", stem, list(entry.columns), [], runs)
         elif axes := [name for name, values in entry.items() if len(values) > 1]:
-            title = f"the sweep of {words.listed([words.name_of(name) for name in axes])}"
+            title = f"the sweep of {labels.listed([labels.name_of(name) for name in axes])}"
             yield Sweep(title, f"{stem}_{axes[0]}", list(entry), axes, runs)
         else:
             yield Sweep("the single case", stem, list(entry), [], runs)
@@ -41,7 +41,7 @@ def section(sweeps: xr.Dataset) -> Section:
     blocks: list[str | Figure | Table] = []
     answer = []
     for sweep in split(sweeps):
-        title = words.sentence_case(sweep.title)
+        title = labels.sentence_case(sweep.title)
         caption = f"{title}. Other parameters are as under Assumptions."
         blocks += [Figure(path=f"figures/{sweep.figure}.png", caption=caption), _table(sweep)]
         answer.append(_finding(sweep))
@@ -61,7 +61,7 @@ def _finding(sweep: Sweep) -> str:
         ending += ", or more where a run stopped early"
     if len(cracked) == 0:
         return f"In {sweep.title}, the cover does not crack, and {ending}."
-    first, last = words.span(float(cracked.min())), words.span(float(cracked.max()))
+    first, last = labels.span(float(cracked.min())), labels.span(float(cracked.max()))
     when = first if first == last else f"{first} to {last}"
     which = f" in {len(cracked)} of {count} cases," if count > 1 else ""
     return f"In {sweep.title}, the cover cracks{which} after {when}, and {ending}."
@@ -72,17 +72,17 @@ def _table(sweep: Sweep) -> Table:
     lost = failed(runs)
     columns = {"Case": [str(row + 1) for row in range(len(lost))]}
     columns |= {
-        words.label(k): [words.value(v) for v in runs[k].values.tolist()] for k in sweep.keys
+        labels.label(k): [labels.value(v) for v in runs[k].values.tolist()] for k in sweep.keys
     }
     for event in EVENTS:
-        columns[f"{words.sentence_case(words.EVENT_NAMES[event])} (days)"] = [
+        columns[f"{labels.sentence_case(labels.EVENT_NAMES[event])} (days)"] = [
             _number(time, ".1f", "unknown" if broken else "not reached")
             for time, broken in zip(runs[event].values, lost, strict=True)
         ]
     columns["End (days)"] = [_number(time, ".1f", "unknown") for time in runs["end_time"].values]
     for name in SERIES:
         finals = runs[f"final_{name}"].values
-        columns[words.series_label(name)] = [_number(v, ".3f", "unknown") for v in finals]
+        columns[labels.series_label(name)] = [_number(v, ".3f", "unknown") for v in finals]
     columns["Status"] = list(runs["status"].values)
     cut = f"; the first {MOST_ROWS}, and sweeps.zarr has all" * (
         sweep.runs.sizes["run"] > MOST_ROWS

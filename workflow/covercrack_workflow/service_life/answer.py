@@ -10,13 +10,14 @@ from covercrack import Case, make_case
 from scipy.special import ndtri
 from scipy.stats import qmc
 
-from ..study import Study
-from ..uq import designs, probability
-from ..uq.runs import inputs_of
-from . import fib
-from .clock import Clock, fit_clock
-from .options import THICK_TAIL, THIN_TAIL
-from .stages import FIB, stage_times
+from covercrack_workflow.service_life import fib
+from covercrack_workflow.service_life.clock import Clock, fit_clock
+from covercrack_workflow.service_life.stages import FIB, stage_times
+from covercrack_workflow.study import designs
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.service_life import THICK_TAIL, THIN_TAIL
+from covercrack_workflow.uq import probability
+from covercrack_workflow.uq.runs import inputs_of
 
 POINTS = 2**14
 _TIMES = 100

@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..uq import fitting, observations
-from ..uq.distributions import Marginal
-from ..uq.surrogate import Surrogate
-from .stages import INITIATION
+from covercrack_workflow.service_life.stages import INITIATION
+from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.uq import fitting, observations
+from covercrack_workflow.uq.surrogate import Surrogate
 
 REPLICATES = 100
 

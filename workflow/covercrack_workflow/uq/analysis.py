@@ -12,12 +12,12 @@ from covercrack.results import SERIES as RUN_SERIES
 from covercrack.units import DAYS_PER_YEAR
 from numpy.typing import NDArray
 
+from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.designs import Sampling
+from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq import runs, statistics
-from covercrack_workflow.uq.designs import Sampling
-from covercrack_workflow.uq.distributions import Marginal
 from covercrack_workflow.uq.methods import METHODS, OK, UNDEFINED, WITHHELD, Finding, method_for
 from covercrack_workflow.uq.observations import Observations, amounts, event_times
-from covercrack_workflow.uq.options import Analysis
 from covercrack_workflow.uq.runs import EVENTS, SERIES
 from covercrack_workflow.uq.statistics import BOUNDS
 from covercrack_workflow.uq.surrogate import Surrogate

@@ -9,7 +9,7 @@ import numpy as np
 from covercrack import InputError
 from numpy.typing import NDArray
 
-from covercrack_workflow.uq.distributions import Marginal
+from covercrack_workflow.study.distributions import Marginal
 
 MAX_DEGREE = 12
 _ENOUGH_CANDIDATES = 1000

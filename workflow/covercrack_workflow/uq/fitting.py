@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.basis import Inputs, basis_for, candidate_exponents, products
-from covercrack_workflow.uq.distributions import Marginal
 from covercrack_workflow.uq.observations import EXACT, Observations, Scale
 from covercrack_workflow.uq.regression import Array, CensoredRidge
 from covercrack_workflow.uq.surrogate import Surrogate

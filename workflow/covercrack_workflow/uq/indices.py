@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from SALib.analyze import morris, sobol
 from scipy import stats
 
-from covercrack_workflow.uq import designs
+from covercrack_workflow.study import designs
+from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.basis import Inputs
-from covercrack_workflow.uq.distributions import Marginal
 from covercrack_workflow.uq.surrogate import Surrogate
 
 Array = NDArray[np.float64]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import xarray as xr
 
+from covercrack_workflow.files.tables import write_csv
 from covercrack_workflow.stores import open_store, write_store
-from covercrack_workflow.study import study_of
-from covercrack_workflow.tables import write_csv
+from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq import runs
 
 # Only some designs have these, so no rule can name them as outputs.
@@ -49,7 +49,7 @@ def figures(folder: Path, stores: list[str]) -> None:
 
 
 def service_life(folder: Path) -> None:
-    from covercrack_workflow.service_life.report import write
+    from covercrack_workflow.report.service_life import write
 
     samples, own = open_store(folder / "samples.zarr"), folder / "service_life"
     own.mkdir(exist_ok=True)

@@ -7,8 +7,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from covercrack_workflow.uq import designs, fitting
-from covercrack_workflow.uq.distributions import Marginal
+from covercrack_workflow.study import designs
+from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.uq import fitting
 from covercrack_workflow.uq.indices import (
     Estimate,
     SurrogateIndices,
@@ -16,7 +18,6 @@ from covercrack_workflow.uq.indices import (
     morris_effects,
 )
 from covercrack_workflow.uq.observations import Observations
-from covercrack_workflow.uq.options import Analysis
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.surrogate import Surrogate
 

@@ -10,9 +10,9 @@ from covercrack import InputError
 from numpy.typing import NDArray
 
 from covercrack_workflow.cache import SUCCESSES
-from covercrack_workflow.uq import designs
-from covercrack_workflow.uq.distributions import Marginal
-from covercrack_workflow.uq.options import Analysis
+from covercrack_workflow.study import designs
+from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.distributions import Marginal
 
 SERIES = ("crack_width", "mass_loss")
 EVENTS = ("initiation_time", "cracking_time")

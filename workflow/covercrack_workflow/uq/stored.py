@@ -11,8 +11,8 @@ import xarray as xr
 from covercrack import InputError, parameters
 
 from covercrack_workflow.stores import open_store
+from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.basis import Basis, basis_for
-from covercrack_workflow.uq.distributions import Marginal
 from covercrack_workflow.uq.observations import Scale
 from covercrack_workflow.uq.surrogate import Surrogate
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from covercrack import InputError
 
-from covercrack_workflow.study import is_study_name
+from covercrack_workflow.study.model import is_study_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

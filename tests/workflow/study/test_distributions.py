@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from covercrack_workflow.uq.distributions import Marginal, Uncertain
+from covercrack_workflow.study.distributions import Marginal, Uncertain
 from pydantic import ValidationError
 from scipy import stats
 

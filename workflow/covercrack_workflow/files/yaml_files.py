@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 from covercrack import InputError
 
-from covercrack_workflow.text import read_text
+from covercrack_workflow.files.text import read_text
 
 MOST_BYTES = 1_000_000
 # Aliases let a small file stand for a huge one.

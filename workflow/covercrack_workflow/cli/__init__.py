@@ -10,12 +10,12 @@ from covercrack_workflow.processes import plain_errors, use_one_thread
 
 # Each module has add_arguments(parser) and run(arguments). Only the chosen one is imported.
 _COMMANDS = {
-    "solve": ("commands.solve", "Simulate one case."),
-    "init": ("commands.init", "Write a commented study file to start from."),
-    "check": ("commands.check", "Validate a study, and say how much is left to solve."),
-    "run": ("commands.run", "Run a study with Snakemake, from any folder."),
-    "fit": ("calibration.command", "Fit measured chloride profiles."),
-    "export": ("export", "Write a run's fields for ParaView."),
+    "solve": "Simulate one case.",
+    "init": "Write a commented study file to start from.",
+    "check": "Validate a study, and say how much is left to solve.",
+    "run": "Run a study with Snakemake, from any folder.",
+    "fit": "Fit measured chloride profiles.",
+    "export": "Write a run's fields for ParaView.",
 }
 
 
@@ -29,10 +29,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=metadata.version("covercrack"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (module_name, summary) in _COMMANDS.items():
+    for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if words[:1] == [name]:
-            module = import_module(f"covercrack_workflow.{module_name}")
+            module = import_module(f"{__name__}.{name}")
             module.add_arguments(command)
             command.set_defaults(run_command=module.run)
     arguments = parser.parse_args(words)

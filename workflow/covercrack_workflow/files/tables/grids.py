@@ -13,7 +13,7 @@ from typing import Any
 
 from covercrack import InputError
 
-from .cells import clean, is_number
+from covercrack_workflow.files.tables.cells import clean, is_number
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from covercrack_workflow.cli import main
 from covercrack_workflow.pipeline.design import expand
-from covercrack_workflow.study import Study, load_study
+from covercrack_workflow.study.model import Study, load_study
 
 CLEAN = """\
 name: pier

@@ -9,11 +9,11 @@ import numpy as np
 import xarray as xr
 from covercrack import InputError
 from covercrack.results import FIELDS
+from covercrack.symmetry import unfolded
 
-from covercrack_workflow.archive import replacing
 from covercrack_workflow.cache import CACHE, open_run
+from covercrack_workflow.files.archive import replacing
 from covercrack_workflow.stores import open_store
-from covercrack_workflow.symmetry import unfolded
 
 _MOST_ROWS_LISTED = 12
 

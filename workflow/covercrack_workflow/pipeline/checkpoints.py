@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from covercrack_workflow.archive import replacing
+from covercrack_workflow.files.archive import replacing
 
 INTERVAL_SECONDS = 20.0
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from covercrack_workflow.uq.designs import Sampling, draw, run_count, unit_points
-from covercrack_workflow.uq.distributions import Marginal
+from covercrack_workflow.study.designs import Sampling, draw, run_count, unit_points
+from covercrack_workflow.study.distributions import Marginal
 
 INPUTS = [Marginal(name=name, distribution="normal", mean=1e-12, sd=1e-13) for name in "abc"]
 DESIGNS = ["sobol", "lhs", "saltelli", "morris"]

@@ -22,12 +22,12 @@ from pydantic import (
     model_validator,
 )
 
-from covercrack_workflow.service_life.options import ServiceLife
-from covercrack_workflow.tables import read_table
-from covercrack_workflow.uq.designs import MAX_RUNS, Sampling, run_count
-from covercrack_workflow.uq.distributions import Uncertain
-from covercrack_workflow.uq.options import Analysis
-from covercrack_workflow.yaml_files import read_yaml
+from covercrack_workflow.files.tables import read_table
+from covercrack_workflow.files.yaml_files import read_yaml
+from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.designs import MAX_RUNS, Sampling, run_count
+from covercrack_workflow.study.distributions import Uncertain
+from covercrack_workflow.study.service_life import ServiceLife
 
 if TYPE_CHECKING:
     import xarray as xr

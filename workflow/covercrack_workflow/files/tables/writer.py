@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from covercrack_workflow.archive import replacing
+from covercrack_workflow.files.archive import replacing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from covercrack_workflow.uq.distributions import Marginal
+from covercrack_workflow.study.distributions import Marginal
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,14 +9,22 @@ import xarray as xr
 from covercrack import Case
 from covercrack.units import DAYS_PER_YEAR
 
-from ..report.sections import Figure, Section, Table
-from ..study import Study
-from ..tables import write_csv
-from ..uq.runs import random_runs
-from .answer import POINTS, Answer, Band, LeastCover, assess, reliability_index, typical_case
-from .options import ServiceLife
-from .plots import plot_answer
-from .stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.figures.service_life import plot_answer
+from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.report.sections import Figure, Section, Table
+from covercrack_workflow.service_life.answer import (
+    POINTS,
+    Answer,
+    Band,
+    LeastCover,
+    assess,
+    reliability_index,
+    typical_case,
+)
+from covercrack_workflow.service_life.stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.service_life import ServiceLife
+from covercrack_workflow.uq.runs import random_runs
 
 LIMITS = [
     "The concrete is saturated and chloride only diffuses. Wetting and drying enter only through "

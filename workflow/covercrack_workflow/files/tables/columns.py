@@ -9,7 +9,7 @@ from typing import Literal, overload
 import numpy as np
 from covercrack import InputError
 
-from . import cells as spelling
+from covercrack_workflow.files.tables import cells as spelling
 
 
 @dataclass

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .contents import UNIT_OPTIONS, USUAL_DENSITY
+from covercrack_workflow.calibration.contents import UNIT_OPTIONS, USUAL_DENSITY
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,6 +72,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from .survey_fit import fit_survey
+    from covercrack_workflow.cli.survey_fit import fit_survey
 
     fit_survey(args)

@@ -4,10 +4,17 @@ from pathlib import Path
 
 from covercrack import InputError
 
-from ..text import decode, read_bytes
-from .cells import UNITS, is_missing, is_number, key_of, match_number, split_header
-from .columns import Column, Table
-from .grids import Row, text_rows, workbook_rows
+from covercrack_workflow.files.tables.cells import (
+    UNITS,
+    is_missing,
+    is_number,
+    key_of,
+    match_number,
+    split_header,
+)
+from covercrack_workflow.files.tables.columns import Column, Table
+from covercrack_workflow.files.tables.grids import Row, text_rows, workbook_rows
+from covercrack_workflow.files.text import decode, read_bytes
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROWS_SEARCHED = 60

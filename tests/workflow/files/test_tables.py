@@ -7,8 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 from covercrack import InputError
-from covercrack_workflow.tables import grids, read_table, write_csv
-from covercrack_workflow.text import read_text
+from covercrack_workflow.files.tables import grids, read_table, write_csv
+from covercrack_workflow.files.text import read_text
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

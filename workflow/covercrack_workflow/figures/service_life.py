@@ -8,10 +8,10 @@ from covercrack.units import DAYS_PER_YEAR
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ..figures import style
-from .answer import POINTS, Answer, Band, reliability_index
-from .options import ServiceLife
-from .stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.figures import style
+from covercrack_workflow.service_life.answer import POINTS, Answer, Band, reliability_index
+from covercrack_workflow.service_life.stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.study.service_life import ServiceLife
 
 _LOOKS = {
     INITIATION: (style.BLUE, "-"),

@@ -13,12 +13,12 @@ import covercrack
 import xarray as xr
 from covercrack import Case, InputError, Progress
 
-from covercrack_workflow.archive import check_destination
 from covercrack_workflow.cache import run_id
-from covercrack_workflow.checkpoints import CheckpointFile
+from covercrack_workflow.files.archive import check_destination
+from covercrack_workflow.files.yaml_files import parse_yaml, read_yaml
+from covercrack_workflow.pipeline.checkpoints import CheckpointFile
 from covercrack_workflow.processes import mpi_world
 from covercrack_workflow.stores import write_store
-from covercrack_workflow.yaml_files import parse_yaml, read_yaml
 
 # How launchers say how many processes they started.
 _SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")

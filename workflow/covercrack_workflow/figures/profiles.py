@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from ..figures import style
-from .fits import Fit
+from covercrack_workflow.calibration.fits import Fit
+from covercrack_workflow.figures import style
 
 PANELS_A_PAGE = 20
 MOST_PANELS = 200

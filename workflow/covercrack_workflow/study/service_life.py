@@ -9,7 +9,7 @@ from covercrack import Case, InputError
 from covercrack.units import DAYS_PER_YEAR, convert
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from ..uq.distributions import Marginal
+from covercrack_workflow.study.distributions import Marginal
 
 Days = Annotated[float, BeforeValidator(lambda value: convert(value, "days"))]
 Millimetres = Annotated[float, BeforeValidator(lambda value: convert(value, "mm"))]

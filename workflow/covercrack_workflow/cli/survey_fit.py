@@ -10,13 +10,14 @@ from covercrack import Case, InputError
 from covercrack.parameters import LONGEST_DAYS
 from covercrack.units import DAYS_PER_YEAR, convert
 
-from ..commands.solve import read_case
-from ..tables import write_csv
-from . import plots, scatter
-from .contents import UNIT_OPTIONS
-from .erfc import fit_erfc
-from .fits import Estimate, Fit
-from .profiles import ROLES, Survey, read_profiles
+from covercrack_workflow.calibration import scatter
+from covercrack_workflow.calibration.contents import UNIT_OPTIONS
+from covercrack_workflow.calibration.erfc import fit_erfc
+from covercrack_workflow.calibration.fits import Estimate, Fit
+from covercrack_workflow.calibration.profiles import ROLES, Survey, read_profiles
+from covercrack_workflow.cli.solve import read_case
+from covercrack_workflow.figures import profiles as plots
+from covercrack_workflow.files.tables import write_csv
 
 _FLAGS_LISTED = 10
 _EXTRAS = ("profiles.pdf", "profiles.png", "scan.csv", "scan.png", "uncertain.yaml")
@@ -45,7 +46,7 @@ def fit_survey(args: argparse.Namespace) -> None:
             for p in profiles
         ]
     else:
-        from .transport import fit_transport
+        from covercrack_workflow.calibration.transport import fit_transport
 
         case, fit_surface = _model_case(args, convection)
         convection = case.exposure_depth

@@ -1,1 +1,0 @@
-"""The subcommands that solve cases and run studies."""

@@ -1,0 +1,1 @@
+"""Text, YAML, tables and zarr archives. Bytes go in and values come out."""
