@@ -13,11 +13,11 @@ import numpy as np
 import xarray as xr
 from covercrack_workflow.service_life import answer, fib
 from covercrack_workflow.study.designs import Sampling, draw
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 from scipy.optimize import brentq
 
 STUDY = load_study(Path(__file__).parents[2] / "config/examples/marine_pile.yaml")
-CASE, QUESTION = answer.typical_case(STUDY), STUDY.service_life
+CASE, QUESTION = STUDY.median_case(), STUDY.service_life
 
 
 def made_up_times(inputs, fronts, cover, rng):
@@ -32,7 +32,10 @@ def made_up_times(inputs, fronts, cover, rng):
 
 def true_cover():
     inputs = draw(STUDY.uncertain, Sampling(runs=2**16, seed=999))
-    fronts, scores = fib.Fronts.of(CASE, inputs), np.random.default_rng(0).normal(size=len(inputs))
+    fronts, scores = (
+        fib.ThresholdDepth.of(CASE, inputs),
+        np.random.default_rng(0).normal(size=len(inputs)),
+    )
 
     def excess(nominal):
         cover = QUESTION.cover.quantile(scores, nominal)
@@ -45,7 +48,9 @@ def true_cover():
 def estimate(seed):
     study = STUDY.model_copy(update={"sampling": Sampling(runs=STUDY.sampling.runs, seed=seed)})
     inputs, rng = draw(study.uncertain, study.sampling), np.random.default_rng(seed)
-    start, end = made_up_times(inputs, fib.Fronts.of(CASE, inputs), inputs.cover.values, rng)
+    start, end = made_up_times(
+        inputs, fib.ThresholdDepth.of(CASE, inputs), inputs.cover.values, rng
+    )
     stopped, never = end <= CASE.duration, np.full(len(end), np.nan)
     columns = {
         "initiation_time": np.where(start <= CASE.duration, start, np.nan),

@@ -10,7 +10,7 @@ import covercrack
 import numpy as np
 from covercrack.layout import bar_centres
 from covercrack_workflow.figures import style
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 from matplotlib.patches import Circle
 
 YEAR = 365.25

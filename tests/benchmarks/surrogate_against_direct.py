@@ -8,12 +8,12 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from covercrack_workflow.figures import labels
-from covercrack_workflow.figures import style
+from covercrack_workflow.figures import labels, style
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.fitting import q2
-from covercrack_workflow.uq.runs import SERIES, inputs_of
+from covercrack_workflow.uq.outcomes import SERIES
+from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.stored import load_surrogate
 
 

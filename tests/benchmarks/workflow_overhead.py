@@ -31,7 +31,7 @@ def solve_in_this_process():
     use_one_thread()
     import covercrack
     from covercrack_workflow.pipeline.design import expand, kinds
-    from covercrack_workflow.study.model import load_study
+    from covercrack_workflow.study.loading import load_study
 
     study = load_study(ROOT / "config" / "config.yaml")
     cases = {run.id: run.values for kind in kinds(study) for run in expand(study, kind, "").runs}

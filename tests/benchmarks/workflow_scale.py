@@ -17,7 +17,7 @@ import covercrack
 from covercrack_workflow import cache
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.stores import open_store, write_store
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 
 ROOT = Path(__file__).parents[2]
 DEFAULT_STUDY = ROOT / "config" / "config.yaml"

@@ -7,7 +7,7 @@ import yaml
 from covercrack import InputError, make_case
 from covercrack.parameters import PRESETS, describe
 from covercrack_workflow import reference
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 from jsonschema import Draft202012Validator
 
 ROOT = Path(__file__).parents[2]

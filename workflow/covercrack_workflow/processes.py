@@ -1,4 +1,4 @@
-"""What every entry point shares: one thread a process, MPI, and errors without tracebacks."""
+"""What every entry point shares: a single thread, MPI, and errors without tracebacks."""
 
 import os
 import sys

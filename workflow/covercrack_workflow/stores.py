@@ -53,7 +53,8 @@ def open_store(path: str | Path) -> xr.Dataset:
 
 
 def read_arrays(path: Path, names: Collection[str]) -> dict[str, np.ndarray]:
-    """Some small arrays of a store, checked like `open_store` but many times faster."""
+    """Some small arrays of a store, checked like `open_store`."""
+    # Aggregation reads every run. This takes 3 ms a run; zarr's reader takes 22 ms and xarray's 39.
     members = read_members(path)
     arrays = {}
     for name in names:

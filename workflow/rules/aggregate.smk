@@ -3,15 +3,16 @@
 
 rule aggregate:
     input:
-        planned_batches,
+        receipts=planned_batches,
     output:
-        directory("results/{study}/{kind,sweeps|samples}.zarr"),
+        store=directory("results/{study}/{kind,sweeps|samples}.zarr"),
     log:
         "results/{study}/logs/aggregate-{kind}.log",
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        files=named_files,
+        # No rule makes this file: the planner writes it when the call starts.
+        manifest=lambda wildcards: batch_folder(wildcards.study, wildcards.kind) / "design.json",
     shell:
-        "{params.python:q} -P -m covercrack_workflow.pipeline aggregate {wildcards.study:q}"
-        " {wildcards.kind} {output:q} > {log:q} 2>&1"
+        job("solving.aggregate", "--manifest={params.manifest:q}")

@@ -1,102 +1,96 @@
 """From a study's stores to its indices, figures and report."""
 
-import covercrack_workflow
+from covercrack_workflow.study.designs import ALL_TABLES
 
-# Named as inputs, so that editing a plot redraws it, and refits and solves nothing.
-SOURCES = {
-    part: sorted(Path(covercrack_workflow.__file__).parent.glob(f"{part}/*.*"))
-    for part in ("uq", "figures", "report", "service_life")
-}
+REPORT = f"{RESULTS}/report.html"
 SENSITIVITY = [f"{RESULTS}/sensitivity.zarr"] * STUDY.has_samples
-SERVICE_LIFE = [f"{RESULTS}/service_life"] * (STUDY.service_life is not None)
-ANALYSIS_TARGETS = [
-    *SENSITIVITY,
-    *[f"{RESULTS}/sensitivity.csv", f"{RESULTS}/surrogate.zarr"] * STUDY.has_samples,
-    *SERVICE_LIFE,
-    f"{RESULTS}/figures",
-    f"{RESULTS}/report.html",
-]
+TABLES = [f"{RESULTS}/{name}.csv" for name in STUDY.sampling.tables()]
+SERVICE_LIFE = f"{RESULTS}/service_life"
+ASKS_SERVICE_LIFE = STUDY.service_life is not None
 
 
 rule sensitivity:
     """Indices, surrogates, bands and probabilities of the sample."""
     input:
-        f"{RESULTS}/samples.zarr",
-        SOURCES["uq"],
+        sources("uq"),
+        samples=f"{RESULTS}/samples.zarr",
     output:
-        directory(f"{RESULTS}/sensitivity.zarr"),
-        directory(f"{RESULTS}/surrogate.zarr"),
-        f"{RESULTS}/sensitivity.csv",
+        sensitivity=directory(f"{RESULTS}/sensitivity.zarr"),
+        surrogate=directory(f"{RESULTS}/surrogate.zarr"),
+        tables=TABLES,
     log:
         f"{RESULTS}/logs/sensitivity.log",
+        # A log, since Snakemake deletes the outputs of a job that failed runs have stopped.
+        failed_runs=f"{RESULTS}/failed_runs.csv",
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        folder=subpath(output[0], parent=True),
+        files=named_files,
+        outdated=[f"--outdated={RESULTS}/{name}.csv" for name in ALL_TABLES]
+        + [f"--outdated={REPORT}"],
     shell:
-        "{params.python:q} -P -m covercrack_workflow.uq sensitivity {params.folder:q}"
-        " > {log:q} 2>&1"
+        job("analysis.sensitivity", "--failed_runs={log.failed_runs:q}", "{params.outdated:q}")
 
 
 rule service_life:
     input:
-        f"{RESULTS}/samples.zarr",
+        sources("service_life", "figures", "report"),
         SENSITIVITY,  # so that failed runs are reported once
-        SOURCES["service_life"],
+        samples=f"{RESULTS}/samples.zarr",
     output:
-        directory(f"{RESULTS}/service_life"),
+        tables=[f"{SERVICE_LIFE}/{name}.csv" for name in ("probabilities", "covers", "least_cover")],
+        figure=[f"{SERVICE_LIFE}/service_life.{suffix}" for suffix in ("png", "pdf")],
+        section=f"{SERVICE_LIFE}/section.json",
     log:
         f"{RESULTS}/logs/service_life.log",
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        folder=subpath(output[0], parent=True),
+        files=named_files,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.uq service_life {params.folder:q}"
-        " > {log:q} 2>&1"
+        job("analysis.service_life")
 
 
 rule figures:
     input:
-        STORES,
-        SENSITIVITY,
-        SOURCES["figures"],
+        sources("figures"),
+        stores=[*STORES, *SENSITIVITY],
     output:
-        report(directory(f"{RESULTS}/figures"), patterns=["{name}.png"], category="Figures"),
+        folder=report(directory(f"{RESULTS}/figures"), patterns=["{name}.png"], category="Figures"),
     log:
         f"{RESULTS}/logs/figures.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        folder=subpath(output[0], parent=True),
-        stores=kinds(STUDY),
+        files=named_files,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.uq figures {params.folder:q}"
-        " {params.stores} > {log:q} 2>&1"
+        job("analysis.figures")
 
 
 rule report:
     input:
-        STORES,
-        SENSITIVITY,
-        SERVICE_LIFE,
-        f"{RESULTS}/figures",
-        SOURCES["report"],
+        sources("report"),
+        stores=[*STORES, *SENSITIVITY],
+        figures=f"{RESULTS}/figures",
+        sections=[f"{SERVICE_LIFE}/section.json"] * ASKS_SERVICE_LIFE,
+        images=[f"{SERVICE_LIFE}/service_life.png"] * ASKS_SERVICE_LIFE,
     output:
-        f"{RESULTS}/report.html",
+        page=REPORT,
     log:
         f"{RESULTS}/logs/report.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        folder=subpath(output[0], parent=True),
-        stores=kinds(STUDY),
+        files=named_files,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.uq report {params.folder:q}"
-        " {params.stores} > {log:q} 2>&1"
+        job("analysis.report")
+
+
+ANALYSIS_TARGETS = [
+    *rules.sensitivity.output * STUDY.has_samples,
+    *rules.service_life.output * ASKS_SERVICE_LIFE,
+    *rules.figures.output,
+    REPORT,
+]

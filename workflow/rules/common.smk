@@ -1,19 +1,19 @@
 """The study that was asked for, and what the other rule files share."""
 
+import shlex
 import sys
 from pathlib import Path
 
 from snakemake.logging import logger
 
+import covercrack_workflow
 from covercrack_workflow.pipeline.design import kinds
-from covercrack_workflow.pipeline.planner import Planner
-from covercrack_workflow.pipeline.planner import receipts
+from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
 from covercrack_workflow.pipeline.settings import read_settings
 from covercrack_workflow.processes import plain_errors
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 
 ROOT = Path(workflow.basedir)
-PYTHON = sys.executable
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
 # There is no `configfile:` directive: it would merge the default study into every other.
@@ -32,6 +32,32 @@ RESULTS = add_study(STUDY.name, SETTINGS.study_file, SETTINGS.overrides)
 STORES = [f"{RESULTS}/{kind}.zarr" for kind in kinds(STUDY)]
 
 
+def job(name, *options):
+    """The command of a rule. The job gets the rule's named inputs and outputs as arguments."""
+    python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+    command = [python, "-P -m covercrack_workflow.jobs", name, "{params.files:q}", *options]
+    return " ".join([*command, ">> {log[0]:q} 2>&1"])
+
+
+def named_files(wildcards, input, output):
+    return [
+        f"--{name}={path}"
+        for name, paths in [*input.items(), *output.items()]
+        for path in ([paths] if isinstance(paths, str) else paths)
+    ]
+
+
+def sources(*parts):
+    """Code as an unnamed input, so that editing a plot redraws it but refits and solves nothing."""
+    package = Path(covercrack_workflow.__file__).parent
+    return [path for part in parts for path in sorted(package.glob(f"{part}/*.*"))]
+
+
+def plate_files(stem):
+    """A figure of the paper, with its numbers and its caption."""
+    return [f"results/paper/{stem}.{suffix}" for suffix in ("pdf", "png", "csv", "txt")]
+
+
 def planned_batches(wildcards):
     """The receipts that a store waits for. Only the main process plans, and only once."""
     key = wildcards.study, wildcards.kind
@@ -48,6 +74,10 @@ def planned_batches(wildcards):
             # Snakemake's own triggers miss a damaged store, and one copied without .snakemake/.
             workflow.dag.forcefiles.add(str(plan.store))
     return PLANNER.plans[key].receipts
+
+
+def batch_file(wildcards):
+    return batch_folder(wildcards.study, wildcards.kind) / f"{wildcards.batch}.json"
 
 
 def batch_memory(wildcards, attempt):

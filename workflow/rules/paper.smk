@@ -8,67 +8,61 @@ PAPER_FOLDERS = {
     for name in catalogue.STUDIES
 }
 PAPER_STORES = {name: f"{folder}/sweeps.zarr" for name, folder in PAPER_FOLDERS.items()}
-PAPER_FIGURES = {
-    number: multiext(f"results/paper/figure_{number}", *catalogue.SUFFIXES)
-    for number in catalogue.FIGURES
-}
+PAPER_FIGURES = {number: plate_files(f"figure_{number}") for number in catalogue.FIGURES}
 
 
 rule draw_figure:
     input:
-        stores=lambda wildcards: [
-            PAPER_STORES[catalogue.FIGURES[int(wildcards.number)].study]
-        ],
+        sources("paper", "figures"),
+        store=lambda wildcards: PAPER_STORES[catalogue.FIGURES[int(wildcards.number)].study],
         measured=lambda wildcards: catalogue.measured_files(config, int(wildcards.number)),
     output:
-        multiext("results/paper/figure_{number,[1-9]}", *catalogue.SUFFIXES),
+        files=plate_files("figure_{number,[1-9]}"),
     log:
         "results/paper/logs/figure_{number}.log",
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        code=lambda wildcards: catalogue.code_digest(),
+        files=named_files,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.paper figure {wildcards.number}"
-        " --measured {input.measured:q} > {log:q} 2>&1"
+        job("paper.figure", "--number={wildcards.number}")
 
 
 rule notched_beam:
     input:
-        PAPER_STORES["first_crack"],
+        store=PAPER_STORES["first_crack"],
     output:
-        "results/paper/notched_beam.zarr.zip",
+        beam="results/paper/notched_beam.zarr.zip",
     log:
         "results/paper/logs/notched_beam.log",
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        files=named_files,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.paper beam > {log:q} 2>&1"
+        job("paper.notched_beam")
 
 
 rule validation:
     """Each claim with its source, our value and a verdict."""
     input:
+        sources("paper", "figures"),
         stores=[path for name, path in PAPER_STORES.items() if name != "domain"],
         beam=rules.notched_beam.output,
         measured=lambda wildcards: catalogue.measured_files(config),
         first_cracks=lambda wildcards: catalogue.first_crack_files(config),
     output:
-        multiext("results/paper/validation", ".csv", ".md"),
-        multiext("results/paper/checks", *catalogue.SUFFIXES),
+        table="results/paper/validation.csv",
+        page="results/paper/validation.md",
+        files=plate_files("checks"),
     log:
         "results/paper/logs/validation.log",
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
-        code=lambda wildcards: catalogue.code_digest(),
+        files=named_files,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.paper validation"
-        " --measured {input.measured:q} --first-cracks {input.first_cracks:q} > {log:q} 2>&1"
+        job("paper.validation")
 
 
 for number, files in PAPER_FIGURES.items():
@@ -90,15 +84,15 @@ rule paper:
 rule paper_docs:
     """Copy the table, the captions and small pictures into docs/."""
     input:
-        rules.paper.input,
         lambda wildcards: catalogue.first_crack_files(config, required=True),
+        files=list(rules.paper.input),
     log:
         "results/paper/logs/docs.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        files=named_files,
         docs=str(ROOT / "docs"),
     shell:
-        "{params.python:q} -P -m covercrack_workflow.paper docs {params.docs:q} > {log:q} 2>&1"
+        job("paper.docs", "--folder={params.docs:q}")

@@ -4,24 +4,23 @@
 rule compile_forms:
     """Compile once, before the jobs that would all wait for it."""
     output:
-        touch("results/_runs/forms/{digest}-{dimension,[23]}d.done"),
+        receipt="results/_runs/forms/{digest}-{dimension,[23]}d.done",
     log:
         "results/_runs/forms/{digest}-{dimension}d.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        python=PYTHON,
+        files=named_files,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.pipeline compile {wildcards.dimension}"
-        " > {log:q} 2>&1"
+        job("solving.compile_forms", "--dimension={wildcards.dimension}")
 
 
 rule simulate:
     input:
         ancient(lambda wildcards: PLANNER.forms_receipt(wildcards)),
     output:
-        r"results/{study}/batches/{kind,sweeps|samples}/{batch,\w+-\d+}.done",
+        receipt=r"results/{study}/batches/{kind,sweeps|samples}/{batch,\w+-\d+}.done",
     log:
         "results/{study}/logs/simulate-{kind}-{batch}.log",
     conda:
@@ -30,9 +29,10 @@ rule simulate:
         mem_mb=batch_memory,
         runtime=batch_runtime,
     params:
-        python=PYTHON,
+        files=named_files,
+        batch=batch_file,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.pipeline simulate {output:q} >> {log:q} 2>&1"
+        job("solving.simulate", "--batch={params.batch:q}")
 
 
 rule simulate_mpi:
@@ -40,7 +40,7 @@ rule simulate_mpi:
     input:
         ancient(lambda wildcards: PLANNER.forms_receipt(wildcards)),
     output:
-        r"results/{study}/batches/{kind,sweeps|samples}/{batch,\w+-\d+-mpi}.done",
+        receipt=r"results/{study}/batches/{kind,sweeps|samples}/{batch,\w+-\d+-mpi}.done",
     log:
         "results/{study}/logs/simulate-{kind}-{batch}.log",
     conda:
@@ -54,7 +54,7 @@ rule simulate_mpi:
         cpus_per_task=1,
         mpi="mpiexec",
     params:
-        python=PYTHON,
+        files=named_files,
+        batch=batch_file,
     shell:
-        "{params.python:q} -P -m covercrack_workflow.pipeline simulate {output:q}"
-        " --launcher {resources.mpi:q} >> {log:q} 2>&1"
+        job("solving.simulate", "--batch={params.batch:q}", "--launcher={resources.mpi:q}")

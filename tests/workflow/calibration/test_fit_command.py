@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from covercrack_workflow.cli import main
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 
 EXAMPLES = Path(__file__).parents[3] / "config/examples"
 PROFILES = EXAMPLES / "synthetic_pile_profiles.csv"

@@ -15,17 +15,31 @@ from covercrack.ingress import chloride_profiles
 from covercrack_workflow import cache
 from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.files.yaml_files import read_yaml
+from covercrack_workflow.jobs import paper as jobs
 from covercrack_workflow.paper import catalogue, runs
-from covercrack_workflow.paper.__main__ import main
 from covercrack_workflow.pipeline.aggregate import aggregate
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.stores import open_store, write_store
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 from PIL import Image
 
 ROOT = Path(__file__).parents[3]
 PANELS = dict(zip(range(1, 10), (1, 3, 2, 3, 2, 3, 3, 6, 3), strict=True))
 WIDTH = "Surface crack width (mm)"
+FOLDER = Path("results/paper")
+
+
+def store_of(study):
+    return FOLDER / "studies" / study / "sweeps.zarr"
+
+
+def plate_files(stem):
+    return [FOLDER / f"{stem}.{suffix}" for suffix in ("pdf", "png", "csv", "txt")]
+
+
+def draw(number, measured=()):
+    store = store_of(catalogue.FIGURES[number].study)
+    jobs.figure(number, store, plate_files(f"figure_{number}"), measured)
 
 
 def write_coarse_studies(folder):
@@ -45,7 +59,7 @@ def solve_study(path):
         if not cache.is_solved(run.id):
             write_store(covercrack.solve(covercrack.make_case(run.values)), cache.run_path(run.id))
     write_json(design.manifest(), Path("design.json"))
-    store = catalogue.FOLDER / "studies" / path.stem / "sweeps.zarr"
+    store = store_of(path.stem)
     write_store(aggregate(Path("design.json"), []), store)
 
 
@@ -57,9 +71,11 @@ def drawn(tmp_path_factory):
         for path in Path("coarse").iterdir():
             solve_study(path)
         for number in PANELS:
-            main(["figure", str(number)])
-        main(["beam"])
-        main(["validation"])
+            draw(number)
+        beam, stores = FOLDER / "notched_beam.zarr.zip", list(map(store_of, catalogue.STUDIES))
+        jobs.notched_beam(store_of("first_crack"), beam)
+        table, page = FOLDER / "validation.csv", FOLDER / "validation.md"
+        jobs.validation(stores, beam, table, page, plate_files("checks"))
     return folder
 
 
@@ -121,7 +137,7 @@ def test_figure_1_shows_the_real_geometry():
 
 def test_figure_2_follows_the_1d_model_and_recovers_its_diffusivity():
     one, three = curves(2, "a"), curves(2, "b")
-    case = runs.load("chen_ingress").one().case
+    case = runs.load(store_of("chen_ingress")).one().case
     for months in (2, 4, 6):
         profile = one[f"{months} months"]
         # 50 g/L saturates this mortar at 1.347 % of binder.
@@ -139,7 +155,7 @@ def test_figure_2_follows_the_1d_model_and_recovers_its_diffusivity():
 
 def test_figure_3_loses_no_more_steel_than_faraday_allows():
     width, loss = curves(3, "a")["Model"], curves(3, "b")["Model"]
-    start = float(runs.load("ye").one()["initiation_time"])
+    start = float(runs.load(store_of("ye")).one()["initiation_time"])
     assert 15 < start < 45
     assert width[width.index < start].max() < 1e-6 < 0.03 < width.iloc[-1]
     whole_bar = 100 * 4 * (4.6 * 11.6e-3 * (120 - start) / 365.25) / 12
@@ -234,7 +250,7 @@ def test_the_table_reports_what_the_figures_show_and_keeps_its_misses():
 def write_synthetic_tables(folder):
     """Made from the model, so that each verdict is known."""
     folder.mkdir()
-    case = runs.load("chen_ingress").one().case.model_copy(update={"diffusivity": 6e-12})
+    case = runs.load(store_of("chen_ingress")).one().case.model_copy(update={"diffusivity": 6e-12})
     depths, months = np.arange(2.5, 30, 2.5), np.array([2, 4, 6])
     contents = chloride_profiles(case, depths, months * runs.MONTH)
     profiles = {
@@ -268,7 +284,7 @@ def test_snakemake_overlays_measurements_and_solves_nothing(copy):
     assert "27 µm" in rows.claim["first_crack_20"]
     assert "on 2 points" in rows.ours["ye_width"]
 
-    main(["figure", "2", "--measured", "my tables/chen_one_face.xlsx"])
+    draw(2, [Path("my tables/chen_one_face.xlsx")])
     assert "synthetic" not in caption(2)
     assert "No measurements supplied for (b)" in caption(2)
     assert table(2).query("source == 'measured'").panel.tolist() == ["a"] * 33
@@ -282,26 +298,25 @@ def test_the_real_studies_plan_every_figure(tmp_path, monkeypatch):
     assert "rule validation:" in output
 
 
-def test_a_run_that_ended_early_stops_the_figure(copy, capsys):
+def test_a_run_that_ended_early_stops_the_figure(copy):
     path = "results/paper/studies/ye/sweeps.zarr"
     store = open_store(path)
     write_store(store.assign(status=("run", np.array(["clogged"], dtype=object))), path)
-    with pytest.raises(SystemExit, match="2"):
-        main(["figure", "3"])
-    assert "run 0 ended as clogged" in capsys.readouterr().err
+    with pytest.raises(covercrack.InputError, match="run 0 ended as clogged"):
+        draw(3)
 
 
 def test_a_missing_run_or_field_is_named():
     with pytest.raises(covercrack.InputError, match=r"chen\.yaml: sweeps: .*'cover': 33"):
-        runs.load("chen").one(cover=33)
+        runs.load(store_of("chen")).one(cover=33)
     with pytest.raises(covercrack.InputError, match=r"field_times: .* 17 days"):
-        runs.load("chen").one().field("saturation", 17)
+        runs.load(store_of("chen")).one().field("saturation", 17)
 
 
 def test_refreshing_the_docs_changes_only_the_generated_parts(tmp_path):
     for page in ("gallery.md", "validation.md"):
         shutil.copy(ROOT / "docs" / page, tmp_path)
-    main(["docs", str(tmp_path)])
+    jobs.docs(list(FOLDER.iterdir()), tmp_path)
     for page in ("gallery.md", "validation.md"):
         old, new = ((place / page).read_text("utf-8") for place in (ROOT / "docs", tmp_path))
         assert old.split("<!-- generated")[0] == new.split("<!-- generated")[0]

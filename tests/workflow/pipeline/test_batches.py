@@ -56,8 +56,9 @@ def simulate(project, covers, *options, faults=None, ranks=1, **keywords):
     """Run a batch's job. Returns the process, and the covers whose runs are now in the cache."""
     cases = {cache.run_id(make_case({"cover": cover})): {"cover": cover} for cover in covers}
     Batch(cases, solver_digest(), 2, ranks).write(Path("batch.json"))
+    files = ["--batch=batch.json", "--receipt=batch.done"]
     job = subprocess.run(
-        [sys.executable, "-m", "covercrack_workflow.pipeline", "simulate", "batch.done", *options],
+        [sys.executable, "-m", "covercrack_workflow.jobs", "solving.simulate", *files, *options],
         env=project.environment(faults),
         capture_output=True,
         text=True,

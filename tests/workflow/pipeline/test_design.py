@@ -9,7 +9,8 @@ from covercrack_workflow import cache
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.pipeline.planner import Planner
 from covercrack_workflow.pipeline.settings import read_settings
-from covercrack_workflow.study.model import Study, load_study
+from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.model import Study
 
 ROOT = Path(__file__).parents[3]
 

@@ -10,11 +10,11 @@ import pytest
 import xarray as xr
 from covercrack import InputError
 from covercrack_workflow.figures import style
+from covercrack_workflow.jobs import analysis as jobs
 from covercrack_workflow.pipeline.aggregate import _empty
 from covercrack_workflow.pipeline.design import expand, kinds
 from covercrack_workflow.stores import write_store
-from covercrack_workflow.study.model import load_study
-from covercrack_workflow.uq import jobs
+from covercrack_workflow.study.loading import load_study
 from scipy.special import erfcinv
 
 UNCERTAIN = """
@@ -65,13 +65,21 @@ def write_stores(folder, text, failing=()):
     return kinds(study)
 
 
+def analyse(folder):
+    stores = [folder / f"{name}.zarr" for name in ("samples", "sensitivity", "surrogate")]
+    tables = [folder / f"{n}.csv" for n in load_study(folder / "study.yaml").sampling.tables()]
+    jobs.sensitivity(*stores, tables, folder / "failed_runs.csv")
+
+
 def report(folder, text, failing=()):
     """The page, and the words of its opening answer."""
     stores = write_stores(folder, text, failing)
     if "samples" in stores:
-        jobs.sensitivity(folder)
-    jobs.figures(folder, stores)
-    jobs.report(folder, stores)
+        analyse(folder)
+        stores.append("sensitivity")
+    paths = [folder / f"{name}.zarr" for name in stores]
+    jobs.figures(paths, folder / "figures")
+    jobs.report(paths, folder / "figures", folder / "report.html")
     page = (folder / "report.html").read_text(encoding="utf-8")
     answer = re.search(r'<section id="answer".*?</section>', page, re.DOTALL).group()
     text = re.sub(r'src="data:[^"]*"', "", page)
@@ -121,7 +129,7 @@ def test_stopped_and_failed_runs_are_stated(tmp_path):
     study = UNCERTAIN + "case: {stop_width: 0.2}\nsampling: {design: saltelli, runs: 320}\n"
     write_stores(tmp_path, study, failing=[7])
     with pytest.raises(InputError, match="1 of 320 runs failed"):
-        jobs.sensitivity(tmp_path)
+        analyse(tmp_path)
     assert not (tmp_path / "sensitivity.csv").exists()
     listed = pd.read_csv(tmp_path / "failed_runs.csv").iloc[0]
     assert (listed["run"], listed["status_detail"]) == (7, HOSTILE) and 20 < listed["cover"] < 40

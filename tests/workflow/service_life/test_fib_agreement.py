@@ -4,9 +4,9 @@ from pathlib import Path
 
 import covercrack
 import numpy as np
-from covercrack_workflow.service_life.fib import Fronts
+from covercrack_workflow.service_life.fib import ThresholdDepth
 from covercrack_workflow.study.designs import Sampling, draw
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.uq.probability import reached_by
 
 STUDY = Path(__file__).parents[3] / "config/examples/fib_check.yaml"
@@ -17,7 +17,7 @@ def test_a_thin_bar_initiates_as_fib_says():
     case = covercrack.make_case(study.case)
 
     def closed_form(inputs):
-        return Fronts.of(case, inputs).initiation_times(inputs.cover.values)
+        return ThresholdDepth.of(case, inputs).initiation_times(inputs.cover.values)
 
     inputs = draw(study.uncertain, Sampling(runs=16))
     runs = [covercrack.solve(study.case | row) for row in inputs.to_dict("records")]

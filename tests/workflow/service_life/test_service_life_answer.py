@@ -6,11 +6,14 @@ import pytest
 import xarray as xr
 import yaml
 from covercrack import InputError, make_case
-from covercrack_workflow.report import service_life as report
+from covercrack_workflow.jobs import analysis as jobs
+from covercrack_workflow.report.sections import Section
 from covercrack_workflow.service_life import answer as answers
 from covercrack_workflow.service_life import fib, stages
+from covercrack_workflow.stores import write_store
 from covercrack_workflow.study.designs import draw
-from covercrack_workflow.study.model import Study, load_study
+from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.model import Study
 from scipy.optimize import brentq
 from scipy.special import erfc, erfcinv, ndtr
 
@@ -73,13 +76,22 @@ def made_up_runs(study):
     )
 
 
+def write_answer(study, folder):
+    runs = made_up_runs(study).assign_attrs(study=study.model_dump_json())
+    write_store(runs, folder / "samples.zarr")
+    tables = [folder / f"{name}.csv" for name in ("probabilities", "covers", "least_cover")]
+    section = folder / "section.json"
+    jobs.service_life(folder / "samples.zarr", tables, [folder / "service_life.png"], section)
+    return Section.model_validate_json(section.read_bytes())
+
+
 def changed(**changes):
     return Study.model_validate(STUDY | changes)
 
 
 def test_probabilities_and_least_cover_match_the_exact_ones(tmp_path):
     study = changed()
-    section = report.write(study, made_up_runs(study), tmp_path)
+    section = write_answer(study, tmp_path)
     curves = pd.read_csv(tmp_path / "probabilities.csv").query("time > 0").set_index("event")
     least = pd.read_csv(tmp_path / "least_cover.csv").set_index("event").least_cover
     for event, factor in (("initiation", SHORTENING), ("fib_initiation", 1.0)):
@@ -116,7 +128,7 @@ def test_without_a_built_cover_the_runs_are_counted():
 
 def test_too_few_runs_withhold_the_answer_and_say_so(tmp_path):
     study = changed(sampling={"runs": 8})
-    section = report.write(study, made_up_runs(study), tmp_path)
+    section = write_answer(study, tmp_path)
     assert set(pd.read_csv(tmp_path / "probabilities.csv").event) == {"fib_initiation"}
     assert "no service-life answer" in section.answer[-1]
     assert any("Raise sampling.runs" in str(block) for block in section.blocks)
@@ -147,7 +159,9 @@ def test_the_closed_form_solves_fibs_equation():
     values = {"apparent_diffusivity": 8.9e-12, "surface_chloride": 3, "initial_chloride": 0.1}
     values |= {"ageing_exponent": 0.3, "temperature": 10, "exposure_depth": 9}
     thresholds = pd.DataFrame({"threshold": [0.6, 0.05, 3.5]})
-    days, at_once, never = fib.Fronts.of(make_case(values), thresholds).initiation_times(50.0)
+    days, at_once, never = fib.ThresholdDepth.of(make_case(values), thresholds).initiation_times(
+        50.0
+    )
     aged = 8.9e-12 * np.exp(4800 * (1 / 293 - 1 / 283.15)) * (28 / days) ** 0.3
     assert 0.1 + 2.9 * erfc(0.041 / (2 * np.sqrt(aged * days * 86400))) == pytest.approx(0.6)
     assert (at_once, never) == (0, np.inf)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import covercrack
 import numpy as np
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 
 STUDY = Path(__file__).parents[3] / "config/examples/slab.yaml"
 

@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 from covercrack_workflow.cli import main
 from covercrack_workflow.pipeline.design import expand
-from covercrack_workflow.study.model import Study, load_study
+from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.model import Study
 
 CLEAN = """\
 name: pier

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from covercrack_workflow.cache import RESULTS, is_solved
 from covercrack_workflow.pipeline.design import expand, kinds
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import covercrack_workflow
 from covercrack_workflow.files.archive import write_json
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 
 _SETS_CORES = re.compile(r"-[cje].*|--(cores|jobs|profile|executor)(=.*)?")
 

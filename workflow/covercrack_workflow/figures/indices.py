@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from covercrack_workflow.figures import labels, sample, style
-from covercrack_workflow.uq.runs import EVENTS, SERIES
+from covercrack_workflow.uq.outcomes import EVENTS, SERIES
 
 _KINDS = {"S1": "First-order", "ST": "Total", "mu_star": "Mean absolute effect μ*", "sigma": "σ"}
 
@@ -36,13 +36,13 @@ def draw_analysis(found: xr.Dataset, samples: xr.Dataset, folder: Path) -> None:
         if figure := draw():
             if omitted := found.attrs["omitted_runs"]:
                 figure.suptitle(f"Runs omitted because of failures: {omitted}", size="medium")
-            style.save(figure, folder / name, ["png"])
+            style.save(figure, folder / f"{name}.png")
 
 
 def _bars(last: xr.Dataset) -> Figure:
     kinds = [kind for kind in _KINDS if kind in last]
     names = [labels.name_of(name) for name in last["parameter"].values]
-    figure, axes = style.subplots(2, 2, row_height=1.0 + 0.28 * len(names))
+    figure, axes = style.grid(last.sizes["output"], 2, row_height=1.0 + 0.28 * len(names))
     for panel, output in zip(axes, last["output"].values, strict=True):
         at = last.sel(output=output)
         if not sample.titled(panel, at, at["state"].item() == "ok"):
@@ -76,7 +76,7 @@ def _bars(last: xr.Dataset) -> Figure:
 
 def _over_time(found: xr.Dataset) -> Figure:
     unit, length = labels.time_unit(float(found["time"][-1]))
-    figure, axes = style.subplots(2, 2, row_height=2.2, sharex=True, sharey=True)
+    figure, axes = style.subplots(len(SERIES), 2, row_height=2.2, sharex=True, sharey=True)
     cells = [(output, kind) for output in SERIES for kind in ("S1", "ST")]
     for panel, (output, kind) in zip(axes, cells, strict=True):
         _lines(panel, found.sel(output=output), kind, found["time"].values / length)
@@ -91,7 +91,7 @@ def _over_time(found: xr.Dataset) -> Figure:
 
 def _interactions(last: xr.Dataset) -> Figure:
     names = [labels.name_of(name) for name in last["parameter"].values]
-    figure, axes = style.subplots(2, 2, row_height=1.0 + 0.3 * len(names))
+    figure, axes = style.grid(last.sizes["output"], 2, row_height=1.0 + 0.3 * len(names))
     for panel, output in zip(axes, last["output"].values, strict=True):
         at = last.sel(output=output)
         if sample.titled(panel, at, at["state"].item() == "ok"):
@@ -117,7 +117,8 @@ def _interactions(last: xr.Dataset) -> Figure:
 
 
 def _convergence(found: xr.Dataset) -> Figure:
-    figure, axes = style.subplots(2, 3, row_height=2.2, sharex=True)
+    count, fitted = found.sizes["output"], found.attrs["method"] == "surrogate"
+    figure, axes = style.grid(count + 1 + fitted, 3, row_height=2.2, sharex=True)
     sizes, horizon = found["runs"].values, float(found["time"][-1])
     for panel, output in zip(axes, found["output"].values, strict=False):
         _lines(panel, found.sel(output=output), "convergence_ST", sizes)
@@ -126,23 +127,21 @@ def _convergence(found: xr.Dataset) -> Figure:
     for event, marker in zip(EVENTS, style.MARKERS, strict=False):
         at = found.sel(event=event)
         bounds = at["convergence_probability_low"], at["convergence_probability_high"]
-        axes[4].fill_between(sizes, *bounds, color=style.GREY, alpha=0.15, linewidth=0)
-        label = labels.EVENT_NAMES[event]
-        axes[4].plot(sizes, at["convergence_probability"], "k-", marker=marker, label=label)
-    axes[4].set(ylabel="Probability", ylim=(0, 1))
-    axes[4].set_title(f"Within {labels.span(horizon)}")
-    axes[4].legend()
-    if found.attrs["method"] == "surrogate":
+        axes[count].fill_between(sizes, *bounds, color=style.GREY, alpha=0.15, linewidth=0)
+        label = EVENTS[event]
+        axes[count].plot(sizes, at["convergence_probability"], "k-", marker=marker, label=label)
+    axes[count].set(ylabel="Probability", ylim=(0, 1))
+    axes[count].set_title(f"Within {labels.span(horizon)}")
+    axes[count].legend()
+    if fitted:
         for output, marker in zip(found["output"].values, style.MARKERS, strict=False):
             q2 = found["convergence_q2"].sel(output=output)
             label = labels.OUTPUT_NAMES[output]
-            axes[5].plot(sizes, q2, "k-", marker=marker, linewidth=0.7, label=label)
-        axes[5].axhline(found.attrs["min_q2"], color=style.GREY, linestyle=":")
-        axes[5].set_ylabel("Cross-validated Q²")
-        axes[5].set_title("Surrogates")
-        axes[5].legend(fontsize="small", frameon=True, edgecolor="none")
-    else:
-        axes.pop().remove()
+            axes[-1].plot(sizes, q2, "k-", marker=marker, linewidth=0.7, label=label)
+        axes[-1].axhline(found.attrs["min_q2"], color=style.GREY, linestyle=":")
+        axes[-1].set_ylabel("Cross-validated Q²")
+        axes[-1].set_title("Surrogates")
+        axes[-1].legend(fontsize="small", frameon=True, edgecolor="none")
     for panel in axes:
         panel.set_xscale("log", base=2)
         panel.set_xticks(sizes, [str(size) for size in sizes])
@@ -163,7 +162,7 @@ def _line_style(index: int) -> dict[str, str]:
 
 
 def _lines(panel: Axes, found: xr.Dataset, name: str, x: np.ndarray) -> None:
-    """A line and a band a parameter. Withheld values leave gaps, which seaborn would bridge."""
+    """A line and a band for each parameter. seaborn would bridge the withheld values."""
     for index in range(found.sizes["parameter"]):
         at, look = found.isel(parameter=index), _line_style(index)
         low, high = at[f"{name}_low"], at[f"{name}_high"]

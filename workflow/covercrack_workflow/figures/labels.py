@@ -6,14 +6,11 @@ from typing import Any
 from covercrack.parameters import describe
 from covercrack.units import DAYS_PER_YEAR
 
-OUTPUT_NAMES = {
-    "crack_width": "crack width",
-    "mass_loss": "mass loss",
-    "initiation_time": "time to initiation",
-    "cracking_time": "time to cracking",
+from covercrack_workflow.uq.outcomes import EVENTS, SERIES, UNITS
+
+OUTPUT_NAMES = {name: series.label for name, series in SERIES.items()} | {
+    name: f"time to {event}" for name, event in EVENTS.items()
 }
-SERIES_UNITS = {"crack_width": "mm", "mass_loss": "%"}
-EVENT_NAMES = {"initiation_time": "initiation", "cracking_time": "cracking"}
 
 
 def sentence_case(text: str) -> str:
@@ -36,7 +33,7 @@ def label(parameter: str) -> str:
 
 
 def series_label(name: str) -> str:
-    return f"{sentence_case(OUTPUT_NAMES[name])} ({SERIES_UNITS[name]})"
+    return f"{sentence_case(OUTPUT_NAMES[name])} ({UNITS[name]})"
 
 
 def time_unit(longest: float) -> tuple[str, float]:
@@ -52,7 +49,7 @@ def span(days: float) -> str:
 
 def output_at(output: str, days: float) -> str:
     """What an index is of: `crack width at 3 years`."""
-    link = "" if output in SERIES_UNITS else ", capped"
+    link = "" if output in SERIES else ", capped"
     return f"{OUTPUT_NAMES[output]}{link} at {span(days)}"
 
 

@@ -28,7 +28,8 @@ def plot_fits(fits: Sequence[Fit], title: str, stem: Path) -> list[Path]:
             part = f", profiles {start + 1} to {start + len(page)} of {len(fits)}"
             figure = _page(page, title + (part if len(fits) > len(page) else ""))
             if start == 0:
-                png = style.save(figure, stem, formats=("png",))
+                png = [stem.with_name(f"{stem.name}.png")]
+                style.save(figure, *png)
                 figure.set_layout_engine("none")  # laying out is most of the cost
             pages.savefig(figure)
     return [pdf, *png]
@@ -79,4 +80,6 @@ def plot_scan(
         panel.set(xlabel="Diffusivity θl·D (m²/s)", ylabel="R²", ylim=(0, 1.02))
         panel.set_title(style.plain(title), wrap=True)
         figure.legend(loc="outside lower center", ncols=2)
-        return style.save(figure, stem, formats=("png",))
+        png = stem.with_name(f"{stem.name}.png")
+        style.save(figure, png)
+        return [png]

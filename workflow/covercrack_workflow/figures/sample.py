@@ -1,7 +1,5 @@
 """The figures of a sample's outcomes, and of how well its surrogates predict them."""
 
-import math
-
 import numpy as np
 import seaborn as sns
 import xarray as xr
@@ -10,7 +8,7 @@ from matplotlib.figure import Figure
 
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.study.model import study_of
-from covercrack_workflow.uq.runs import EVENTS, SERIES
+from covercrack_workflow.uq.outcomes import EVENTS, SERIES
 
 _SCATTER_COLUMNS = 4
 _DOTS = {"s": 9, "linewidth": 0, "alpha": 0.7, "color": style.BLUE}
@@ -24,7 +22,7 @@ def probabilities(found: xr.Dataset) -> Figure:
         at = found.sel(event=event)
         bounds = at["probability_low"], at["probability_high"]
         panel.fill_between(times, *bounds, color=colour, alpha=0.2, linewidth=0)
-        label = labels.sentence_case(labels.EVENT_NAMES[event])
+        label = labels.sentence_case(EVENTS[event])
         sns.lineplot(x=times, y=at["probability"], color=colour, ls=dashes, label=label, ax=panel)
     panel.set(xlabel=f"Time ({unit})", ylabel="Probability", ylim=(0, 1.01), xlim=(0, times[-1]))
     return figure
@@ -33,7 +31,7 @@ def probabilities(found: xr.Dataset) -> Figure:
 def bands(found: xr.Dataset) -> Figure:
     unit, length = labels.time_unit(float(found["time"][-1]))
     times = found["curve_time"] / length
-    figure, axes = style.subplots(1, 2)
+    figure, axes = style.subplots(1, len(SERIES))
     for panel, name in zip(axes, SERIES, strict=True):
         at = found.sel(series=name)
         quantiles = at["quantiles"]
@@ -56,8 +54,7 @@ def scatter(last: xr.Dataset, samples: xr.Dataset) -> Figure:
     """The final width against each input."""
     uncertain = study_of(samples).uncertain
     columns = min(len(uncertain), _SCATTER_COLUMNS)
-    rows = math.ceil(len(uncertain) / columns)
-    figure, axes = style.subplots(rows, columns, row_height=2.0, sharey=True)
+    figure, axes = style.grid(len(uncertain), columns, row_height=2.0, sharey=True)
     widths = last["simulated"].sel(output="crack_width").values
     for panel, entry in zip(axes, uncertain, strict=False):
         sns.scatterplot(x=samples[entry.name].values[last["run"]], y=widths, ax=panel, **_DOTS)
@@ -70,14 +67,12 @@ def scatter(last: xr.Dataset, samples: xr.Dataset) -> Figure:
                 panel.set_xscale("linear")
     for panel in axes[::columns]:
         panel.set_ylabel(labels.series_label("crack_width"))
-    for panel in axes[len(uncertain) :]:
-        panel.remove()
     return figure
 
 
 def predictions(last: xr.Dataset) -> Figure:
     """Each run against its prediction by a surrogate that was fitted without it."""
-    figure, axes = style.subplots(2, 2, row_height=2.6)
+    figure, axes = style.grid(last.sizes["output"], 2, row_height=2.6)
     time_unit, length = labels.time_unit(float(last["time"]))
     for panel, output in zip(axes, last["output"].values, strict=True):
         at = last.sel(output=output)

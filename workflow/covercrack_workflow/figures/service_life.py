@@ -1,6 +1,6 @@
 """The figure of a service-life answer."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from covercrack_workflow.figures import style
 from covercrack_workflow.service_life.answer import POINTS, Answer, Band, reliability_index
 from covercrack_workflow.service_life.stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
-from covercrack_workflow.study.service_life import ServiceLife
+from covercrack_workflow.study.model import Study
 
 _LOOKS = {
     INITIATION: (style.BLUE, "-"),
@@ -21,9 +21,20 @@ _LOOKS = {
 }
 
 
-def plot_answer(
-    answer: Answer, question: ServiceLife, labels: Mapping[str, str], title: str, stem: Path
-) -> None:
+def stage_labels(study: Study) -> dict[str, str]:
+    case = study.median_case()
+    assert study.service_life is not None
+    return {
+        INITIATION: "Initiation",
+        CRACKING: f"Cracking ({case.cracking_width:g} mm)",
+        LIMIT_WIDTH: f"Limit width ({study.service_life.width(case):g} mm)",
+        FIB: "Initiation by fib Bulletin 34",
+    }
+
+
+def draw_answer(answer: Answer, study: Study, paths: Sequence[Path]) -> None:
+    question, labels = study.service_life, stage_labels(study)
+    assert question is not None
     years, life = answer.times / DAYS_PER_YEAR, question.design_life / DAYS_PER_YEAR
     with style.context():
         figure, axes = style.subplots(1, 3 if answer.by_cover else 2, row_height=3.1)
@@ -49,9 +60,10 @@ def plot_answer(
             panel.set_ylim(bottom=0)
             panel.yaxis.set_major_formatter(PercentFormatter(1))
         style.letter_panels(axes)
-        figure.suptitle(style.plain(title), fontsize=9)
-        figure.legend(loc="outside lower center", ncols=4)
-        style.save(figure, stem)
+        figure.suptitle(style.plain(study.name), fontsize=9)
+        if answer.by_time:
+            figure.legend(loc="outside lower center", ncols=4)
+        style.save(figure, *paths)
 
 
 def _draw(panel: Axes, x: np.ndarray, band: Band, stage: str, label: str | None = None) -> None:

@@ -5,10 +5,10 @@ Figures are made without pyplot, so they need no screen and leave no global stat
     with style.context():
         figure, axes = style.subplots(1, 2)
         ...
-        style.save(figure, folder / "name")
+        style.save(figure, folder / "name.png")
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from string import ascii_lowercase
@@ -101,6 +101,14 @@ def subplots(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
+def grid(count: int, columns: int, **options: Any) -> tuple[Figure, list[Axes]]:
+    """Like `subplots`, with `count` panels in as many rows as they need."""
+    figure, axes = subplots(-(-count // columns), columns, **options)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
 def ordered_colours(count: int) -> list[str]:
     """Colours from dark to light, for the values of one parameter in rising order."""
     return [to_hex(mpl.colormaps[COLOUR_MAP](x)) for x in np.linspace(0.0, 0.85, count)]
@@ -117,10 +125,9 @@ def letter_panels(axes: Iterable[Axes]) -> None:
         panel.set_title(f"({letter}) {panel.get_title('left')}".rstrip(), loc="left")
 
 
-def save(figure: Figure, stem: Path, formats: Sequence[str] = ("pdf", "png")) -> list[Path]:
-    """Write `stem.pdf` and `stem.png`, each whole or not at all, and return their paths."""
-    paths = [stem.with_name(f"{stem.name}.{suffix}") for suffix in formats]
-    for path, suffix in zip(paths, formats, strict=True):
+def save(figure: Figure, *paths: Path) -> None:
+    """Write each file in the format of its suffix, either whole or not at all."""
+    for path in paths:
+        suffix = path.suffix.removeprefix(".")
         with replacing(path) as partial, context():
             figure.savefig(partial, format=suffix, metadata=_METADATA.get(suffix))
-    return paths

@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from covercrack_workflow.figures import labels, style
-from covercrack_workflow.report.sweeps import Sweep, split
-from covercrack_workflow.uq.runs import EVENTS, failed
+from covercrack_workflow.figures.sweep_groups import Sweep, split
+from covercrack_workflow.uq.outcomes import EVENTS
+from covercrack_workflow.uq.runs import failed
 
 _MOST_CURVES = 40
 _MOST_LEGEND_ENTRIES = 8
@@ -29,7 +30,7 @@ def draw_sweeps(sweeps: xr.Dataset, folder: Path) -> None:
         for panel in axes[1:]:
             _abscissa(panel, cases, label)
         style.letter_panels(axes)
-        style.save(figure, folder / sweep.figure, ["png"])
+        style.save(figure, folder / f"{sweep.figure}.png")
 
 
 def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
@@ -104,9 +105,7 @@ def _events(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
     unit, length = labels.time_unit(float(runs["time"].max()))
     pending = np.zeros(len(cases), dtype=bool)
     for event, colour in zip(EVENTS, style.COLOURS, strict=False):
-        _points(
-            panel, cases.assign(y=runs[event].values / length), colour, labels.EVENT_NAMES[event]
-        )
+        _points(panel, cases.assign(y=runs[event].values / length), colour, EVENTS[event])
         pending |= runs[event].isnull().values
     ended = cases.assign(y=runs["end_time"].values / length)
     _bounds(panel, ended[pending & ~failed(runs)], style.GREY, "no crack by then")

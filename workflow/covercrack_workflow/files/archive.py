@@ -112,9 +112,13 @@ def replacing(path: Path) -> Iterator[Path]:
                 _remove(left)
 
 
-def write_json(content: object, path: Path) -> None:
+def write_text(text: str, path: Path) -> None:
     with replacing(path) as partial:
-        partial.write_text(json.dumps(content), encoding="utf-8")
+        partial.write_text(text, encoding="utf-8")
+
+
+def write_json(content: object, path: Path) -> None:
+    write_text(json.dumps(content), path)
 
 
 def _scratch_name(path: Path) -> Path:

@@ -1,6 +1,5 @@
-"""Which studies and measurements each figure needs. Light to import: the Snakefile does."""
+"""Which studies and measurements each figure needs. The Snakefile imports this."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -9,11 +8,7 @@ from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.cache import RESULTS
 from covercrack_workflow.processes import plain_errors
-
-FOLDER = RESULTS / "paper"
-SUFFIXES = (".pdf", ".png", ".csv", ".txt")
 
 
 @dataclass(frozen=True)
@@ -68,14 +63,6 @@ def first_crack_files(config: Mapping[str, Any], required: bool = False) -> list
                 "first cracking; add --config first_crack_depths=FILE"
             )
     return []
-
-
-@cache
-def code_digest() -> str:
-    """Changes with the drawing code, so that editing a figure draws it again."""
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "figures" / "style.py"]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 @cache

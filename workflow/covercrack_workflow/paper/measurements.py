@@ -11,7 +11,7 @@ from covercrack_workflow.calibration.contents import BINDER
 from covercrack_workflow.calibration.profiles import Profile, read_profiles
 from covercrack_workflow.files.tables import Column, read_table
 from covercrack_workflow.paper.catalogue import FIGURES, MEASURED
-from covercrack_workflow.study.model import suggestion
+from covercrack_workflow.study.loading import suggestion
 
 # Cover over anode length up to which a test counts as uniform corrosion.
 _NEARLY_UNIFORM = 0.1

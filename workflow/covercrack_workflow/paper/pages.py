@@ -1,40 +1,42 @@
 """Keeps the generated parts of docs/ equal to results/paper."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from covercrack import InputError
 from PIL import Image
 
-from covercrack_workflow.files.archive import replacing
-from covercrack_workflow.paper.catalogue import FIGURES, FOLDER
+from covercrack_workflow.files.archive import replacing, write_text
+from covercrack_workflow.paper.catalogue import FIGURES
 
 _PIXELS_ACROSS = 1100
 
 
-def refresh(docs: Path) -> None:
+def refresh(files: Mapping[str, Path], docs: Path) -> None:
     """Rewrite what lies between the markers of two pages, and shrink each figure into images/."""
     names = {f"figure_{number}": f"Figure {number}" for number in FIGURES}
-    gallery = "\n".join(f"### {title}\n\n{_shown(name, title)}" for name, title in names.items())
-    table = (FOLDER / "validation.md").read_text(encoding="utf-8")
+    gallery = "\n".join(
+        f"### {title}\n\n{_shown(files, name, title)}" for name, title in names.items()
+    )
+    table = files["validation.md"].read_text(encoding="utf-8")
     pages = {
         docs / "gallery.md": gallery,
-        docs / "validation.md": f"{table}\n{_shown('checks', 'Other checks')}",
+        docs / "validation.md": f"{table}\n{_shown(files, 'checks', 'Other checks')}",
     }
     texts = {path: _with_generated(path, content) for path, content in pages.items()}
     for name in (*names, "checks"):
-        with Image.open(FOLDER / f"{name}.png") as image:
+        with Image.open(files[f"{name}.png"]) as image:
             image.thumbnail((_PIXELS_ACROSS, 2 * _PIXELS_ACROSS), Image.Resampling.LANCZOS)
             small = image.convert("RGB")  # a palette would tint the greys
         with replacing(docs / "images" / f"paper_{name}.png") as partial:
             small.save(partial, format="png", optimize=True)
     for path, text in texts.items():
-        with replacing(path) as partial:
-            partial.write_text(text, encoding="utf-8")
+        write_text(text, path)
 
 
-def _shown(name: str, title: str) -> str:
-    caption = (FOLDER / f"{name}.txt").read_text(encoding="utf-8")
+def _shown(files: Mapping[str, Path], name: str, title: str) -> str:
+    caption = files[f"{name}.txt"].read_text(encoding="utf-8")
     return f"![{title}](images/paper_{name}.png)\n\n{caption}"
 
 

@@ -1,7 +1,7 @@
 """A figure with its caption and its numbers. What is plotted is what the CSV holds."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from covercrack_workflow.figures import style
-from covercrack_workflow.files.archive import replacing
+from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.files.tables import write_csv
 
 # Axis labels. The CSV repeats them, so they are plain text.
@@ -81,18 +81,18 @@ class Plate:
             if curve["panel"][0] == letter
         ]
 
-    def write(self, stem: Path) -> None:
-        """Write the PDF, the PNG, the CSV and the caption."""
+    def write(self, files: Sequence[Path]) -> None:
+        """Write the PDF, the PNG, the CSV and the caption, which `files` names in that order."""
+        *images, numbers, caption = files
         if len(self.panels) > 1:
             style.letter_panels(self.panels)
         columns = int(self.figure.get_figwidth() * _NOTE_CHARACTERS_PER_INCH)
         note = style.plain(textwrap.fill(self.note, columns))
         self.figure.supxlabel(note, x=0.01, ha="left", fontsize=6.5, color=style.GREY)
-        style.save(self.figure, stem)
+        style.save(self.figure, *images)
         table = pd.concat(self._curves).sort_values("panel", kind="stable")
-        write_csv(table, stem.with_suffix(".csv"))
-        with replacing(stem.with_suffix(".txt")) as scratch:
-            scratch.write_text(f"{self.caption} {self.note}\n", encoding="utf-8")
+        write_csv(table, numbers)
+        write_text(f"{self.caption} {self.note}\n", caption)
 
 
 def new_plate(rows: int, columns: int, **options: Any) -> Plate:

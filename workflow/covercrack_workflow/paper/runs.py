@@ -11,7 +11,7 @@ import xarray as xr
 from covercrack import Case, InputError, make_case
 from covercrack.units import DAYS_PER_YEAR
 
-from covercrack_workflow.cache import RESULTS, SUCCESSES, open_run
+from covercrack_workflow.cache import SUCCESSES, open_run
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.model import study_of
 
@@ -83,15 +83,14 @@ class Runs:
         return InputError(f"{self.name}.yaml: sweeps: the paper needs {what}; add it")
 
 
-def load(name: str, results: Path = RESULTS) -> Runs:
+def load(path: Path) -> Runs:
     """A study's distinct runs. One that ended early is an error, never a gap in a curve."""
-    path = results / "paper" / "studies" / name / "sweeps.zarr"
-    store = open_store(path)
+    name, store = path.parent.name, open_store(path)
     for row, status in enumerate(store["status"].values):
         if status not in SUCCESSES:
             raise InputError(
                 f"{path}: run {row} ended as {status} ({store['status_detail'].values[row]}); "
                 f"change its case in {name}.yaml"
             )
-    runs = [Run(open_run(run, results)) for run in dict.fromkeys(store["run_id"].values)]
+    runs = [Run(open_run(run)) for run in dict.fromkeys(store["run_id"].values)]
     return Runs(name, study_of(store).case, runs)

@@ -1,7 +1,8 @@
 """Writes the validation table, and the figure of the checks that are not the paper's."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,33 +10,37 @@ import xarray as xr
 from covercrack.resolution import element_size
 
 from covercrack_workflow.figures import style
-from covercrack_workflow.files.archive import replacing
+from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.files.tables import write_csv
-from covercrack_workflow.paper import catalogue, measured_claims, outside_claims, text_claims
+from covercrack_workflow.paper import measured_claims, outside_claims, text_claims
 from covercrack_workflow.paper.claims import AGREES, MISSES, UNCHECKED, Claim, markdown
 from covercrack_workflow.paper.measurements import Measurements, Points
 from covercrack_workflow.paper.plate import Plate, look, new_plate
 from covercrack_workflow.paper.prism import MID_WIDTH
-from covercrack_workflow.paper.runs import Runs, load
-from covercrack_workflow.stores import open_store
+from covercrack_workflow.paper.runs import Runs
 
 _COLUMNS = ("key", "claim", "source", "ours", "value", "verdict")
 
 
-def write(measured: Measurements, first_cracks: Points | None) -> None:
-    studies = {name: load(name) for name in catalogue.STUDIES if name != "domain"}
-    beam = open_store(catalogue.FOLDER / "notched_beam.zarr.zip")
+def write_validation(
+    studies: Mapping[str, Runs],
+    beam: xr.Dataset,
+    measured: Measurements,
+    first_cracks: Points | None,
+    table: Path,
+    page: Path,
+    figure_files: Sequence[Path],
+) -> None:
     groups = {
         "The paper's text": list(text_claims.claims(studies)),
         "The paper's experiments": list(measured_claims.claims(studies, measured)),
         "Other checks": list(outside_claims.claims(studies, beam, first_cracks)),
     }
     rows = [[getattr(c, name) for name in _COLUMNS] for claims in groups.values() for c in claims]
-    write_csv(pd.DataFrame(rows, columns=_COLUMNS), catalogue.FOLDER / "validation.csv")
-    with replacing(catalogue.FOLDER / "validation.md") as partial:
-        partial.write_text(_page(groups), encoding="utf-8")
+    write_csv(pd.DataFrame(rows, columns=_COLUMNS), table)
+    write_text(_page(groups), page)
     with style.context():
-        _draw(studies, beam, first_cracks).write(catalogue.FOLDER / "checks")
+        _draw(studies, beam, first_cracks).write(figure_files)
 
 
 def _page(groups: Mapping[str, list[Claim]]) -> str:

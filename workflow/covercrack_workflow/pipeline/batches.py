@@ -53,18 +53,18 @@ class Batch:
 
 def pack(runs: Sequence["Run"], *, target_seconds: float, cores: int, ranks: int) -> list[Batch]:
     """Even batches of at most about the target time that keep `cores` busy. 3D runs go alone."""
-    solid = [_batch([run], ranks) for run in runs if run.dimension == 3]
-    plane = sorted((run for run in runs if run.dimension == 2), key=lambda run: -run.cost.seconds)
-    total = sum(run.cost.seconds for run in plane)
+    batches_3d = [_batch([run], ranks) for run in runs if run.dimension == 3]
+    runs_2d = sorted((run for run in runs if run.dimension == 2), key=lambda run: -run.cost.seconds)
+    total = sum(run.cost.seconds for run in runs_2d)
     rounds = math.ceil(total / target_seconds / cores)
     worthwhile = math.ceil(total / min(_LEAST_SECONDS, target_seconds))
-    groups: list[list[Run]] = [[] for _ in range(min(len(plane), rounds * cores, worthwhile))]
+    groups: list[list[Run]] = [[] for _ in range(min(len(runs_2d), rounds * cores, worthwhile))]
     loads = [(0.0, index) for index in range(len(groups))]
-    for run in plane:
+    for run in runs_2d:
         load, index = heapq.heappop(loads)
         groups[index].append(run)
         heapq.heappush(loads, (load + run.cost.seconds, index))
-    return solid + [_batch(group, 1) for group in groups]
+    return batches_3d + [_batch(group, 1) for group in groups]
 
 
 def _batch(runs: Sequence["Run"], ranks: int) -> Batch:

@@ -12,8 +12,9 @@ from covercrack import Case, InputError, make_case
 from covercrack.cost import Cost, estimate
 
 from covercrack_workflow.cache import run_id
+from covercrack_workflow.study.case_table import CaseTable
 from covercrack_workflow.study.designs import draw
-from covercrack_workflow.study.model import CaseTable, Study
+from covercrack_workflow.study.model import Study
 
 # Of one series in one store. It bounds the memory of aggregation.
 MOST_RUN_TIMES = 20_000_000
@@ -84,7 +85,7 @@ def expand(study: Study, kind: str, source: str) -> Design:
     points = list(_grid_points(study) if kind == "sweeps" else _sample_points(study))
     names = dict.fromkeys([*(name for point in points for name in point.values), "duration"])
     design = Design(study, columns={name: [] for name in names})
-    clocks: dict[tuple[float, float | None], Case] = {}
+    schedules: dict[tuple[float, float | None], Case] = {}
     warned = []
     for point in points:
         values = study.case | point.values
@@ -92,7 +93,7 @@ def expand(study: Study, kind: str, source: str) -> Design:
         design.runs.append(Run(run_id(case), values, case.dimension, estimate(case)))
         for name, column in design.columns.items():
             column.append(getattr(case, name))
-        clocks.setdefault((case.duration, case.output_interval), case)
+        schedules.setdefault((case.duration, case.output_interval), case)
         if warnings := case.warnings():
             warned.append(f"{point}: {warnings[0]}")
     if kind == "sweeps":
@@ -100,7 +101,7 @@ def expand(study: Study, kind: str, source: str) -> Design:
     if warned:
         others = f"; {len(warned) - 1} more of the {len(points)} cases have such a warning"
         design.warnings.append(f"{source}: {warned[0]}{others if warned[1:] else ''}")
-    design.times = _common_times(list(clocks.values()))
+    design.times = _common_times(list(schedules.values()))
     _check_times(design, kind, source)
     return design
 
@@ -153,7 +154,7 @@ def _check_times(design: Design, kind: str, source: str) -> None:
     if len(design.runs) * len(design.times) > MOST_RUN_TIMES:
         raise InputError(
             f"{source}: output_interval: {len(design.runs):,} runs at {len(design.times):,} times "
-            f"are above the limit of {MOST_RUN_TIMES:,} values a series; raise output_interval"
+            f"are above the limit of {MOST_RUN_TIMES:,} values in a series; raise output_interval"
         )
     if kind == "samples":
         try:

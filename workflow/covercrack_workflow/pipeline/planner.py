@@ -23,7 +23,7 @@ from covercrack_workflow.pipeline.design import Design, expand
 from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.pipeline.settings import Settings
 from covercrack_workflow.pipeline.supervisor import CRASHED
-from covercrack_workflow.study.model import load_study
+from covercrack_workflow.study.loading import load_study
 
 LOCAL_BATCH_MINUTES = 1.0
 CLUSTER_BATCH_MINUTES = 30.0

@@ -7,7 +7,8 @@ from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.study.model import Study, suggestion
+from covercrack_workflow.study.loading import suggestion
+from covercrack_workflow.study.model import Study
 
 _SETTINGS = ("study", "ranks", "batch_minutes")
 # Read by the rules of the paper and its validation.

@@ -1,4 +1,4 @@
-"""Sees a batch through: when a run takes the solving process down, the rest go to a new one."""
+"""Solves a batch in a worker process. If a run ends that process, a new one takes the rest."""
 
 import os
 import shlex

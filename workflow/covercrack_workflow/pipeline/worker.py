@@ -29,11 +29,11 @@ class Worker:
 
     def solve_all(self, runs: list[str]) -> None:
         # Runs that another job is solving wait until the rest are done.
-        taken = [run for run in runs if not self._attend(run, wait=False)]
+        taken = [run for run in runs if not self._solve_unless_taken(run, wait=False)]
         for run in taken:
-            self._attend(run, wait=True)
+            self._solve_unless_taken(run, wait=True)
 
-    def _attend(self, run: str, *, wait: bool) -> bool:
+    def _solve_unless_taken(self, run: str, *, wait: bool) -> bool:
         """Solve a run unless it is solved. False if another process has it."""
         mine = self._leads and self._locks.acquire(run, wait=wait)
         state = mine, mine and not cache.is_solved(run)

@@ -1,24 +1,26 @@
 """Assembles a study's report as one HTML file that needs nothing else."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
 from covercrack.parameters import describe
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from covercrack_workflow.files.archive import replacing
+from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.report import context, sample, sweeps
 from covercrack_workflow.report.sections import Figure, Section
 from covercrack_workflow.study.model import Study, study_of
 
 
-def write_report(folder: Path, stores: Mapping[str, xr.Dataset]) -> None:
-    """Write folder/report.html from the study's stores, by name, and the figures beside it."""
+def write_report(
+    stores: Mapping[str, xr.Dataset], leading: Sequence[Path], images: Sequence[Path], out: Path
+) -> None:
+    """`leading` are files of sections that other jobs wrote. They open the report."""
     study = study_of(next(iter(stores.values())))
     failures = context.failures(stores)
-    sections = [Section.read(folder / "service_life")] if study.service_life else []
+    sections = [Section.model_validate_json(path.read_bytes()) for path in leading]
     if "sensitivity" in stores:
         found = stores["sensitivity"]
         sections.append(sample.sensitivity(found))
@@ -31,8 +33,8 @@ def write_report(folder: Path, stores: Mapping[str, xr.Dataset]) -> None:
 
     def image(figure: Figure) -> str | None:
         """None for a figure that this analysis had nothing to show in."""
-        path = folder / figure.path
-        return base64.b64encode(path.read_bytes()).decode() if path.exists() else None
+        path = next((path for path in images if path.stem == figure.name), None)
+        return base64.b64encode(path.read_bytes()).decode() if path else None
 
     templates = Environment(
         loader=PackageLoader(__package__, "."),
@@ -48,8 +50,7 @@ def write_report(folder: Path, stores: Mapping[str, xr.Dataset]) -> None:
         sections=[part for part in sections if part.blocks],
         image=image,
     )
-    with replacing(folder / "report.html") as partial:
-        partial.write_text(page, encoding="utf-8")
+    write_text(page, out)
 
 
 def _cracking_width(study: Study) -> str:

@@ -6,7 +6,7 @@ import xarray as xr
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report.sections import Figure, Section, Table
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.runs import EVENTS, SERIES
+from covercrack_workflow.uq.outcomes import EVENTS, SERIES, UNITS
 
 Blocks = list[str | Figure | Table]
 
@@ -30,12 +30,12 @@ def likelihood(found: xr.Dataset, study: Study, cracking_width: str) -> Section:
     ]
     blocks: Blocks = [
         Figure(
-            path="figures/probabilities.png",
+            name="probabilities",
             caption=f"The probability that corrosion has started, and that the crack has reached "
             f"{cracking_width}. Counted from {found.attrs['runs_counted']} runs with no surrogate; "
             f"bands are {level} binomial intervals.",
         ),
-        Figure(path="figures/bands.png", caption="Spread of the width and the mass loss."),
+        Figure(name="bands", caption="The spread of each series between the runs."),
         _outcomes(found),
     ]
     if stopped := found.attrs["runs_stopped"]:
@@ -62,7 +62,7 @@ def sensitivity(found: xr.Dataset) -> Section:
     )
     blocks: Blocks = [
         meaning,
-        Figure(path="figures/indices.png", caption=f"Black lines are {_level(found)} intervals."),
+        Figure(name="indices", caption=f"Black lines are {_level(found)} intervals."),
         f"A time is known only up to {horizon}. Its indices are those of the smaller of that time "
         f"and {horizon}: they say what decides whether and when the event comes within the study, "
         "and nothing about how much later it comes otherwise.",
@@ -70,7 +70,7 @@ def sensitivity(found: xr.Dataset) -> Section:
         _index_table(last),
         *_gaps(found),
         Figure(
-            path="figures/indices_over_time.png",
+            name="indices_over_time",
             caption="Indices against time. Gaps are times whose indices are undefined or withheld.",
         ),
     ]
@@ -78,11 +78,11 @@ def sensitivity(found: xr.Dataset) -> Section:
         blocks.append(_summary_table(found))
     blocks += [
         Figure(
-            path="figures/interactions.png",
+            name="interactions",
             caption="Second-order indices: the share of the variance that a pair of inputs causes "
             "only together. Their intervals are in interactions.csv.",
         ),
-        Figure(path="figures/scatter.png", caption=f"Every run's width at {horizon}."),
+        Figure(name="scatter", caption=f"Every run's width at {horizon}."),
     ]
     # The first output with indices leads, since stopped runs can leave the width with none.
     outputs = ("crack_width", "cracking_time", "initiation_time")
@@ -114,11 +114,11 @@ def trust(found: xr.Dataset) -> Section:
         methods[found.attrs["method"]] + " No interval includes the error of the physical model "
         "or of the assumed distributions.",
         Figure(
-            path="figures/surrogate.png",
+            name="surrogate",
             caption="Each run against its prediction by a surrogate fitted without it.",
         ),
         Figure(
-            path="figures/convergence.png",
+            name="convergence",
             caption="The same analysis of the first eighth, quarter and half of the runs. Flat "
             "lines and narrow bands mean that there are enough.",
         ),
@@ -178,7 +178,7 @@ def _cure(found: xr.Dataset) -> str:
 def _caps(last: xr.Dataset) -> list[str]:
     caps = {name: float(last["capped_at"].sel(output=name)) for name in SERIES}
     said = [
-        f"the {labels.OUTPUT_NAMES[name]} capped at {cap:.3g} {labels.SERIES_UNITS[name]}"
+        f"the {labels.OUTPUT_NAMES[name]} capped at {cap:.3g} {UNITS[name]}"
         for name, cap in caps.items()
         if np.isfinite(cap)
     ]

@@ -1,11 +1,10 @@
 """What a report is made of. All text is plain: the page escapes it."""
 
 from pathlib import Path
-from typing import Self
 
 from pydantic import BaseModel, ConfigDict
 
-SECTION_FILE = "section.json"
+from covercrack_workflow.files.archive import write_text
 
 
 class _Part(BaseModel):
@@ -13,9 +12,9 @@ class _Part(BaseModel):
 
 
 class Figure(_Part):
-    """A PNG file, by its path from the study's results folder."""
+    """A PNG file, by its name without the suffix."""
 
-    path: str
+    name: str
     caption: str
 
 
@@ -33,9 +32,5 @@ class Section(_Part):
     answer: list[str] = []
     blocks: list[str | Figure | Table] = []
 
-    def write(self, folder: Path) -> None:
-        (folder / SECTION_FILE).write_text(self.model_dump_json(indent=1), encoding="utf-8")
-
-    @classmethod
-    def read(cls, folder: Path) -> Self:
-        return cls.model_validate_json((folder / SECTION_FILE).read_text(encoding="utf-8"))
+    def write(self, path: Path) -> None:
+        write_text(self.model_dump_json(indent=1), path)

@@ -1,30 +1,24 @@
 """The service-life section of a study's report, with its tables and its figure."""
 
 import math
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from covercrack import Case
 from covercrack.units import DAYS_PER_YEAR
 
-from covercrack_workflow.figures.service_life import plot_answer
-from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.figures.service_life import stage_labels
 from covercrack_workflow.report.sections import Figure, Section, Table
 from covercrack_workflow.service_life.answer import (
     POINTS,
     Answer,
     Band,
     LeastCover,
-    assess,
     reliability_index,
-    typical_case,
 )
 from covercrack_workflow.service_life.stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import ServiceLife
-from covercrack_workflow.uq.runs import random_runs
 
 LIMITS = [
     "The concrete is saturated and chloride only diffuses. Wetting and drying enter only through "
@@ -40,28 +34,17 @@ LIMITS = [
 ]
 
 
-def write(study: Study, samples: xr.Dataset, folder: Path) -> Section:
-    """Write the tables and the figure into `folder`, and return what the report should say."""
-    question, case = study.service_life, typical_case(study)
+def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
+    question, case, labels = study.service_life, study.median_case(), stage_labels(study)
     assert question is not None
-    runs = random_runs(samples, study.uncertain, study.sampling, study.analysis)
-    answer = assess(study, runs)
-    labels = {
-        INITIATION: "Initiation",
-        CRACKING: f"Cracking ({case.cracking_width:g} mm)",
-        LIMIT_WIDTH: f"Limit width ({question.width(case):g} mm)",
-        FIB: "Initiation by fib Bulletin 34",
-    }
-    _write_tables(answer, folder)
     level = f"{100 * study.analysis.confidence:g} %"
     blocks: list[str | Figure | Table] = [_method(answer, question, runs.sizes["run"])]
     if answer.by_time:
-        plot_answer(answer, question, labels, study.name, folder / "service_life")
         caption = (
             f"Probabilities and reliability indices, with {level} intervals. "
             "Dotted lines mark the design life and the target."
         )
-        blocks.append(Figure(path=f"{folder.name}/service_life.png", caption=caption))
+        blocks.append(Figure(name="service_life", caption=caption))
         blocks.append(_at_design_life(answer, question, labels, level))
         blocks.append(_against_time(answer, labels))
     blocks += _remarks(answer, runs, labels)
@@ -69,23 +52,6 @@ def write(study: Study, samples: xr.Dataset, folder: Path) -> Section:
     return Section(
         title="Service life", answer=_sentences(answer, question, case, level), blocks=blocks
     )
-
-
-def _write_tables(answer: Answer, folder: Path) -> None:
-    def curves(axis: str, values: np.ndarray, bands: dict[str, Band]) -> pd.DataFrame:
-        names = ["probability", "probability_low", "probability_high", "reliability_index"]
-        rows = [
-            (stage, *row)
-            for stage, b in bands.items()
-            for row in zip(values, b.value, b.low, b.high, reliability_index(b.value), strict=True)
-        ]
-        return pd.DataFrame(rows, columns=["event", axis, *names])
-
-    write_csv(curves("time", answer.times, answer.by_time), folder / "probabilities.csv")
-    write_csv(curves("cover", answer.covers, answer.by_cover), folder / "covers.csv")
-    rows = [(stage, c.value, c.low, c.high) for stage, c in answer.least_cover.items()]
-    columns = ["event", "least_cover", "least_cover_low", "least_cover_high"]
-    write_csv(pd.DataFrame(rows, columns=columns), folder / "least_cover.csv")
 
 
 def _percent(chance: float) -> str:

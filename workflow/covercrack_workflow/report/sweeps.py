@@ -1,40 +1,18 @@
 """The report's section on sweeps and tables of cases."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 
 import xarray as xr
 
 from covercrack_workflow.figures import labels
+from covercrack_workflow.figures.sweep_groups import Sweep, split
 from covercrack_workflow.report.sections import Figure, Section, Table
-from covercrack_workflow.study.model import CaseTable, study_of
-from covercrack_workflow.uq.runs import EVENTS, SERIES, failed
+from covercrack_workflow.study.model import study_of
+from covercrack_workflow.uq.outcomes import EVENTS, SERIES, series_of
+from covercrack_workflow.uq.runs import failed
 
 MOST_ROWS = 200
 _MOST_ANSWERS = 6
-
-
-@dataclass(frozen=True)
-class Sweep:
-    title: str
-    figure: str  # the file's stem
-    keys: list[str]
-    axes: list[str]  # the keys that a grid varies; a table has none
-    runs: xr.Dataset
-
-
-def split(sweeps: xr.Dataset) -> Iterator[Sweep]:
-    for index, entry in enumerate(study_of(sweeps).sweeps or [{}]):
-        runs = sweeps.isel(run=sweeps["sweep"].values == index) if "sweep" in sweeps else sweeps
-        stem = f"sweep_{index + 1}"
-        if isinstance(entry, CaseTable):
-            yield Sweep(f"the cases of {entry.table}", stem, list(entry.columns), [], runs)
-        elif axes := [name for name, values in entry.items() if len(values) > 1]:
-            title = f"the sweep of {labels.listed([labels.name_of(name) for name in axes])}"
-            yield Sweep(title, f"{stem}_{axes[0]}", list(entry), axes, runs)
-        else:
-            yield Sweep("the single case", stem, list(entry), [], runs)
 
 
 def section(sweeps: xr.Dataset) -> Section:
@@ -43,7 +21,7 @@ def section(sweeps: xr.Dataset) -> Section:
     for sweep in split(sweeps):
         title = labels.sentence_case(sweep.title)
         caption = f"{title}. Other parameters are as under Assumptions."
-        blocks += [Figure(path=f"figures/{sweep.figure}.png", caption=caption), _table(sweep)]
+        blocks += [Figure(name=sweep.figure, caption=caption), _table(sweep)]
         answer.append(_finding(sweep))
     answers_itself = not study_of(sweeps).has_samples
     return Section(title="Sweeps", answer=answer[:_MOST_ANSWERS] * answers_itself, blocks=blocks)
@@ -75,20 +53,20 @@ def _table(sweep: Sweep) -> Table:
         labels.label(k): [labels.value(v) for v in runs[k].values.tolist()] for k in sweep.keys
     }
     for event in EVENTS:
-        columns[f"{labels.sentence_case(labels.EVENT_NAMES[event])} (days)"] = [
+        columns[f"{labels.sentence_case(EVENTS[event])} (days)"] = [
             _number(time, ".1f", "unknown" if broken else "not reached")
             for time, broken in zip(runs[event].values, lost, strict=True)
         ]
     columns["End (days)"] = [_number(time, ".1f", "unknown") for time in runs["end_time"].values]
     for name in SERIES:
-        finals = runs[f"final_{name}"].values
+        finals = series_of(runs, name)[1].values
         columns[labels.series_label(name)] = [_number(v, ".3f", "unknown") for v in finals]
     columns["Status"] = list(runs["status"].values)
     cut = f"; the first {MOST_ROWS}, and sweeps.zarr has all" * (
         sweep.runs.sizes["run"] > MOST_ROWS
     )
     return Table(
-        caption=f"Numbers for {sweep.title}, with width and mass loss at each run's end{cut}",
+        caption=f"Numbers for {sweep.title}, with each series at each run's end{cut}",
         header=list(columns),
         rows=[list(row) for row in zip(*columns.values(), strict=True)],
         folded=True,

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import xarray as xr
-from covercrack import Case, make_case
+from covercrack import Case
 from scipy.special import ndtri
 from scipy.stats import qmc
 
 from covercrack_workflow.service_life import fib
-from covercrack_workflow.service_life.clock import Clock, fit_clock
+from covercrack_workflow.service_life.event_surrogate import EventSurrogate, fit_event_surrogate
 from covercrack_workflow.service_life.stages import FIB, stage_times
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.model import Study
@@ -62,14 +62,9 @@ def reliability_index(chance: np.ndarray | float) -> np.ndarray:
     return -ndtri(chance)
 
 
-def typical_case(study: Study) -> Case:
-    """The study's case at the medians of its inputs, without which it may be incomplete."""
-    return make_case(study.case | {u.name: float(u.quantile(0.5)) for u in study.uncertain})
-
-
 def assess(study: Study, runs: xr.Dataset) -> Answer:
     """Answer the study's `service_life` block from its random runs."""
-    question, case = study.service_life, typical_case(study)
+    question, case = study.service_life, study.median_case()
     assert question is not None
     confidence, target = study.analysis.confidence, question.target_probability
     simulated = stage_times(runs, question.width(case))
@@ -79,26 +74,28 @@ def assess(study: Study, runs: xr.Dataset) -> Answer:
     sobol = qmc.Sobol(len(study.uncertain), seed=np.random.default_rng(study.sampling.seed + 1))
     points = sobol.random(POINTS)
     population = designs.to_inputs(study.uncertain, points)
-    fronts = None if fib.obstacle(case) else fib.Fronts.of(case, population)
-    withheld = {FIB: str(fib.obstacle(case))} if fronts is None else {}
+    depths = None if fib.why_not_applicable(case) else fib.ThresholdDepth.of(case, population)
+    withheld = {FIB: str(fib.why_not_applicable(case))} if depths is None else {}
 
-    clock = Clock({}, {}, {})
+    surrogate = EventSurrogate({}, {}, {})
     if "cover" in inputs:
         cover = inputs["cover"].values
-        estimate = fib.Fronts.of(case, inputs).initiation_times(cover) if fronts else None
+        estimate = fib.ThresholdDepth.of(case, inputs).initiation_times(cover) if depths else None
         ended = runs["end_time"].values
-        clock = fit_clock(study.uncertain, inputs, simulated, ended, estimate, study.sampling.seed)
-        withheld |= {stage: f"no surrogate: {why}" for stage, why in clock.missing.items()}
+        surrogate = fit_event_surrogate(
+            study.uncertain, inputs, simulated, ended, estimate, study.sampling.seed
+        )
+        withheld |= {stage: f"no surrogate: {why}" for stage, why in surrogate.missing.items()}
         withheld |= {
             stage: f"the surrogate's Q² is {q2:.2f}, under min_q2 of {study.analysis.min_q2:g}"
-            for stage, q2 in clock.q2.items()
+            for stage, q2 in surrogate.q2.items()
             if q2 < study.analysis.min_q2
         }
 
     def predict(cover: np.ndarray) -> dict[str, np.ndarray]:
         """Days to each stage as [point, fit], with these covers."""
-        closed_form = fronts.initiation_times(cover) if fronts else None
-        found = clock.times(population.assign(cover=cover), closed_form)
+        closed_form = depths.initiation_times(cover) if depths else None
+        found = surrogate.times(population.assign(cover=cover), closed_form)
         if closed_form is not None:
             found[FIB] = closed_form[:, None]
         return {stage: days for stage, days in found.items() if stage not in withheld}
@@ -130,7 +127,7 @@ def assess(study: Study, runs: xr.Dataset) -> Answer:
         by_cover={stage: _band(table, confidence) for stage, table in chances.items()},
         least_cover={s: _least(covers, table, target, confidence) for s, table in chances.items()},
         reached={stage: int(np.isfinite(days).sum()) for stage, days in simulated.items()},
-        q2=clock.q2,
+        q2=surrogate.q2,
         withheld=withheld,
     )
 
@@ -203,3 +200,24 @@ def least_cover(covers: np.ndarray, chances: np.ndarray, target: float) -> float
         return np.inf
     step = [failing[-1] + 1, failing[-1]]
     return float(np.interp(target, chances[step], covers[step]))
+
+
+def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
+    """The answer's tables, by the stem of their file's name."""
+
+    def curves(axis: str, values: np.ndarray, bands: dict[str, Band]) -> pd.DataFrame:
+        names = ["probability", "probability_low", "probability_high", "reliability_index"]
+        rows = [
+            (stage, *row)
+            for stage, b in bands.items()
+            for row in zip(values, b.value, b.low, b.high, reliability_index(b.value), strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["event", axis, *names])
+
+    rows = [(stage, c.value, c.low, c.high) for stage, c in answer.least_cover.items()]
+    columns = ["event", "least_cover", "least_cover_low", "least_cover_high"]
+    return {
+        "probabilities": curves("time", answer.times, answer.by_time),
+        "covers": curves("cover", answer.covers, answer.by_cover),
+        "least_cover": pd.DataFrame(rows, columns=columns),
+    }

@@ -12,7 +12,7 @@ from covercrack import Case, materials, schedule
 from scipy.special import erfcinv
 
 
-def obstacle(case: Case) -> str | None:
+def why_not_applicable(case: Case) -> str | None:
     """Why the closed form does not describe this case, if it does not."""
     if case.corrosion == "impressed":
         return "an impressed current needs no initiation"
@@ -24,7 +24,7 @@ def obstacle(case: Case) -> str | None:
 
 
 @dataclass(frozen=True)
-class Fronts:
+class ThresholdDepth:
     """For each set of inputs, the threshold lies at `start + speed * days ** power` mm."""
 
     start: np.ndarray
@@ -37,7 +37,7 @@ class Fronts:
         rows = inputs.to_dict("records")
         if "apparent_diffusivity" in inputs:  # a copy is not validated, so would keep both
             case = case.model_copy(update={"diffusivity": None})
-        return cls(*np.transpose([_front(case.model_copy(update=row)) for row in rows]))
+        return cls(*np.transpose([_power_law(case.model_copy(update=row)) for row in rows]))
 
     def initiation_times(self, cover: np.ndarray | float) -> np.ndarray:
         """In days; infinite where the threshold never gets there."""
@@ -46,7 +46,7 @@ class Fronts:
             return (distance / self.speed) ** (1 / self.power)
 
 
-def _front(case: Case) -> tuple[float, float, float]:
+def _power_law(case: Case) -> tuple[float, float, float]:
     surface, initial = materials.surface_content(case), case.initial_chloride
     if case.threshold <= initial:
         similarity = np.inf

@@ -15,7 +15,7 @@ class Analysis(BaseModel):
         default=None,
         min_length=1,
         max_length=200,
-        description="Days at which the width and the mass loss get indices. "
+        description="Days at which the widths and the mass loss get indices. "
         "The end is always among them. Unset: ten or twelve equal steps.",
     )
     min_q2: float = Field(

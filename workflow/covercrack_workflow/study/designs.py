@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MAX_RUNS = 100_000
 MORRIS_LEVELS = 4
+ALL_TABLES = ("sensitivity", "interactions", "probabilities", "bands")
 # Machines differ in the last bits of a quantile, which must not make a run a different run.
 _SIGNIFICANT_DIGITS = 10
 
@@ -61,6 +62,13 @@ class Sampling(BaseModel):
             return (2 if self.second_order else 1) * inputs + 2
         return inputs + 1 if self.design == "morris" else 1
 
+    def tables(self) -> list[str]:
+        """The stems of the CSV files that the analysis of this design writes."""
+        if self.design == "morris":
+            return ["sensitivity"]
+        has_pairs = self.design != "saltelli" or self.second_order
+        return [name for name in ALL_TABLES if has_pairs or name != "interactions"]
+
 
 def run_count(uncertain: Sequence[Marginal], sampling: Sampling) -> int:
     """The number of rows that `draw` gives."""
@@ -69,7 +77,7 @@ def run_count(uncertain: Sequence[Marginal], sampling: Sampling) -> int:
 
 
 def draw(uncertain: Sequence[Marginal], sampling: Sampling) -> "pd.DataFrame":
-    """The sample's inputs in their documented units: a row a run, a column a parameter."""
+    """The sample's inputs in their documented units. Each row is one run."""
     inputs = to_inputs(uncertain, unit_points(len(uncertain), sampling))
     return inputs.map(lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}"))
 

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 from covercrack import InputError
-from covercrack.results import EVENTS as RUN_EVENTS
-from covercrack.results import SERIES as RUN_SERIES
 from covercrack.units import DAYS_PER_YEAR
 from numpy.typing import NDArray
 
@@ -18,12 +16,10 @@ from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq import runs, statistics
 from covercrack_workflow.uq.methods import METHODS, OK, UNDEFINED, WITHHELD, Finding, method_for
 from covercrack_workflow.uq.observations import Observations, amounts, event_times
-from covercrack_workflow.uq.runs import EVENTS, SERIES
+from covercrack_workflow.uq.outcomes import EVENTS, OUTPUTS, SERIES, UNITS
 from covercrack_workflow.uq.statistics import BOUNDS
 from covercrack_workflow.uq.surrogate import Surrogate
 
-OUTPUTS = (*SERIES, *EVENTS)
-UNITS = {name: (RUN_SERIES | RUN_EVENTS)[name][0] for name in OUTPUTS}
 Key = tuple[str, float]  # an output, and a time in days
 
 # The summary over time may leave out withheld times that hold this much of the variance.

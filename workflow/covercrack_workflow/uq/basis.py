@@ -21,7 +21,7 @@ Inputs = Mapping[str, Any] | Any
 
 @dataclass(frozen=True)
 class Basis:
-    """One family of polynomials an input, in z = (x - centre) / spread.
+    """One family of polynomials for each input, in z = (x - centre) / spread.
 
     x is the input, or its logarithm for a log-uniform or lognormal one. Standardising is what
     lets 1e-12 and 1e10 share a fit.

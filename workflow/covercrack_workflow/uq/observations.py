@@ -44,7 +44,7 @@ class Scale:
 
 @dataclass(frozen=True)
 class Observations:
-    """One value a run. `side` says whether the latent value equals it, or lies below or above.
+    """Each run's value. `side` says whether the latent value equals it, or lies below or above.
 
     The analysed quantity is min(output, ceiling), which every run gives exactly.
     """

@@ -13,10 +13,8 @@ from covercrack_workflow.cache import SUCCESSES
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.uq.outcomes import series_of
 
-SERIES = ("crack_width", "mass_loss")
-EVENTS = ("initiation_time", "cracking_time")
-FAILED_RUNS_FILE = "failed_runs.csv"
 _LISTED_FAILURES = 5
 
 
@@ -90,9 +88,9 @@ def series_at(
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     """A series as [run, time], and where a run had stopped, so that it is only a lower bound."""
     stored, ends = runs["time"].values, runs["end_time"].values
-    finals = runs[f"final_{name}"].values
+    curves, finals = (part.values for part in series_of(runs, name))
     values = np.empty((len(ends), len(times)))
-    for row, series in enumerate(runs[name].transpose("run", "time").values):
+    for row, series in enumerate(curves):
         known = np.isfinite(series) & (stored < ends[row])
         values[row] = np.interp(times, [*stored[known], ends[row]], [*series[known], finals[row]])
     passed = _stopped(runs)[:, None] & (times > ends[:, None])
@@ -128,7 +126,7 @@ def _check_design(
 def _describe_failures(samples: xr.Dataset, uncertain: Sequence[Marginal]) -> str:
     names = [entry.name for entry in uncertain]
     table = failures(samples, names)
-    lines = [f"{len(table)} of {samples.sizes['run']} runs failed (all in {FAILED_RUNS_FILE}):"]
+    lines = [f"{len(table)} of {samples.sizes['run']} runs failed (all in failed_runs.csv):"]
     for row in table.head(_LISTED_FAILURES).to_dict("records"):
         inputs = ", ".join(f"{name} {row[name]:.4g}" for name in names)
         lines.append(f"  run {row['run']} ({inputs}): {row['status']}: {row['status_detail']}")

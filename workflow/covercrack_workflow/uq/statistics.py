@@ -5,8 +5,9 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy import stats
 
+from covercrack_workflow.uq.outcomes import EVENTS, SERIES
 from covercrack_workflow.uq.probability import reached_by
-from covercrack_workflow.uq.runs import EVENTS, SERIES, event_of, series_at
+from covercrack_workflow.uq.runs import event_of, series_at
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 BOUNDS = ("", "_low", "_high")

@@ -46,5 +46,7 @@ if "covercrack_workflow.pipeline.worker" in sys.orig_argv:
     import covercrack
 
     covercrack.solve = solve
-elif sys.orig_argv[-3:-1] == ["covercrack_workflow.pipeline", "compile"]:
+elif "solving.compile_forms" in sys.orig_argv:
+    receipt = next(word for word in sys.orig_argv if word.startswith("--receipt="))
+    open(receipt.removeprefix("--receipt="), "w").close()
     os._exit(0)

@@ -42,7 +42,7 @@ class _Part:
 
 
 @dataclass(frozen=True)
-class Clock:
+class EventSurrogate:
     """`q2` is cross-validated, of each time capped at the horizon; `missing` gives reasons."""
 
     parts: dict[str, _Part]
@@ -55,14 +55,14 @@ class Clock:
         return _combine(values, None if closed_form is None else closed_form[:, None])
 
 
-def fit_clock(
+def fit_event_surrogate(
     uncertain: Sequence[Marginal],
     inputs: pd.DataFrame,
     times: Mapping[str, np.ndarray],
     ended: np.ndarray,
     closed_form: np.ndarray | None,
     seed: int,
-) -> Clock:
+) -> EventSurrogate:
     """`times` are NaN where a run `ended` first. `closed_form` is each run's fib estimate."""
     parts, missing = {}, {}
     for stage, reached in times.items():
@@ -87,7 +87,7 @@ def fit_clock(
         simulated = np.nan_to_num(times[stage], nan=horizon)
         varies = np.ptp(simulated) > 0
         q2[stage] = fitting.q2(simulated, np.minimum(ours, horizon)) if varies else 1.0
-    return Clock(parts, q2, missing)
+    return EventSurrogate(parts, q2, missing)
 
 
 def _exact(values: np.ndarray) -> observations.Observations:

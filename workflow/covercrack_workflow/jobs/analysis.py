@@ -1,0 +1,83 @@
+"""The jobs of analyse.smk. Each imports only what it needs, to start quickly."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.stores import open_store, write_store
+from covercrack_workflow.study.model import study_of
+from covercrack_workflow.uq import runs
+
+
+def sensitivity(
+    samples: Path,
+    sensitivity: Path,
+    surrogate: Path,
+    tables: Sequence[Path],
+    failed_runs: Path,
+    outdated: Sequence[Path] = (),
+) -> None:
+    from covercrack_workflow.uq.analysis import analyse
+    from covercrack_workflow.uq.stored import to_dataset
+    from covercrack_workflow.uq.tables import tables_of
+
+    sample = open_store(samples)
+    study = study_of(sample)
+    # If failed runs stop this job, an earlier report must not pass for this sample's.
+    for path in (*outdated, failed_runs):
+        path.unlink(missing_ok=True)
+    failures = runs.failures(sample, [entry.name for entry in study.uncertain])
+    if len(failures):
+        write_csv(failures, failed_runs)
+
+    result = analyse(sample, study.uncertain, study.sampling, study.analysis)
+    write_store(result.dataset, sensitivity)
+    surrogates = to_dataset(result.surrogates, study.uncertain, study.analysis.min_q2)
+    surrogates.attrs["omitted_runs"] = result.dataset.attrs["omitted_runs"]
+    write_store(surrogates, surrogate)
+    frames = tables_of(result.dataset)
+    for path in tables:
+        write_csv(frames[path.stem], path)
+
+
+def service_life(
+    samples: Path, tables: Sequence[Path], figure: Sequence[Path], section: Path
+) -> None:
+    from covercrack_workflow.figures.service_life import draw_answer
+    from covercrack_workflow.report.service_life import answer_section
+    from covercrack_workflow.service_life.answer import assess, tables_of
+
+    sample = open_store(samples)
+    study = study_of(sample)
+    random = runs.random_runs(sample, study.uncertain, study.sampling, study.analysis)
+    answer = assess(study, random)
+    frames = tables_of(answer)
+    for path in tables:
+        write_csv(frames[path.stem], path)
+    draw_answer(answer, study, figure)
+    answer_section(answer, study, random).write(section)
+
+
+def figures(stores: Sequence[Path], folder: Path) -> None:
+    from covercrack_workflow.figures.indices import draw_analysis
+    from covercrack_workflow.figures.sweeps import draw_sweeps
+
+    opened = {path.stem: open_store(path) for path in stores}
+    folder.mkdir(exist_ok=True)
+    if "sweeps" in opened:
+        draw_sweeps(opened["sweeps"], folder)
+    if "samples" in opened:
+        draw_analysis(opened["sensitivity"], opened["samples"], folder)
+
+
+def report(
+    stores: Sequence[Path],
+    figures: Path,
+    page: Path,
+    sections: Sequence[Path] = (),
+    images: Sequence[Path] = (),
+) -> None:
+    from covercrack_workflow.report.page import write_report
+
+    opened = {path.stem: open_store(path) for path in stores}
+    write_report(opened, sections, [*figures.glob("*.png"), *images], page)

@@ -1,0 +1,80 @@
+"""Reads a study file, and explains in one line what is wrong with it."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, get_args
+
+from covercrack import InputError
+from covercrack.parameters import describe
+from pydantic import ValidationError
+
+from covercrack_workflow.files.yaml_files import read_yaml
+from covercrack_workflow.study.case_table import with_table
+from covercrack_workflow.study.model import Study, as_list
+
+
+def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read and check a study file. `overrides` are merged into it, mapping by mapping."""
+    path = Path(path)
+    given = _merged({"name": path.stem} | read_yaml(path), overrides or {})
+    # A key whose lines are all commented out is a key left out.
+    given = {key: value for key, value in given.items() if value is not None}
+    try:
+        if "sweeps" in given:
+            given["sweeps"] = [with_table(entry, path) for entry in as_list(given["sweeps"])]
+        study = Study.model_validate(given)
+        if study.service_life is not None:
+            study.service_life.check(study.median_case(), study.uncertain)
+    except ValidationError as error:
+        raise InputError(f"{path}: {_explain(error)}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return study
+
+
+def suggestion(key: object, known: Iterable[str]) -> str:
+    """The cure for an unknown key."""
+    known = list(known)
+    near = get_close_matches(str(key), known, n=1)
+    return f"did you mean '{near[0]}'?" if near else f"the keys here are {', '.join(known)}"
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = _merged(base[key], value) if both else value
+    return merged
+
+
+def _explain(error: ValidationError) -> str:
+    """One line for the first fault. A misspelt key comes first: it causes a missing one."""
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    place = list(fault["loc"])
+    if fault["type"] == "extra_forbidden":
+        key = str(place.pop())
+        problem = f"unknown key '{key}'; {_cure_for_unknown(key, place)}"
+    elif fault["type"] == "missing":
+        problem = f"'{place.pop()}' is missing; add it"
+    elif fault["type"] == "value_error":
+        problem = str(fault["ctx"]["error"])
+    elif fault["type"] in ("model_type", "dict_type"):
+        problem = f"expected `key: value` pairs, not {fault['input']!r}"
+    else:
+        problem = f"{fault['msg'].removeprefix('Input ')}, not {fault['input']!r}"
+    words = [f"entry {part + 1}" if isinstance(part, int) else part for part in place]
+    return ": ".join([*words, problem])
+
+
+def _cure_for_unknown(key: str, place: list[int | str]) -> str:
+    model: Any = Study
+    for part in place:
+        if isinstance(part, str):
+            annotation = model.model_fields[part].annotation
+            model = next(
+                t for t in (annotation, *get_args(annotation)) if hasattr(t, "model_fields")
+            )
+    if model is Study and key in describe():
+        return "a parameter belongs under `case:`, indented"
+    return suggestion(key, model.model_fields)
