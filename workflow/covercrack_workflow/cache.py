@@ -36,7 +36,32 @@ def is_solved(run: str, results: Path = RESULTS) -> bool:
 
 
 def open_run(run: object, results: str | Path = RESULTS) -> "xr.Dataset":
-    """The whole run, fields included, for a `run_id` of a sweeps or samples store."""
+    """Open one run of a study, with its mesh and its fields.
+
+    Parameters
+    ----------
+    run : str
+        A `run_id` of a sweeps or samples store.
+    results : str or Path
+        The folder that holds the study's own folder and `_runs`.
+
+    Returns
+    -------
+    xarray.Dataset
+        What `covercrack.solve` returns. Lengths are in mm and times in days.
+
+    Raises
+    ------
+    InputError
+        If the run is missing or damaged.
+
+    Examples
+    --------
+    >>> from covercrack_workflow.stores import open_store
+    >>> run = open_run(open_store("results/default/sweeps.zarr").run_id[0])
+    >>> run.phase_field.dims
+    ('field_time', 'node')
+    """
     from covercrack_workflow.stores import open_store  # planning does without xarray
 
     name = str(run.item() if hasattr(run, "item") else run)

@@ -41,7 +41,29 @@ def write_store(dataset: xr.Dataset, path: str | Path) -> None:
 
 
 def open_store(path: str | Path) -> xr.Dataset:
-    """The whole store, in memory. A damaged store or a newer format is an InputError."""
+    """Read a whole store into memory, and check that it is intact.
+
+    Parameters
+    ----------
+    path : str or Path
+        A folder that ends in `.zarr`, or a file that ends in `.zarr.zip`.
+
+    Returns
+    -------
+    xarray.Dataset
+        The store. Its variables state their units, and times are in days.
+
+    Raises
+    ------
+    InputError
+        If the store is missing or damaged, or has a newer format.
+
+    Examples
+    --------
+    >>> sweeps = open_store("results/default/sweeps.zarr")
+    >>> sweeps.crack_width.dims, sweeps.crack_width.units
+    (('run', 'time'), 'mm')
+    """
     members = read_members(Path(path))
     store = MemoryStore({name: Buffer.from_bytes(content) for name, content in members.items()})
     with xr.open_zarr(store, chunks=None, zarr_format=2, decode_timedelta=False) as dataset:

@@ -47,9 +47,28 @@ def to_dataset(
 
 
 def load_surrogate(path: str | Path, output: str, time: float | str | None = None) -> Surrogate:
-    """The stored surrogate of `output` at `time`: days, or text such as "2 year".
+    """Load the surrogate of one output of a study.
 
-    Without a time it is the last one stored. A surrogate under the study's `min_q2` warns.
+    Parameters
+    ----------
+    path : str or Path
+        The study's `surrogate.zarr`.
+    output : str
+        A series such as `crack_width`, or an event such as `cracking_time`.
+    time : float or str, optional
+        Days, or text such as "2 year". The default is the last time stored.
+
+    Returns
+    -------
+    Surrogate
+        Its `predict` takes and gives values in their documented units, and `q2` is its
+        cross-validated Q². It warns if that is under the study's `min_q2`.
+
+    Examples
+    --------
+    >>> width = load_surrogate("results/default/surrogate.zarr", "crack_width")
+    >>> width.predict({"cover": [7, 8, 9], "threshold": 0.3}).shape
+    (3,)
     """
     store = open_store(path)
     if "recurrence" not in store:
