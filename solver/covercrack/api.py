@@ -1,35 +1,16 @@
 """`solve`, and what a caller can hand to it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from covercrack.case import Case, make_case
+from covercrack.progress import Checkpoint, Progress
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The state after an accepted step."""
-
-    time: float  # days
-    duration: float  # days
-    crack_width: float  # mm
-    active_fraction: float
-
-
-class Checkpoint(Protocol):
-    """Keeps a run's state between processes. Only rank 0 calls it."""
-
-    def load(self) -> dict[str, np.ndarray] | None:
-        """The state last saved, or None to start from time zero."""
-
-    def save(self, state: dict[str, np.ndarray]) -> None:
-        """Called after every accepted step; it may keep fewer."""
 
 
 def solve(
@@ -48,3 +29,10 @@ def solve(
     from covercrack.fem.simulation import simulate  # only the process that solves loads dolfinx
 
     return simulate(checked, progress, comm, checkpoint)
+
+
+def chloride_profiles(case: Case, depths_mm: ArrayLike, times_days: ArrayLike) -> np.ndarray:
+    """Total chloride (time, depth) in % of binder, behind one face of a very thick member."""
+    from covercrack.fem.ingress import solve_profiles
+
+    return solve_profiles(case, depths_mm, times_days)

@@ -1,5 +1,6 @@
 """The mesh of a case, as plain arrays: triangles from gmsh, extruded to tetrahedra in 3D."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +15,15 @@ _SAME_POINT = 1e-6  # mm
 
 @dataclass(frozen=True)
 class Grid:
+    """A whole mesh as arrays, which needs neither gmsh nor dolfinx."""
+
     points: np.ndarray  # (node, axis), mm
     cells: np.ndarray  # (cell, corner)
     steel: np.ndarray  # (cell,)
 
 
 def build_grid(case: Case, layout: Layout) -> Grid:
+    """Mesh the part of the member that `layout` leaves to solve."""
     radii, count = rings(case, layout)
     points, cells = _triangulate(case, layout, size_formula(case, layout), radii, count)
     section = _with_rings(points, cells, layout, radii, count)
@@ -29,11 +33,11 @@ def build_grid(case: Case, layout: Layout) -> Grid:
 def _triangulate(
     case: Case, layout: Layout, sizes: str, radii: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Points and triangles of all but the rings. `sizes` is a formula in x and y."""
+    """Mesh the section with gmsh. `sizes` is the element size as a formula in x and y."""
     import gmsh
 
-    ours = not gmsh.isInitialized()
-    if ours:
+    we_started_gmsh = not gmsh.isInitialized()
+    if we_started_gmsh:
         gmsh.initialize(readConfigFiles=False, interruptible=False)
     gmsh.model.add("covercrack")
     try:
@@ -58,7 +62,7 @@ def _triangulate(
         corners = gmsh.model.mesh.getElementsByType(2)[1]
     finally:
         gmsh.model.remove()
-        if ours:
+        if we_started_gmsh:
             gmsh.finalize()
     by_tag = np.zeros((int(tags.max()) + 1, 2))
     by_tag[tags] = coordinates.reshape(-1, 3)[:, :2]
@@ -66,6 +70,7 @@ def _triangulate(
 
 
 def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
+    """Draw the outline, the bars, their outer rings and the convection zone."""
     import gmsh
 
     occ = gmsh.model.occ
@@ -100,9 +105,9 @@ def _with_rings(
         polar = _polar_triangles(radii, count, half=layout.mirrored and x == 0)
         triangles.append(polar + np.array([x, y]))
     corners = np.concatenate(triangles).reshape(-1, 2)
-    twins = KDTree(corners).query_pairs(_SAME_POINT, output_type="ndarray")
+    duplicates = KDTree(corners).query_pairs(_SAME_POINT, output_type="ndarray")
     first = np.arange(len(corners))
-    np.minimum.at(first, twins[:, 1], twins[:, 0])
+    np.minimum.at(first, duplicates[:, 1], duplicates[:, 0])
     used, cells = np.unique(first, return_inverse=True)
     points, cells = corners[used], cells.reshape(-1, 3).astype(np.int32)
     in_bar = layout.bar_distances(points).min(axis=1) < layout.radius + _SAME_POINT
@@ -110,7 +115,7 @@ def _with_rings(
 
 
 def _polar_triangles(radii: np.ndarray, count: int, half: bool) -> np.ndarray:
-    """Corners (triangle, corner, axis) round the origin; with `half`, where x ≥ 0."""
+    """The corners (triangle, corner, axis) of a polar mesh. `half` keeps only x ≥ 0."""
     # Each triangle has its base on one ring and its apex on the next. Angles are in half steps.
     layer, apex = (
         a.ravel() for a in np.indices((len(radii) - 1, count + 1 if half else 2 * count))
@@ -141,3 +146,14 @@ def extrude(section: Grid, positions: np.ndarray) -> Grid:
             np.column_stack([a + near, a + far, b + far, c + far]),
         ]
     return Grid(points, np.concatenate(layers), np.tile(section.steel, len(layers)))
+
+
+def rectangle(xs: np.ndarray, ys: np.ndarray, keep: Callable[..., np.ndarray]) -> Grid:
+    """Triangles on a tensor grid, where `keep(x, y)` holds at their centres."""
+    points = np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)
+    node = np.arange(len(points)).reshape(len(xs), len(ys))
+    a, b, c, d = (n.ravel() for n in (node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]))
+    cells = np.concatenate([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
+    used, cells = np.unique(cells[keep(*points[cells].mean(axis=1).T)], return_inverse=True)
+    cells = cells.reshape(-1, 3)
+    return Grid(points[used], cells, np.zeros(len(cells), dtype=bool))

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 from covercrack import Case
-from covercrack.checks import rectangle
+from covercrack.meshing import rectangle
 
 
 @pytest.fixture(params=["Cholesky", "SmallCholesky"])

@@ -5,8 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from covercrack import Case
-from covercrack.checks import load_curve, notched_beam, rectangle
-from covercrack.meshing import Grid, extrude
+from covercrack.meshing import Grid, extrude, rectangle
 
 FT, GF = 4.1, 0.067  # MPa, N/mm
 
@@ -76,6 +75,8 @@ def test_driving_force_uses_the_largest_principal_stress(dimension):
 @pytest.fixture(scope="module", params=[2.0, 4.0])
 def pulled_bar(request):
     """Stress against crack opening, for two length scales."""
+    from covercrack.fem.specimens import load_curve
+
     scale = request.param
     length, size = 6 * scale, scale / 40
     # The strip is 0.2 % thinner in the middle, to say where it breaks.
@@ -115,4 +116,6 @@ def test_a_bar_softens_along_the_hordijk_cornelissen_curve(pulled_bar):
 
 
 def test_notched_beam_peaks_within_the_measured_range():
+    from covercrack.fem.specimens import notched_beam
+
     assert 1.24 < notched_beam("draft").force.max() < 1.57

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from covercrack import Case, solve
-from covercrack.ingress import chloride_profiles
+from covercrack.api import chloride_profiles
 from scipy.special import erfc, erfcinv
 
 MM2_PER_DAY = 8.64e10

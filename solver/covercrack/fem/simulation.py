@@ -11,7 +11,6 @@ import xarray as xr
 from mpi4py import MPI
 from threadpoolctl import threadpool_limits
 
-from covercrack.api import Checkpoint, Progress
 from covercrack.case import Case
 from covercrack.fem.domain import Domain
 from covercrack.fem.gauges import JoinGauge
@@ -21,6 +20,7 @@ from covercrack.fem.state import State
 from covercrack.fem.stepping import Control, Stepper
 from covercrack.layout import Layout, layout
 from covercrack.meshing import build_grid
+from covercrack.progress import Checkpoint, Progress
 from covercrack.results import FACE_SERIES, FIELDS, SERIES, build_run
 
 CLOGGED_SATURATION = 0.99

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import yaml
 from covercrack import InputError, make_case
-from covercrack.ingress import chloride_profiles
+from covercrack.api import chloride_profiles
 from covercrack_workflow.calibration import scatter
 from covercrack_workflow.calibration.erfc import fit_erfc
 from covercrack_workflow.calibration.profiles import Profile, read_profiles

@@ -11,7 +11,7 @@ import covercrack
 import numpy as np
 import pandas as pd
 import pytest
-from covercrack.ingress import chloride_profiles
+from covercrack.api import chloride_profiles
 from covercrack_workflow import cache
 from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.files.yaml_files import read_yaml

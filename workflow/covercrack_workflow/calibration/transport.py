@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from covercrack import Case, InputError, materials
-from covercrack.ingress import chloride_profiles
+from covercrack.api import chloride_profiles
 from scipy.optimize import least_squares, minimize_scalar
 
 from covercrack_workflow.calibration.fits import (

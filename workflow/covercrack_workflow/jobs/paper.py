@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
-from covercrack import checks
-
 from covercrack_workflow.figures import style
 from covercrack_workflow.paper import catalogue, pages, runs
 from covercrack_workflow.paper.measurements import read_first_cracks, read_measurements
@@ -21,7 +19,9 @@ def figure(number: int, store: Path, files: Sequence[Path], measured: Sequence[P
 
 
 def notched_beam(store: Path, beam: Path) -> None:
-    write_store(checks.notched_beam(runs.load(store).all[0].case.resolution), beam)
+    from covercrack.fem import specimens  # only the job that solves loads dolfinx
+
+    write_store(specimens.notched_beam(runs.load(store).all[0].case.resolution), beam)
 
 
 def validation(

@@ -8,19 +8,18 @@ import numpy as np
 import xarray as xr
 
 from covercrack.case import Case
-from covercrack.meshing import Grid
+from covercrack.fem.domain import Domain
+from covercrack.fem.fracture import Deformation, Fracture
+from covercrack.meshing import Grid, rectangle
 from covercrack.resolution import element_size
 
-Nodes = Callable[[np.ndarray], np.ndarray]  # points to a mask of (node, axis)
+Nodes = Callable[[np.ndarray], np.ndarray]  # takes points, and returns a mask of (node, axis)
 
 
 def load_curve(
     case: Case, grid: Grid, held: Nodes, moved: Nodes, movements: np.ndarray, tolerance: float
 ) -> np.ndarray:
-    """The force on the moved nodes at each movement; in 2D, per mm of thickness."""
-    from covercrack.fem.domain import Domain
-    from covercrack.fem.fracture import Deformation, Fracture
-
+    """The force on the moved nodes at each movement. In 2D it is per mm of thickness."""
     domain = Domain(grid)
     driven = moved(domain.points)
     with closing(Fracture(case, domain, held(domain.points) | driven, Counter())) as fracture:
@@ -34,21 +33,10 @@ def load_curve(
     return np.array(forces)
 
 
-def rectangle(xs: np.ndarray, ys: np.ndarray, keep: Callable[..., np.ndarray]) -> Grid:
-    """Triangles on a tensor grid, where `keep(x, y)` holds at their centres."""
-    points = np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)
-    node = np.arange(len(points)).reshape(len(xs), len(ys))
-    a, b, c, d = (n.ravel() for n in (node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]))
-    cells = np.concatenate([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
-    used, cells = np.unique(cells[keep(*points[cells].mean(axis=1).T)], return_inverse=True)
-    cells = cells.reshape(-1, 3)
-    return Grid(points[used], cells, np.zeros(len(cells), dtype=bool))
-
-
 def notched_beam(resolution: str = "standard") -> xr.Dataset:
     """Load against deflection in three-point bending, in plane stress.
 
-    Span 450, depth 100 and thickness 100 mm, with a central notch of 5 × 50 mm.
+    The beam spans 450 mm, is 100 mm deep and thick, and has a central notch of 5 × 50 mm.
     """
     modulus, nu, thickness, half_span, depth, half_notch = 20.0, 0.2, 100.0, 225.0, 100.0, 2.5
     case = Case(

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from covercrack import materials, schedule
 from covercrack.case import Case
 from covercrack.errors import InputError
+from covercrack.fem.chloride import Chloride
+from covercrack.fem.domain import Domain
+from covercrack.fem.linear import LinearSystem
 from covercrack.layout import boundary_depth
 from covercrack.meshing import Grid
 
@@ -17,20 +20,16 @@ _CELLS = 240
 _STEP_GROWTH = 1.2
 
 
-def chloride_profiles(case: Case, depths_mm: ArrayLike, times_days: ArrayLike) -> np.ndarray:
+def solve_profiles(case: Case, depths_mm: ArrayLike, times_days: ArrayLike) -> np.ndarray:
     """Total chloride (time, depth) in % of binder, behind one face of a very thick member."""
-    from covercrack.fem.chloride import Chloride
-    from covercrack.fem.domain import Domain
-    from covercrack.fem.linear import LinearSystem
-
     depths, times = (np.atleast_1d(np.asarray(a, dtype=float)) for a in (depths_mm, times_days))
     if not (np.isfinite([*depths, *times]).all() and depths.min() >= 0 and times.min() > 0):
         raise InputError("a profile needs finite depths of 0 mm or more, and times above 0 days")
     last = float(times.max())
     case = case.model_copy(update={"duration": last})
-    unbound = materials.MM2_PER_DAY * materials.chloride_diffusivity(case) / case.porosity
-    reach = 7 * math.sqrt(unbound * schedule.matured_time(case, last))
-    nodes = boundary_depth(case) + reach * np.linspace(0, 1, _CELLS + 1) ** 2
+    pore_diffusivity = materials.MM2_PER_DAY * materials.chloride_diffusivity(case) / case.porosity
+    penetration = 7 * math.sqrt(pore_diffusivity * schedule.matured_time(case, last))
+    nodes = boundary_depth(case) + penetration * np.linspace(0, 1, _CELLS + 1) ** 2
     cells = np.column_stack([np.arange(_CELLS), np.arange(_CELLS) + 1])
 
     count = math.ceil(math.log(100 * last / times.min(), _STEP_GROWTH))
@@ -40,10 +39,10 @@ def chloride_profiles(case: Case, depths_mm: ArrayLike, times_days: ArrayLike) -
     domain = Domain(Grid(nodes[:, None], cells, np.zeros(_CELLS, dtype=bool)))
     with closing(LinearSystem(domain, "diffusion", Counter())) as system:
         chloride = Chloride(case, domain, system, domain.node_ids == 0)
-        (free, bound), nothing = chloride.initial(), np.zeros(len(nodes))
+        (free, bound), zeros = chloride.initial(), np.zeros(len(nodes))
         profiles = {}
         for start, end in zip([0.0, *ends], ends, strict=False):
-            free, bound = chloride.advance(free, bound, start, end, nothing, nothing)
+            free, bound = chloride.advance(free, bound, start, end, zeros, zeros)
             content = domain.gather_nodes(chloride.content(free, bound))
             profiles[end] = np.interp(depths, nodes, content)
     return np.array([profiles[time] for time in times])
