@@ -10,13 +10,15 @@ from covercrack.sizing import estimate_nodes
 
 @dataclass(frozen=True)
 class Cost:
-    seconds: float  # of one core, imports aside
-    megabytes: float  # peak, imports included
+    """The expected time, memory and size of one run."""
+
+    seconds: float  # on one core, without the imports
+    megabytes: float  # at the peak, with the imports
     nodes: int
 
 
 def estimate(case: Case) -> Cost:
-    """Fitted to runs that crack, and good to a factor of two or three. Others cost less."""
+    """Estimate a run that cracks, to a factor of two or three. Other runs cost less."""
     nodes = estimate_nodes(case, layout(case))
     steps = 30 + 28 / RESOLUTIONS[case.resolution].step_tolerance
     if case.max_time_step is not None:

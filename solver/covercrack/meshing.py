@@ -89,9 +89,8 @@ def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
     for _, curve in gmsh.model.getEntities(1):
         if gmsh.model.getType(1, curve) != "Line":
             (start,), (end,) = gmsh.model.getParametrizationBounds(1, curve)
-            gmsh.model.mesh.setTransfiniteCurve(
-                curve, round(count * (end - start) / (2 * np.pi)) + 1
-            )
+            nodes = round(count * (end - start) / (2 * np.pi)) + 1
+            gmsh.model.mesh.setTransfiniteCurve(curve, nodes)
 
 
 def _with_rings(
@@ -117,9 +116,8 @@ def _with_rings(
 def _polar_triangles(radii: np.ndarray, count: int, half: bool) -> np.ndarray:
     """The corners (triangle, corner, axis) of a polar mesh. `half` keeps only x ≥ 0."""
     # Each triangle has its base on one ring and its apex on the next. Angles are in half steps.
-    layer, apex = (
-        a.ravel() for a in np.indices((len(radii) - 1, count + 1 if half else 2 * count))
-    )
+    shape = (len(radii) - 1, count + 1 if half else 2 * count)
+    layer, apex = (index.ravel() for index in np.indices(shape))
     apex_ring = layer + (layer + apex) % 2
     base_ring = 2 * layer + 1 - apex_ring
     steps = apex[:, None] + np.array([0, -1, 1])

@@ -20,7 +20,7 @@ from covercrack.parameters import FACES
 
 FORMAT_VERSION = 1
 
-# name: (unit, meaning)
+# Each table maps a name to its unit and its meaning.
 SERIES = {
     "crack_width": ("mm", "opening of the cover over a bar; the largest of all bars"),
     "mass_loss": ("%", "steel lost, of the mass of all bars"),

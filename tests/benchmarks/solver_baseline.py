@@ -22,11 +22,11 @@ TOLERANCE = 1.5e-3
 
 
 def factorise_afresh(system, free, diagonal=0.0, factorise=linear.LinearSystem.factorise):
-    system.factor.forget()
+    system.factor.reset()
     factorise(system, free, diagonal)
 
 
-def alternate(fracture, old, guess, saturation, tolerance, leash):
+def alternate(fracture, old, guess, saturation, tolerance, jump_limit):
     domain = fracture._domain
     domain.set(saturation=saturation)
     displacement, phi = guess.displacement, guess.phase_field
@@ -66,7 +66,7 @@ class FixedSteps:
         end = min(old.time + STEP, model.case.duration)
         new = model.transport(old, end, old.saturation, old.phase_field)
         guess = Deformation(old.displacement, old.phase_field, old.history)
-        self.previous, self.state = old, model.crack(new, guess, TOLERANCE, math.inf)
+        self.previous, self.state = old, model.solve_fracture(new, guess, TOLERANCE, math.inf)
         model.work["steps"] += 1
 
 

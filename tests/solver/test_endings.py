@@ -46,14 +46,14 @@ def _fail_when(monkeypatch, fails):
     from covercrack.fem.linear import NotConverged
     from covercrack.fem.model import Model
 
-    crack = Model.crack
+    crack = Model.solve_fracture
 
     def failing(model, state, *arguments):
         if fails(state.time):
             raise NotConverged("a fault of the test")
         return crack(model, state, *arguments)
 
-    monkeypatch.setattr(Model, "crack", failing)
+    monkeypatch.setattr(Model, "solve_fracture", failing)
 
 
 def test_a_failed_step_is_cut_and_retried(small_case, small_run, monkeypatch):

@@ -38,7 +38,7 @@ def free_unknowns(domain, name):
 
 
 def dense_solution(system, load, free):
-    matrix = np.column_stack([system.times(unit) for unit in np.eye(len(load))])
+    matrix = np.column_stack([system.multiply(unit) for unit in np.eye(len(load))])
     solution = np.zeros(len(load))
     solution[free] = np.linalg.solve(matrix[free][:, free], load[free])
     return solution
@@ -61,11 +61,11 @@ def test_a_new_factor_is_exact_and_an_old_one_is_close(kind, square, name):
         error = rough - exact
         assert work[f"{name}_factorisations"] == 1 and not rough[~free].any()
         # The iteration sees its error only through the old factor, and so not exactly.
-        assert error @ system.times(error) < (1.5 * _CG_REDUCTION) ** 2 * (
-            exact @ system.times(exact)
+        assert error @ system.multiply(error) < (1.5 * _CG_REDUCTION) ** 2 * (
+            exact @ system.multiply(exact)
         )
 
-        system.expire()
+        system.expire_factor()
         np.testing.assert_allclose(system.correction(load, free), exact, rtol=1e-8)
 
 
@@ -91,4 +91,4 @@ def test_an_old_factor_does_not_overshoot_where_a_crack_was_taken_back(square):
         square.set(phase_field=0.0)
         exact = dense_solution(system, load, free)
         error = system.correction(load, free) - exact
-        assert error @ system.times(error) <= exact @ system.times(exact)
+        assert error @ system.multiply(error) <= exact @ system.multiply(exact)

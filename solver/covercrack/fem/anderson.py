@@ -25,7 +25,8 @@ class Anderson:
         self._iterates: list[np.ndarray] = []
         self._residuals: list[np.ndarray] = []
 
-    def next(self, iterate: np.ndarray, residual: np.ndarray) -> np.ndarray:
+    def next_iterate(self, iterate: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        """The next x to try, given the present x and its residual f(x)."""
         domain, owned = self._domain, self._domain.owned
         size = domain.dot(residual, residual)
         size_before, self._size = self._size, size
@@ -37,19 +38,19 @@ class Anderson:
             return iterate + _DAMPING * residual
         moves, responses = np.diff(self._iterates, axis=0), np.diff(self._residuals, axis=0)
 
-        # An orthonormal basis of the moves, and f's response to each of its vectors.
-        gram = domain.summed(moves[:, :owned] @ moves[:, :owned].T)
+        # Find an orthonormal basis of the moves, and the response of f to each of its vectors.
+        gram = domain.sum_over_ranks(moves[:, :owned] @ moves[:, :owned].T)
         scale = 1 / np.sqrt(np.maximum(np.diag(gram), 1e-300))
         sizes, directions = np.linalg.eigh(gram * scale * scale[:, None])
         independent = sizes > 1e-6
         to_basis = (scale[:, None] * directions[:, independent] / np.sqrt(sizes[independent])).T
         basis, responses = to_basis @ moves, to_basis @ responses
 
-        jacobian = domain.summed(basis[:, :owned] @ responses[:, :owned].T)
-        along = domain.summed(basis[:, :owned] @ residual[:owned])
+        jacobian = domain.sum_over_ranks(basis[:, :owned] @ responses[:, :owned].T)
+        along = domain.sum_over_ranks(basis[:, :owned] @ residual[:owned])
         shift = _LEAST_SHIFT + 2 * np.linalg.eigvals(jacobian).real.max(initial=0.0)
         weights = np.linalg.solve(shift * np.eye(len(along)) - jacobian, along)
-        left = residual + weights @ responses - (along + jacobian @ weights) @ basis
-        step = weights @ basis + _DAMPING * left
+        remainder = residual + weights @ responses - (along + jacobian @ weights) @ basis
+        step = weights @ basis + _DAMPING * remainder
         longest = max(_LONGEST_STEP, domain.largest(np.abs(residual)))
         return iterate + step * min(1.0, longest / max(domain.largest(np.abs(step)), 1e-300))

@@ -7,8 +7,8 @@ from covercrack.case import Case
 from covercrack.fem.domain import ON_PLANE, Domain
 from covercrack.layout import Layout
 
-SMOOTHING = 0.02  # of the threshold, on either side
-_PARTS = 32  # of a step, to find when in it each node becomes active
+SMOOTHING = 0.02  # steel becomes active within this fraction of the threshold, on either side
+_PARTS = 32  # a step is cut into this many parts, to find when each node becomes active
 
 
 def activation(content: np.ndarray, threshold: float) -> np.ndarray:
@@ -28,8 +28,8 @@ class Anode:
         nearest = layout.bar_distances(domain.points[self.nodes]).argmin(axis=1)
         self._bars = [nearest == bar for bar in range(len(layout.bars))]
 
-    def exposure(self, content: np.ndarray) -> np.ndarray:
-        """The content that decides whether each node corrodes."""
+    def steel_content(self, content: np.ndarray) -> np.ndarray:
+        """The chloride content that decides whether each node of the anode corrodes."""
         local = content[self.nodes]
         if self._case.corrosion == "uniform":
             for bar in self._bars:
@@ -37,11 +37,11 @@ class Anode:
         return local
 
     def initial(self, content: np.ndarray) -> np.ndarray:
+        """The activation of each node at time zero."""
         active = np.zeros(len(content))
         impressed = self._case.corrosion == "impressed"
-        active[self.nodes] = (
-            1 if impressed else activation(content[self.nodes], self._case.threshold)
-        )
+        local = content[self.nodes]
+        active[self.nodes] = 1 if impressed else activation(local, self._case.threshold)
         return active
 
     def advance(
@@ -53,7 +53,10 @@ class Anode:
         end: float,
         initiation: float,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The new activation, and the iron released at each node, as the exposure changes."""
+        """The new activation, and the iron that each node releases during the step.
+
+        The content on the steel changes linearly from `before` to `after`.
+        """
         case = self._case
         middles = (np.arange(_PARTS)[:, None] + 0.5) / _PARTS
         during = activation(before + middles * (after - before), case.threshold)
@@ -70,7 +73,7 @@ class Anode:
 
 
 def _anodic_share(case: Case, domain: Domain) -> np.ndarray:
-    """The part of each node's steel that lies within the anode, which ends on a layer of nodes."""
+    """The part of each node's steel that lies in the anode. The anode ends on a layer of nodes."""
     share = np.ones(len(domain.points))
     if case.anodic_length is None or case.anodic_length == case.length:
         return share

@@ -17,8 +17,10 @@ _MOST_BINDING_PASSES = 30
 
 
 @dataclass(frozen=True)
-class _Step:
-    length: float  # of one implicit stage, days
+class _Stage:
+    """What all implicit stages of one step share."""
+
+    length: float  # days
     storage: np.ndarray  # θl × nodal volume / length
     supply: np.ndarray  # the flow into each node from a unit concentration at the exposed ones
 
@@ -31,12 +33,13 @@ class Chloride:
         self._exposed = exposed & domain.in_concrete
         self._unknown = domain.in_concrete & ~exposed
         self._percent = materials.percent_per_concentration(case)
-        self._per_free = self._percent * (1 + materials.equilibrium_binding(case))
-        self._highest = max(schedule.highest_boundary_content(case), case.initial_chloride)
+        self._content_per_free = self._percent * (1 + materials.equilibrium_binding(case))
+        self._highest_content = max(schedule.highest_boundary_content(case), case.initial_chloride)
         self._factorised_for: np.ndarray | None = None
 
     def initial(self) -> tuple[np.ndarray, np.ndarray]:
-        free = self._case.initial_chloride / self._per_free * self._domain.in_concrete
+        """The free and the bound concentration at time zero."""
+        free = self._case.initial_chloride / self._content_per_free * self._domain.in_concrete
         return free, materials.equilibrium_binding(self._case) * free
 
     def content(self, free: np.ndarray, bound: np.ndarray) -> np.ndarray:
@@ -53,13 +56,13 @@ class Chloride:
         phase_field: np.ndarray,
         monotone: bool = False,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """One step in which the pores and the cracks stay as given.
+        """Take one step, in which the pores and the cracks stay as given.
 
         After a sudden change the second-order scheme overshoots, and binding keeps the peak. A
-        monotone step, of several first-order parts, does not.
+        monotone step consists of several first-order parts, and does not overshoot.
         """
         case = self._case
-        if self._highest == 0:
+        if self._highest_content == 0:
             return free, bound
         matured = schedule.matured_time(case, end) - schedule.matured_time(case, start)
         sound = materials.MM2_PER_DAY * materials.chloride_diffusivity(case)
@@ -74,34 +77,34 @@ class Chloride:
         monotone = monotone or start == 0 or start in dict(case.surface_history)
         length = (end - start) * (1 / _MONOTONE_PARTS if monotone else _GAMMA)
         storage = case.porosity * (1 - saturation) * self._domain.volume / length
-        step = _Step(length, storage, -self._system.times(1.0 * self._exposed))
+        stage = _Stage(length, storage, -self._system.multiply(1.0 * self._exposed))
         if monotone:
             for part in range(_MONOTONE_PARTS):
-                free, bound = self._implicit_euler(free, bound, step, start + (part + 1) * length)
+                free, bound = self._implicit_euler(free, bound, stage, start + (part + 1) * length)
             return free, bound
-        first = self._implicit_euler(free, bound, step, start + length)
-        reach = (1 - _GAMMA) / _GAMMA
-        free, bound = free + reach * (first[0] - free), bound + reach * (first[1] - bound)
-        return self._implicit_euler(free, bound, step, end)
+        first = self._implicit_euler(free, bound, stage, start + length)
+        factor = (1 - _GAMMA) / _GAMMA
+        free, bound = free + factor * (first[0] - free), bound + factor * (first[1] - bound)
+        return self._implicit_euler(free, bound, stage, end)
 
     def _implicit_euler(
-        self, free: np.ndarray, bound: np.ndarray, step: _Step, time: float
+        self, free: np.ndarray, bound: np.ndarray, stage: _Stage, time: float
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Bound chloride is eliminated node by node, for a guess of the nodes that bind."""
+        """Solve one stage. Bound chloride is eliminated, for a guess of the nodes that bind."""
         beta, system = self._case.binding_ratio, self._system
-        rate = self._case.binding_rate * SECONDS_PER_DAY * step.length
+        rate = self._case.binding_rate * SECONDS_PER_DAY * stage.length
         uptake = rate / (1 + rate)
-        boundary = schedule.boundary_content(self._case, time) / self._per_free
-        inflow = step.storage * free + boundary * step.supply
-        margin = 1e-3 * self._highest / self._per_free
+        boundary = schedule.boundary_content(self._case, time) / self._content_per_free
+        inflow = stage.storage * free + boundary * stage.supply
+        margin = 1e-3 * self._highest_content / self._content_per_free
         binding = self._factorised_for
         if binding is None:
             binding = beta * free - bound > -margin
         for _ in range(_MOST_BINDING_PASSES):
             if binding is not self._factorised_for:
-                system.factorise(self._unknown, step.storage * (1 + uptake * beta * binding))
+                system.factorise(self._unknown, stage.storage * (1 + uptake * beta * binding))
                 self._factorised_for = binding
-            new = system.solve(inflow + step.storage * uptake * binding * bound)
+            new = system.solve(inflow + stage.storage * uptake * binding * bound)
             new[self._exposed] = boundary
             excess = beta * new - bound
             binds = (self._unknown & binding) | (~self._unknown & (excess > 0))

@@ -13,12 +13,12 @@ from covercrack.fem.domain import Domain
 
 PETSc = import_module("petsc4py.PETSc")  # untyped, since its stubs reject arrays and names
 
-_SMALL = 25_000  # nodes of a section below which PETSc's cheaper solves beat MUMPS's factors
+_MOST_SMALL_NODES = 25_000  # in smaller sections, PETSc's own kernels are faster than MUMPS
 _AMF, _METIS = 2, 5  # MUMPS orderings; both are deterministic
 
 
 class Cholesky:
-    """With MUMPS, on any number of ranks."""
+    """A factor from MUMPS, which works on any number of ranks."""
 
     def __init__(self, domain: Domain, rows: np.ndarray, columns: np.ndarray, block: int) -> None:
         self._domain, self._block = domain, block
@@ -33,18 +33,19 @@ class Cholesky:
         for item in (self._factor, self._matrix, self._solution, self._load):
             item.destroy()
 
-    def forget(self) -> None:
+    def reset(self) -> None:
         """Drop the factor and its analysis."""
         self._factor.destroy()
         self._factor = self._create_factor()
 
     def factorise(self, blocks: np.ndarray) -> bool:
-        """Whether it succeeded. `blocks` is (pair of nodes, row, column)."""
+        """Factorise `blocks` (pair of nodes, row, column), and say whether that succeeded."""
         self._fill(blocks)
         self._factor.setUp()
-        failed = self._domain.summed(abs(int(self._factor.getFailedReason())))  # it does not raise
+        # PETSc does not raise when a factorisation fails.
+        failed = self._domain.sum_over_ranks(abs(int(self._factor.getFailedReason())))
         if failed:
-            self.forget()  # MUMPS does not recover from a failure
+            self.reset()  # MUMPS does not recover from a failure
         return not failed
 
     def solve(self, load: np.ndarray) -> np.ndarray:
@@ -52,7 +53,7 @@ class Cholesky:
         self._factor.apply(self._load, self._solution)
         solution = np.zeros(len(load))
         solution[self._order] = self._solution.array_r
-        return self._domain.share(solution)
+        return self._domain.update_ghosts(solution)
 
     def _create_matrix(self, rows: np.ndarray, columns: np.ndarray) -> Any:
         domain, block = self._domain, self._block
@@ -87,7 +88,7 @@ class Cholesky:
 
 
 class SmallCholesky(Cholesky):
-    """With PETSc's own block kernels, on one rank. They need the nodes in their final order."""
+    """A factor from PETSc's block kernels, on one rank. The nodes are reordered beforehand."""
 
     def _create_matrix(self, rows: np.ndarray, columns: np.ndarray) -> Any:
         block, order = self._block, _dissection_order(rows, columns)
@@ -113,12 +114,13 @@ class SmallCholesky(Cholesky):
 
 
 def cholesky(domain: Domain, rows: np.ndarray, columns: np.ndarray, block: int) -> Cholesky:
-    """The faster kind, for blocks at these local nodes."""
-    small = domain.comm.size == 1 and domain.dimension < 3 and domain.owned < _SMALL
+    """Choose the faster kind of factor for a matrix with blocks at these local nodes."""
+    small = domain.comm.size == 1 and domain.dimension < 3 and domain.owned < _MOST_SMALL_NODES
     return (SmallCholesky if small else Cholesky)(domain, rows, columns, block)
 
 
 def _compressed(rows: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The pattern in compressed sparse rows. `rows` must be sorted."""
     starts = np.searchsorted(rows, np.arange(rows[-1] + 2))
     return starts.astype(PETSc.IntType), columns.astype(PETSc.IntType)
 

@@ -11,8 +11,8 @@ from mpi4py import MPI
 
 from covercrack.fem.forms import fracture_forms, symbols, transport_forms
 
-# Nothing that depends on the processor, since the nodes of a cluster share the cache. Nor all
-# of -ffast-math, which would hide NaN.
+# No flag depends on the processor, because the nodes of a cluster share the cache. Only a part of
+# -ffast-math is used, because the rest would hide NaN.
 _FLAGS = [
     *("-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"),
     *("-freciprocal-math", "-fassociative-math", "-fno-signed-zeros"),

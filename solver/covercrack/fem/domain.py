@@ -19,6 +19,8 @@ ON_PLANE = 1e-6  # mm
 
 
 class Domain:
+    """The mesh, its function spaces, and the values that the forms read."""
+
     def __init__(self, grid: Grid, comm: MPI.Intracomm = MPI.COMM_SELF) -> None:
         self.grid, self.comm = grid, comm
         self.dimension = grid.points.shape[1]
@@ -36,34 +38,32 @@ class Domain:
         }
         self._constants = {name: fem.Constant(self.mesh, 0.0) for name in forms.CONSTANTS}
         self._buffers = {kind: fem.Function(space).x for kind, space in self.spaces.items()}
-        self._number()
+        self._match_numbering()
         self._cell_sets = {
             forms.CONCRETE: np.flatnonzero(~grid.steel[self.cell_ids]),
             forms.STEEL: np.flatnonzero(grid.steel[self.cell_ids]),
         }
-        self.volume = self.assemble(self.bind("nodal_volume"))  # of concrete, lumped on nodes
+        self.volume = self.assemble(self.bind("nodal_volume"))  # the concrete of each node
         self.bar_area = self.assemble(self.bind("nodal_bar_area"))
         self.in_concrete = self.volume > 0
 
-    def _number(self) -> None:
+    def _match_numbering(self) -> None:
         """Find each local node and cell in the grid."""
         nodal, geometry = self.spaces["nodal"].dofmap, self.mesh.geometry
         self.owned = nodal.index_map.size_local
         self._corners = nodal.list
         self.node_ids = np.zeros(self.owned + nodal.index_map.num_ghosts, dtype=np.int64)
-        self.node_ids[self._corners] = np.asarray(geometry.input_global_indices)[
-            geometry.dofmaps[0]
-        ]
+        input_ids = np.asarray(geometry.input_global_indices)
+        self.node_ids[self._corners] = input_ids[geometry.dofmaps[0]]
         self.cell_ids = np.array(self.mesh.topology.original_cell_index)
         self.points = self.grid.points[self.node_ids]
         # Arrays are indexed by node and by cell throughout, which relies on these numberings.
         assert np.array_equal(self.spaces["vector"].dofmap.list, self._corners)
-        assert np.array_equal(
-            self.spaces["cellwise"].dofmap.list[:, 0], np.arange(len(self.cell_ids))
-        )
+        cell_dofs = self.spaces["cellwise"].dofmap.list[:, 0]
+        assert np.array_equal(cell_dofs, np.arange(len(self.cell_ids)))
 
     def _bar_facets(self) -> np.ndarray:
-        """(cell, facet) pairs. Facet i of a simplex lies opposite its corner i."""
+        """The steel surface as (cell, facet) pairs. Facet i lies opposite corner i of its cell."""
         touches_steel = np.zeros(len(self.grid.points), dtype=bool)
         touches_steel[self.grid.cells[self.grid.steel]] = True
         cells = self._cell_sets[forms.CONCRETE]
@@ -100,14 +100,15 @@ class Domain:
                 self.functions[name].x.array[:] = value
 
     def assemble(self, form: fem.Form) -> np.ndarray:
+        """Assemble a linear form into a local array whose ghosts are up to date."""
         dofmap = form.function_spaces[0].dofmaps[0]
         size = dofmap.index_map.size_local + dofmap.index_map.num_ghosts
         values = np.zeros(size * dofmap.index_map_bs)
         fem.assemble_vector(values, form)  # type: ignore[arg-type]
-        return values if dofmap.dof_layout.num_dofs == 1 else self.share(values, add=True)
+        return values if dofmap.dof_layout.num_dofs == 1 else self.update_ghosts(values, add=True)
 
-    def share(self, values: np.ndarray, add: bool = False) -> np.ndarray:
-        """Update the ghosts of a nodal or vector array, first adding them to their owners."""
+    def update_ghosts(self, values: np.ndarray, add: bool = False) -> np.ndarray:
+        """Update the ghosts of a nodal or vector array. `add` first adds them to their owners."""
         if self.comm.size > 1:
             buffer = self._buffers["nodal" if len(values) == len(self.node_ids) else "vector"]
             buffer.array[:] = values
@@ -117,15 +118,15 @@ class Domain:
             values[:] = buffer.array
         return values
 
-    def summed(self, local: Any) -> Any:
+    def sum_over_ranks(self, local: Any) -> Any:
         return self.comm.allreduce(local) if self.comm.size > 1 else local
 
     def dot(self, first: np.ndarray, second: np.ndarray) -> float:
         owned = self.owned * (len(first) // len(self.node_ids))
-        return float(self.summed(first[:owned] @ second[:owned]))
+        return float(self.sum_over_ranks(first[:owned] @ second[:owned]))
 
     def largest(self, values: np.ndarray) -> float:
-        """The largest value on any rank, at least zero. NaN counts as infinite."""
+        """The largest value on any rank, or zero if that is larger. NaN counts as infinite."""
         local = float(values.max(initial=0.0))
         local = np.inf if np.isnan(local) else local
         return float(self.comm.allreduce(local, MPI.MAX)) if self.comm.size > 1 else local
@@ -135,12 +136,13 @@ class Domain:
         columns = values.reshape(len(self.node_ids), -1)
         whole = np.zeros((len(self.grid.points), columns.shape[1]))
         whole[self.node_ids[: self.owned]] = columns[: self.owned]
-        return self.summed(whole[:, 0] if len(values) == len(self.node_ids) else whole)
+        return self.sum_over_ranks(whole[:, 0] if len(values) == len(self.node_ids) else whole)
 
     def gather_cells(self, values: np.ndarray) -> np.ndarray:
+        """An array of cell values in the grid's order, on every rank."""
         whole = np.zeros(len(self.grid.cells))
         whole[self.cell_ids] = values
-        return self.summed(whole)
+        return self.sum_over_ranks(whole)
 
     def on_plane(self, axis: int, position: float) -> np.ndarray:
         return np.abs(self.points[:, axis] - position) < ON_PLANE

@@ -21,25 +21,27 @@ BAR = 1  # facet set, seen from the concrete
 CONSTANTS = (
     *("concrete_modulus", "concrete_poisson", "steel_modulus", "steel_poisson"),
     *("rust_modulus", "rust_poisson", "rust_expansion", "porosity"),
-    *("strength", "toughness", "length_scale", "sound_diffusivity", "crack_diffusivity"),
+    *("strength", "fracture_energy", "length_scale", "sound_diffusivity", "crack_diffusivity"),
 )
-# name: the kind of its function space
+# Each coefficient has a name and a kind of function space.
 COEFFICIENTS = {
     "displacement": "vector",
     "phase_field": "nodal",
     "saturation": "nodal",
     "history": "cellwise",
-    # What each matrix is multiplied by, in its action.
+    # These are the vectors by which each matrix is multiplied.
     "diffusion_direction": "nodal",
     "stiffness_direction": "vector",
     "damage_tangent_direction": "nodal",
 }
-# Keeps the stiffness matrix regular where φ = 1. An open crack carries about 1e-5 MPa through it.
+# This keeps the stiffness matrix regular where φ = 1. An open crack then carries about 1e-5 MPa.
 RESIDUAL_STIFFNESS = 1e-9
 
 
 @dataclass(frozen=True)
 class Symbols:
+    """The UFL objects from which the forms of one dimension are written."""
+
     mesh: ufl.Mesh
     spaces: dict[str, ufl.FunctionSpace]
     constants: dict[str, Any]
@@ -99,7 +101,7 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
     rust = laws.Elastic(k["rust_modulus"], k["rust_poisson"])
     concrete = sound.mixed_with(rust, k["porosity"] * f["saturation"])
     swelling = laws.eigenstrain(concrete, rust, k["rust_expansion"], f["saturation"])
-    ft, gf, length = k["strength"], k["toughness"], k["length_scale"]
+    ft, gf, length = k["strength"], k["fracture_energy"], k["length_scale"]
     phi = ufl.variable(f["phase_field"])
     g = laws.degradation(phi, laws.softening_slope(sound.elongation, ft, gf, length))
 

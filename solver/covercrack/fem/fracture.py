@@ -12,22 +12,26 @@ from covercrack.fem.anderson import Anderson
 from covercrack.fem.domain import Domain
 from covercrack.fem.linear import LinearSystem, NotConverged
 
-_SETTLING = 2e-3  # a change of φ so small that the damage tangent stays as it was
+_SETTLING = 2e-3  # when φ changes by less than this, the damage tangent is not updated
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
 
 
-class Jump(Exception):
-    """A crack has run far ahead of the guess. A shorter step would tell when."""
+class CrackJump(Exception):
+    """A crack has run far ahead of the guess. A shorter step would show when it did."""
 
 
 @dataclass(frozen=True)
 class Deformation:
+    """The mechanical part of a state."""
+
     displacement: np.ndarray
     phase_field: np.ndarray
     history: np.ndarray  # the largest driving force so far, by cell
 
 
 class Fracture:
+    """Solves equilibrium and the damage equation in turn, until they agree."""
+
     def __init__(self, case: Case, domain: Domain, held: np.ndarray, work: Counter[str]) -> None:
         """`held` (node, axis) marks the displacements that keep the value they are given."""
         self._domain, self._work, self._movable = domain, work, ~held.ravel()
@@ -41,7 +45,7 @@ class Fracture:
             rust_expansion=materials.rust_expansion(case),
             porosity=case.porosity,
             strength=case.tensile_strength,
-            toughness=1e-3 * case.fracture_energy,
+            fracture_energy=1e-3 * case.fracture_energy,
             length_scale=case.length_scale,
         )
         self._equilibrium, self._damage = domain.bind("equilibrium"), domain.bind("damage")
@@ -49,16 +53,16 @@ class Fracture:
         self._cell_volume = domain.assemble(domain.bind("cell_volume"))
         self._stiffness = LinearSystem(domain, "stiffness", work)
         self._tangent = LinearSystem(domain, "damage_tangent", work)
-        # A node is pushed to crack when its residual is below minus this.
-        self._push = 1e-9 * domain.volume * case.fracture_energy / case.length_scale
+        # The damage of a node grows when its residual is more negative than this.
+        self._residual_tolerance = 1e-9 * domain.volume * case.fracture_energy / case.length_scale
 
     def close(self) -> None:
         self._stiffness.close()
         self._tangent.close()
 
     def expire_factors(self) -> None:
-        self._stiffness.expire()
-        self._tangent.expire()
+        self._stiffness.expire_factor()
+        self._tangent.expire_factor()
 
     def intact(self) -> Deformation:
         nodes = len(self._domain.points)
@@ -67,7 +71,7 @@ class Fracture:
         )
 
     def forces(self, state: Deformation) -> np.ndarray:
-        """Nodal forces (node, axis): the reactions where the body is held."""
+        """The nodal forces (node, axis). Where the body is held, they are the reactions."""
         self._domain.set(displacement=state.displacement, phase_field=state.phase_field)
         return self._domain.assemble(self._equilibrium).reshape(-1, self._domain.dimension)
 
@@ -77,15 +81,15 @@ class Fracture:
         guess: Deformation,
         saturation: np.ndarray,
         tolerance: float,
-        leash: float = math.inf,
+        jump_limit: float = math.inf,
     ) -> Deformation:
         """Iterate from `guess` until φ changes by less than `tolerance`.
 
-        Raises Jump as soon as φ exceeds the guess by more than `leash`.
+        Raises CrackJump as soon as φ exceeds the guess by more than `jump_limit`.
         """
         domain = self._domain
         domain.set(saturation=saturation)
-        displacement, phi, mixer = guess.displacement, guess.phase_field, Anderson(domain)
+        displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
         change = math.inf
         for _ in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
@@ -101,9 +105,9 @@ class Fracture:
                 raise NotConverged("displacement or damage is not finite")
             if change < tolerance:
                 return Deformation(displacement, damaged, history)
-            if domain.largest(damaged - guess.phase_field) > leash:
-                raise Jump
-            phi = np.clip(mixer.next(phi, damaged - phi), old.phase_field, 1)
+            if domain.largest(damaged - guess.phase_field) > jump_limit:
+                raise CrackJump
+            phi = np.clip(anderson.next_iterate(phi, damaged - phi), old.phase_field, 1)
         raise NotConverged(
             f"displacement and damage did not agree in {_MOST_ITERATIONS} iterations"
         )
@@ -113,11 +117,11 @@ class Fracture:
         return self._stiffness.correction(load, self._movable)
 
     def _damage_step(
-        self, phi: np.ndarray, floor: np.ndarray, settling: bool = False
+        self, phi: np.ndarray, lower_bound: np.ndarray, settling: bool = False
     ) -> np.ndarray:
-        """One projected Newton step for floor ≤ φ ≤ 1, on the nodes that are free to move."""
+        """Take one projected Newton step, which keeps φ between `lower_bound` and 1."""
         residual = self._domain.assemble(self._damage)
-        free = np.where(residual >= -self._push, phi > floor, phi < 1)
+        free = np.where(residual >= -self._residual_tolerance, phi > lower_bound, phi < 1)
         if not self._domain.largest(free):
             return phi
-        return np.clip(phi - self._tangent.correction(residual, free, settling), floor, 1)
+        return np.clip(phi - self._tangent.correction(residual, free, settling), lower_bound, 1)

@@ -13,23 +13,23 @@ from covercrack.layout import Layout
 from covercrack.meshing import Grid
 from covercrack.parameters import FACES, Face
 
-JOINED_DAMAGE = 0.5  # φ along a path between two bars at which their cracks count as one
-_JUMPS = ("opening", "step")  # of displacement across a crack: along the face, and out of it
-_BETWEEN_CRACKS = 0.01  # φ below which the surface separates two cracks
+JOINED_DAMAGE = 0.5  # the cracks of two bars have joined once a path with this φ connects them
+_JUMPS = ("opening", "step")  # a crack's sides move apart along the face, and out of the face
+_BETWEEN_CRACKS = 0.01  # surface with less φ than this separates two cracks
 
 
 @dataclass(frozen=True)
-class _Line:
-    """The edges along one face, in order; in 3D, at mid-length."""
+class _FaceEdges:
+    """The edges along one face, in order. In 3D they lie at mid-length."""
 
-    along: int  # axis
+    along: int  # the axis along which the face runs
     nodes: np.ndarray  # (edge, 2)
     cells: np.ndarray
     lengths: np.ndarray
     middles: np.ndarray  # (edge, axis)
 
 
-def _line(grid: Grid, axis: int, position: float) -> _Line:
+def _face_edges(grid: Grid, axis: int, position: float) -> _FaceEdges:
     on_line = np.abs(grid.points[:, axis] - position) < ON_PLANE
     on_line &= (np.abs(grid.points[:, 2:]) < ON_PLANE).all(axis=1)
     cells = np.flatnonzero(on_line[grid.cells].sum(axis=1) == 2)
@@ -40,7 +40,7 @@ def _line(grid: Grid, axis: int, position: float) -> _Line:
     # In 3D several tetrahedra share an edge.
     _, edge, sharing = np.unique(nodes, axis=0, return_inverse=True, return_counts=True)
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / sharing[edge]
-    return _Line(1 - axis, nodes, cells, lengths, ends.mean(axis=1))
+    return _FaceEdges(1 - axis, nodes, cells, lengths, ends.mean(axis=1))
 
 
 class WidthGauge:
@@ -52,7 +52,7 @@ class WidthGauge:
 
     def __init__(self, case: Case, layout: Layout, domain: Domain) -> None:
         self._layout, self._domain = layout, domain
-        self._lines = {face: _line(domain.grid, *layout.plane(face)) for face in layout.faces}
+        self._lines = {face: _face_edges(domain.grid, *layout.plane(face)) for face in layout.faces}
         measured = np.concatenate([line.cells for line in self._lines.values()])
         surface = np.flatnonzero(np.isin(domain.cell_ids, measured))
         self._forms = {
@@ -102,30 +102,27 @@ class WidthGauge:
         return float(width), np.array([widest.get(face, 0.0) for face in FACES])
 
     def _by_crack(
-        self, line: _Line, opening: np.ndarray, step: np.ndarray, phi: np.ndarray
+        self, line: _FaceEdges, opening: np.ndarray, step: np.ndarray, phi: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The opening and the step across each stretch of damaged surface."""
         sound = phi[line.nodes].max(axis=1) < _BETWEEN_CRACKS
         stretch = np.cumsum(sound)
         openings = np.bincount(stretch, opening * ~sound)
-        # The range of heights, since steps up and down a wedge would cancel in a sum.
+        # The step is the range of heights, since steps up and down a wedge would cancel in a sum.
         height, starts = np.cumsum(step * ~sound), np.flatnonzero(np.diff(stretch, prepend=-1))
         steps = np.zeros(len(openings))
-        steps[stretch[starts]] = np.maximum.reduceat(height, starts) - np.minimum.reduceat(
-            height, starts
-        )
+        highest, lowest = np.maximum.reduceat(height, starts), np.minimum.reduceat(height, starts)
+        steps[stretch[starts]] = highest - lowest
         # A crack that touches a mirror has its other half behind it.
-        for end, mirror in (
-            (0, self._layout.mirrored),
-            (-1, self._layout.periodic and sound.any()),
-        ):
+        mirrors = {0: self._layout.mirrored, -1: self._layout.periodic and sound.any()}
+        for end, mirror in mirrors.items():
             if mirror and line.along == 0 and not sound[end]:
                 openings[end] *= 2
         return openings, steps
 
 
-class JoinGauge:
-    """How nearly the cracks of two bars, or of a bar and its mirror image, have joined."""
+class DelaminationGauge:
+    """Finds when the cracks of two bars, or of a bar and its mirror image, join."""
 
     def __init__(self, case: Case, layout: Layout, grid: Grid) -> None:
         # Cracks start a little off the steel, so each bar owns the concrete within ℓ of it.
@@ -147,7 +144,7 @@ class JoinGauge:
         return bool(self._pairs)
 
     def joined(self, phi: np.ndarray) -> bool:
-        """For φ on the whole grid."""
+        """Whether the cracks have joined, given φ on the whole grid."""
         cracked = phi >= JOINED_DAMAGE
         edges = self._edges[cracked[self._edges].all(axis=1)]
         graph = coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(len(phi), len(phi)))
@@ -157,7 +154,7 @@ class JoinGauge:
             for first, second in self._pairs
         )
 
-    def moment(self, before: np.ndarray, after: np.ndarray) -> float:
+    def fraction_of_step(self, before: np.ndarray, after: np.ndarray) -> float:
         """The part of a step, with φ linear in time, after which the cracks are joined."""
         early, late = 0.0, 1.0
         for _ in range(10):

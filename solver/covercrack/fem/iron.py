@@ -13,9 +13,9 @@ from covercrack.units import SECONDS_PER_DAY
 
 @dataclass(frozen=True)
 class _Ion:
-    sound: float  # m²/s
-    cracked: float
-    decay: float  # 1/s
+    sound: float  # diffusivity in sound concrete, m²/s
+    cracked: float  # diffusivity in a crack
+    decay: float  # rate constant of the reaction that uses it up, 1/s
 
 
 class Iron:
@@ -57,15 +57,14 @@ class Iron:
             )
             decay = ion.decay * SECONDS_PER_DAY
             self._system.assemble()
-            self._system.factorise(
-                domain.in_concrete, liquid * domain.volume * (1 / length + decay)
-            )
+            diagonal = liquid * domain.volume * (1 / length + decay)
+            self._system.factorise(domain.in_concrete, diagonal)
             concentration = self._system.solve(domain.volume * amount / length + source)
-            new.append(self._positive(liquid * concentration))
+            new.append(self._without_undershoot(liquid * concentration))
             source = decay * domain.volume * new[-1]
         return new[0], new[1], self.saturation_per_amount * length * decay * new[1]
 
-    def _positive(self, amount: np.ndarray) -> np.ndarray:
+    def _without_undershoot(self, amount: np.ndarray) -> np.ndarray:
         """Obtuse elements can undershoot slightly. Remove that, and keep the total."""
         domain = self._domain
         if domain.largest(-amount) == 0:

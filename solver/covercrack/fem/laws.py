@@ -92,9 +92,9 @@ def _largest_principal_strain(strain: Expr) -> Expr:
     return mean + 2 * radius * ufl.cos(ufl.acos(ufl.max_value(-1, ufl.min_value(cosine, 1))) / 3)
 
 
-def softening_slope(elongation: Expr, strength: Expr, toughness: Expr, length: Expr) -> Expr:
+def softening_slope(elongation: Expr, strength: Expr, fracture_energy: Expr, length: Expr) -> Expr:
     """a1 = (4/π) ℓ_irw / ℓ, with ℓ_irw = Ẽ Gf / ft²."""
-    return 4 / math.pi * elongation * toughness / (strength * strength * length)
+    return 4 / math.pi * elongation * fracture_energy / (strength * strength * length)
 
 
 def driving_force(largest_stress: Expr, strength: Expr, elongation: Expr) -> Expr:

@@ -8,7 +8,7 @@ from dolfinx import fem
 from covercrack.fem.cholesky import cholesky
 from covercrack.fem.domain import Domain
 
-_CG_REDUCTION = 0.15  # of the error in energy; the caller's next iteration corrects what is left
+_CG_REDUCTION = 0.15  # the error in energy falls by this; the next iteration corrects the rest
 
 
 class NotConverged(Exception):
@@ -23,7 +23,7 @@ class LinearSystem:
         self._form, self._action = domain.bind(name), domain.bind(f"{name}_action")
         self._assembled = fem.create_matrix(self._form)
         self._block = block = self._form.function_spaces[0].dofmaps[0].index_map_bs
-        self._most_cg = 10 if domain.dimension == 3 else 4  # about the price of a new factor
+        self._most_cg_iterations = 10 if domain.dimension == 3 else 4  # a new factor costs as much
 
         # dolfinx reserves columns for other ranks' entries, and has no rows for the nodes that the
         # form leaves out. Those get the identity.
@@ -45,7 +45,7 @@ class LinearSystem:
         self._assembled.data[:] = 0
         fem.assemble_matrix(self._assembled, self._form)  # type: ignore[arg-type]
 
-    def times(self, values: np.ndarray) -> np.ndarray:
+    def multiply(self, values: np.ndarray) -> np.ndarray:
         """The product with the form's matrix, which need not be assembled."""
         self._domain.set(**{f"{self._name}_direction": values})
         return self._domain.assemble(self._action)
@@ -58,7 +58,7 @@ class LinearSystem:
         blocks = np.concatenate([assembled.take(self._local, axis=0), self._identity])
         added = np.full(len(free), diagonal).reshape(-1, block)
         added[self._domain.owned :] = 0
-        # The others keep their diagonal, which preconditions them should they come free.
+        # Fixed unknowns keep their diagonal, which preconditions them if they become free.
         place = (self._on_diagonal[:, None], within, within)
         kept = blocks[place] + added[self._rows[self._on_diagonal]]
         rows, columns = by_node.take(self._rows, axis=0), by_node.take(self._columns, axis=0)
@@ -73,12 +73,12 @@ class LinearSystem:
         self._work[f"{self._name}_solves"] += 1
         return self.factor.solve(load * self._free) * self._free
 
-    def expire(self) -> None:
+    def expire_factor(self) -> None:
         """Make the next correction start from a new factor."""
         self._reusable = False
 
     def correction(self, load: np.ndarray, free: np.ndarray, trusted: bool = False) -> np.ndarray:
-        """Solve the present form: roughly if the last factor still serves, or else exactly.
+        """Solve the present form roughly with the last factor, or else exactly with a new one.
 
         A `trusted` factor is applied without a check.
         """
@@ -95,14 +95,15 @@ class LinearSystem:
         return self.solve(load)
 
     def _conjugate_gradients(self, load: np.ndarray) -> np.ndarray | None:
+        """Iterate with the last factor as preconditioner. Return None if that is too slow."""
         dot = self._domain.dot
         solution, residual = np.zeros(len(load)), load.copy()
         direction = self.solve(residual)
         energy = first = dot(residual, direction)
-        for _ in range(self._most_cg):
+        for _ in range(self._most_cg_iterations):
             if energy <= 0:
                 return solution
-            product = self.times(direction)
+            product = self.multiply(direction)
             length = energy / dot(direction, product)
             solution += length * direction
             residual -= length * product

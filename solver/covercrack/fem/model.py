@@ -20,7 +20,7 @@ from covercrack.layout import Layout, boundary_depth
 
 
 def supports(layout: Layout, domain: Domain) -> np.ndarray:
-    """Planes of symmetry, and no more pins than rigid-body motion needs."""
+    """Hold the planes of symmetry, and as few other nodes as stop rigid-body motion."""
     held = np.zeros(domain.points.shape, dtype=bool)
     bottom = domain.on_plane(1, 0.0)
     if domain.dimension == 3:
@@ -35,6 +35,7 @@ def supports(layout: Layout, domain: Domain) -> np.ndarray:
 
 
 def exposed_nodes(case: Case, layout: Layout, domain: Domain) -> np.ndarray:
+    """The nodes at which the chloride content is prescribed."""
     exposed = np.zeros(len(domain.points), dtype=bool)
     for face in set(case.exposed_faces) & set(layout.faces):
         exposed |= layout.depth(face, domain.points) < boundary_depth(case) + ON_PLANE
@@ -42,6 +43,8 @@ def exposed_nodes(case: Case, layout: Layout, domain: Domain) -> np.ndarray:
 
 
 class Model:
+    """Advances a State by one step, and measures it."""
+
     def __init__(self, case: Case, layout: Layout, domain: Domain) -> None:
         self.case, self.domain = case, domain
         self.work: Counter[str] = Counter()
@@ -64,7 +67,7 @@ class Model:
         self.fracture.close()
 
     def initial(self) -> State:
-        case, nothing = self.case, np.zeros(len(self.domain.points))
+        case, zeros = self.case, np.zeros(len(self.domain.points))
         free, bound = self.chloride.initial()
         at_once = case.corrosion == "impressed" or case.initial_chloride >= case.threshold
         return State(
@@ -74,32 +77,33 @@ class Model:
             free=free,
             bound=bound,
             active=self.anode.initial(self.chloride.content(free, bound)),
-            ferrous=nothing,
-            ferric=nothing,
-            saturation=nothing,
+            ferrous=zeros,
+            ferric=zeros,
+            saturation=zeros,
             **vars(self.fracture.intact()),
         )
 
-    def exposure(self, state: State) -> np.ndarray:
-        return self.anode.exposure(self.chloride.content(state.free, state.bound))
+    def steel_content(self, state: State) -> np.ndarray:
+        return self.anode.steel_content(self.chloride.content(state.free, state.bound))
 
     def transport(self, old: State, end: float, saturation: np.ndarray, phi: np.ndarray) -> State:
-        """Advance all but the fracture, with the pores and cracks given for mid-step."""
+        """Advance chloride, activation and iron, through the given pores and cracks of mid-step."""
         domain, threshold = self.domain, self.case.threshold
-        # Filling pores keeps θl c, and so concentrates what is left in them.
-        squeeze = (1 - old.saturation) / (1 - saturation)
-        # Once all steel is active, chloride no longer limits the step, and cracks outrun it.
-        outrun = domain.largest(1 - old.active[self.anode.nodes]) == 0 and domain.largest(phi) > 0
+        # Rust that fills the pores leaves θl c unchanged, so the concentration rises.
+        enrichment = (1 - old.saturation) / (1 - saturation)
+        # Once all steel is active, chloride does not limit the step. Cracks then change the
+        # diffusivity so much within a step that the second-order scheme would overshoot.
+        monotone = domain.largest(1 - old.active[self.anode.nodes]) == 0 and domain.largest(phi) > 0
         free, bound = self.chloride.advance(
-            squeeze * old.free, squeeze * old.bound, old.time, end, saturation, phi, outrun
+            enrichment * old.free, enrichment * old.bound, old.time, end, saturation, phi, monotone
         )
         new = replace(old, time=end, free=free, bound=bound)
-        before, after = self.exposure(old), self.exposure(new)
+        before, after = self.steel_content(old), self.steel_content(new)
         first, last = domain.largest(before), domain.largest(after)
         if math.isnan(old.initiation_time) and max(first, last) >= threshold:
-            # The rust of the last step can have squeezed the content past the threshold already.
-            part = (threshold - first) / (last - first) if first < threshold else 0.0
-            new = replace(new, initiation_time=old.time + part * (end - old.time))
+            # The rust of the last step can have raised the content past the threshold already.
+            fraction = (threshold - first) / (last - first) if first < threshold else 0.0
+            new = replace(new, initiation_time=old.time + fraction * (end - old.time))
         active, released = self.anode.advance(
             old.active, before, after, old.time, end, new.initiation_time
         )
@@ -109,28 +113,30 @@ class Model:
         ferrous, ferric, gain = self.iron.advance(
             (old.ferrous, old.ferric), released, end - old.time, saturation, phi
         )
-        squeeze = (1 - saturation) / np.maximum(1 - old.saturation - gain, 1e-12)
+        enrichment = (1 - saturation) / np.maximum(1 - old.saturation - gain, 1e-12)
         return replace(
             new,
             released=total,
-            free=squeeze * free,
-            bound=squeeze * bound,
+            free=enrichment * free,
+            bound=enrichment * bound,
             active=active,
             ferrous=ferrous,
             ferric=ferric,
             saturation=old.saturation + gain,
         )
 
-    def crack(self, state: State, guess: Deformation, tolerance: float, leash: float) -> State:
+    def solve_fracture(
+        self, state: State, guess: Deformation, tolerance: float, jump_limit: float
+    ) -> State:
         """Bring the fracture of a transported state up to date."""
         if state.released == 0:
             return state
         old = Deformation(state.displacement, state.phase_field, state.history)
-        solved = self.fracture.solve(old, guess, state.saturation, tolerance, leash)
+        solved = self.fracture.solve(old, guess, state.saturation, tolerance, jump_limit)
         return replace(state, **vars(solved))
 
     def measure(self, state: State) -> dict[str, float | np.ndarray]:
-        """One value of each series."""
+        """The value of each series in this state."""
         domain = self.domain
         domain.set(
             displacement=state.displacement,
@@ -141,13 +147,12 @@ class Model:
         iron = state.ferrous + state.ferric + state.saturation / self.iron.saturation_per_amount
         released = self._moles_per_metre * state.released
         content = self.chloride.content(state.free, state.bound)
+        active_area = domain.dot(state.active, self.anode.area)
         return {
             "crack_width": width,
             "widest_crack": widest,
             "mass_loss": 100 * released / self._steel_per_metre,
-            "active_fraction": min(
-                domain.dot(state.active, self.anode.area) / self._steel_surface, 1
-            ),
+            "active_fraction": min(active_area / self._steel_surface, 1),
             "max_saturation": domain.largest(state.saturation),
             "bar_chloride": domain.largest(content[self.anode.nodes]),
             "iron_released": released,

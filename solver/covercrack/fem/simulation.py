@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from covercrack.case import Case
 from covercrack.fem.domain import Domain
-from covercrack.fem.gauges import JoinGauge
+from covercrack.fem.gauges import DelaminationGauge
 from covercrack.fem.linear import NotConverged
 from covercrack.fem.model import Model
 from covercrack.fem.state import State
@@ -33,16 +33,17 @@ def simulate(
     checkpoint: Checkpoint | None = None,
     use_symmetry: bool = True,
 ) -> xr.Dataset:
+    """Mesh a case and run it. `covercrack.solve` describes the arguments."""
     comm = MPI.COMM_WORLD if comm is None else comm
-    part = layout(case, use_symmetry)
+    solved_part = layout(case, use_symmetry)
     with threadpool_limits(1):  # a job has one core; more threads only compete
-        grid = _on_first_rank(comm, lambda: build_grid(case, part))
-        with closing(Model(case, part, Domain(grid, comm))) as model:
-            return Simulation(model, part, Stepper(model)).run(progress, checkpoint)
+        grid = _on_first_rank(comm, lambda: build_grid(case, solved_part))
+        with closing(Model(case, solved_part, Domain(grid, comm))) as model:
+            return Simulation(model, solved_part, Stepper(model)).run(progress, checkpoint)
 
 
 def _on_first_rank(comm: MPI.Intracomm, task: Callable[[], Any]) -> Any:
-    """Share the result, or the failure, so that no rank is left waiting."""
+    """Run a task on rank 0. All ranks get its result or its failure, so that none waits."""
     if comm.size == 1:
         return task()
     result, failure = None, None
@@ -58,10 +59,12 @@ def _on_first_rank(comm: MPI.Intracomm, task: Callable[[], Any]) -> Any:
 
 
 class Simulation:
-    def __init__(self, model: Model, part: Layout, stepper: Stepper) -> None:
-        self._model, self._part, self._stepper = model, part, stepper
+    """The time loop, which records every accepted step."""
+
+    def __init__(self, model: Model, solved_part: Layout, stepper: Stepper) -> None:
+        self._model, self._layout, self._stepper = model, solved_part, stepper
         self._case, self._domain = model.case, model.domain
-        self._joins = JoinGauge(model.case, part, model.domain.grid)
+        self._delamination = DelaminationGauge(model.case, solved_part, model.domain.grid)
         names = ("time", *SERIES, *FACE_SERIES, "field_time", *FIELDS, "delamination_time")
         self._record: dict[str, list[Any]] = {name: [] for name in names}
 
@@ -69,39 +72,39 @@ class Simulation:
         self, progress: Callable[[Progress], None] | None, checkpoint: Checkpoint | None
     ) -> xr.Dataset:
         comm, record = self._domain.comm, self._record
-        keeping = comm.bcast(checkpoint is not None)
+        checkpointing = comm.bcast(checkpoint is not None)
         saved = _on_first_rank(comm, lambda: checkpoint and checkpoint.load())
         if saved is None:
-            self._note()
+            self._record_step()
         else:
             self._restore(saved)
         while (ending := self._ending()) is None:
             try:
-                self._stepper.advance(self._next_passage())
+                self._stepper.advance(self._next_crossing())
             except NotConverged as failure:
                 day = self._stepper.state.time
                 ending = "not_converged", f"no step after day {day:.6g} converged: {failure}"
                 break
-            self._note()
-            if keeping:
+            self._record_step()
+            if checkpointing:
                 self._save(checkpoint)
             if progress is not None:
                 latest = (record[name][-1] for name in ("crack_width", "active_fraction"))
                 progress(Progress(record["time"][-1], self._case.duration, *latest))
         return self._dataset(*ending)
 
-    def _next_passage(self) -> float:
+    def _next_crossing(self) -> float:
         """When the crack should reach the next width that matters, at its present rate."""
         times, widths = self._record["time"], self._record["crack_width"]
-        ahead = [
-            w for w in (self._case.cracking_width, self._case.stop_width) if w and w > max(widths)
-        ]
+        levels = (self._case.cracking_width, self._case.stop_width)
+        ahead = [level for level in levels if level and level > max(widths)]
         if not ahead or len(widths) < 2 or widths[-1] <= widths[-2]:
             return math.inf
         rate = (widths[-1] - widths[-2]) / (times[-1] - times[-2])
         return times[-1] + (ahead[0] - widths[-1]) / rate
 
     def _ending(self) -> tuple[str, str] | None:
+        """The status and its reason if the run ends here, or else None."""
         case = self._case
         day, width = self._record["time"][-1], self._record["crack_width"][-1]
         if day >= case.duration:
@@ -117,20 +120,22 @@ class Simulation:
             )
         return None
 
-    def _note(self) -> None:
+    def _record_step(self) -> None:
         previous, state = self._stepper.previous, self._stepper.state
         for name, value in {"time": state.time, **self._model.measure(state)}.items():
             self._record[name].append(value)
         if state.time in self._case.field_times:
-            self._note_fields()
-        if self._joins.applies and state.released > 0 and not self._record["delamination_time"]:
+            self._record_fields()
+        pending = self._delamination.applies and not self._record["delamination_time"]
+        if pending and state.released > 0:
             after = self._domain.gather_nodes(state.phase_field)
-            if self._joins.joined(after):
-                part = self._joins.moment(self._domain.gather_nodes(previous.phase_field), after)
-                moment = previous.time + part * (state.time - previous.time)
+            if self._delamination.joined(after):
+                before = self._domain.gather_nodes(previous.phase_field)
+                fraction = self._delamination.fraction_of_step(before, after)
+                moment = previous.time + fraction * (state.time - previous.time)
                 self._record["delamination_time"].append(moment)
 
-    def _note_fields(self) -> None:
+    def _record_fields(self) -> None:
         state = self._stepper.state
         for name, value in {"field_time": state.time, **self._model.fields(state)}.items():
             self._record[name].append(value)
@@ -160,17 +165,16 @@ class Simulation:
     def _dataset(self, status: str, detail: str) -> xr.Dataset:
         state, grid = self._stepper.state, self._domain.grid
         if state.time not in self._record["field_time"]:
-            self._note_fields()
+            self._record_fields()
         record = {name: np.array(values) for name, values in self._record.items()}
+        times, widths = record["time"], record["crack_width"]
         return build_run(
             self._case,
-            step_times=record["time"],
+            step_times=times,
             series=record,
             events={
                 "initiation_time": state.initiation_time,
-                "cracking_time": _first_passage(
-                    record["time"], record["crack_width"], self._case.cracking_width
-                ),
+                "cracking_time": _first_crossing(times, widths, self._case.cracking_width),
                 "delamination_time": next(iter(record["delamination_time"]), math.nan),
             },
             status=status,
@@ -178,12 +182,13 @@ class Simulation:
             mesh=vars(grid),
             field_times=record["field_time"],
             fields=record,
-            mirrored=self._part.mirrored,
+            mirrored=self._layout.mirrored,
             work={"nodes": len(grid.points), **dict(sorted(self._model.work.items()))},
         )
 
 
-def _first_passage(times: np.ndarray, values: np.ndarray, level: float) -> float:
+def _first_crossing(times: np.ndarray, values: np.ndarray, level: float) -> float:
+    """The time at which the values first reach the level, or NaN if they never do."""
     reached = np.flatnonzero(values >= level)
     if len(reached) == 0:
         return math.nan

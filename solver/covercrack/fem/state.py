@@ -10,8 +10,10 @@ from covercrack.fem.domain import Domain
 
 @dataclass(frozen=True)
 class State:
+    """All that the model knows at one time. Arrays hold the nodes of this rank."""
+
     time: float
-    initiation_time: float  # NaN until then
+    initiation_time: float  # NaN before initiation
     released: float  # iron since time zero, in mol/m³ × mm^dimension
     free: np.ndarray  # chloride concentrations
     bound: np.ndarray
@@ -24,7 +26,7 @@ class State:
     history: np.ndarray  # by cell
 
     def gathered(self, domain: Domain, prefix: str) -> dict[str, np.ndarray]:
-        """In the grid's order, so that any number of ranks can take it up."""
+        """The arrays in the grid's order, so that any number of ranks can resume from them."""
         whole = {}
         for field in fields(self):
             value = getattr(self, field.name)
@@ -36,6 +38,7 @@ class State:
 
     @classmethod
     def scattered(cls, domain: Domain, prefix: str, whole: dict[str, np.ndarray]) -> "State":
+        """This rank's part of a state that `gathered` made."""
         local: dict[str, Any] = {}
         for field in fields(cls):
             value = whole[prefix + field.name]

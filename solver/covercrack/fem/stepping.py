@@ -6,44 +6,44 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from covercrack import materials
-from covercrack.fem.fracture import Deformation, Jump
+from covercrack.fem.fracture import CrackJump, Deformation
 from covercrack.fem.linear import NotConverged
 from covercrack.fem.model import Model
 from covercrack.fem.state import State
 from covercrack.resolution import RESOLUTIONS
 
-# Limits on one step, each multiplied by the resolution's step tolerance.
-_LONGEST = 0.15  # of the time so far
-_FINEST = 0.015  # of the time so far: how closely jumps and events are bracketed
-_CHLORIDE_RISE = 0.25  # on passive steel, of the threshold
-_ACTIVATED = 0.15  # of the steel surface
-_RUST_GAIN, _FIRST_RUST = 0.3, 0.004  # of the largest saturation so far, plus this much
-_PORE_LOSS = 0.15  # of the pores still open at any node
+# These limit one step. Each is multiplied by the resolution's step tolerance.
+_LONGEST_STEP = 0.15  # as a fraction of the time so far
+_EVENT_BRACKET = 0.015  # jumps and events are located to this fraction of the time so far
+_CHLORIDE_RISE = 0.25  # the rise on passive steel, as a fraction of the threshold
+_NEWLY_ACTIVE = 0.15  # as a fraction of the steel surface
+_RUST_GAIN, _FIRST_RUST = 0.3, 0.004  # a fraction of the largest saturation, plus a fixed amount
+_PORE_LOSS = 0.15  # as a fraction of the pores that are still open at any node
 
-_MOST_CUTS = 6
+_MOST_CUTS = 6  # a step that does not converge is shortened this many times
 
-# Until φ first reaches _FORMED, faint damage competes all round the bar, and small errors grow into
-# another pattern of cracks. Steps are then shorter, and each is solved a second time, more closely.
-_FORMED = 0.7
-_SECOND_TOLERANCE = 1 / 60  # of the resolution's damage tolerance
+# Until φ first reaches this value, faint damage competes all round the bar, and small errors grow
+# into another pattern of cracks. Steps are then shorter, and each is solved twice.
+_LOCALISED = 0.7
+_SECOND_TOLERANCE = 1 / 60  # as a fraction of the resolution's damage tolerance
 
 
 @dataclass(frozen=True)
-class _Surprise:
+class _PredictionLimits:
     """Limits on how far φ departs from its extrapolation."""
 
-    wanted: float  # second order in the step, so multiplied by the step tolerance squared
+    wanted: float  # this is of second order, so it is multiplied by the step tolerance squared
     jump: float  # more than this is a crack that jumps, or a ring of damage that breaks up
 
 
-def _surprise_limits(largest_phi: float) -> _Surprise:
-    if largest_phi >= _FORMED:
-        return _Surprise(wanted=0.15, jump=0.25)
+def _prediction_limits(largest_phi: float) -> _PredictionLimits:
+    if largest_phi >= _LOCALISED:
+        return _PredictionLimits(wanted=0.15, jump=0.25)
     wanted = min(0.002 + 0.03 * largest_phi, 0.01)
-    return _Surprise(wanted, jump=6 * wanted)
+    return _PredictionLimits(wanted, jump=6 * wanted)
 
 
-class _TooLong(Exception):
+class _StepTooLong(Exception):
     """Transport changed by `error` times its limit."""
 
     def __init__(self, error: float) -> None:
@@ -66,49 +66,48 @@ class Stepper:
         self._model, self._domain, case = model, model.domain, model.case
         self._resolution = RESOLUTIONS[case.resolution]
         self._tolerance = self._resolution.step_tolerance
-        kinks = [time for time, _ in case.surface_history]
+        history_times = [time for time, _ in case.surface_history]
         if case.current_history_from == "exposure":
-            kinks += [time for time, _ in case.current_history]
-        self._stops = sorted(
-            time for time in {*case.field_times, *kinks, case.duration} if time > 0
-        )
-        unbound = materials.MM2_PER_DAY * materials.chloride_diffusivity(case) / case.porosity
-        crossing = (case.cover - case.exposure_depth) ** 2 / unbound
-        self._early = min(0.05 * crossing, 0.1 * self._stops[0])  # diffusion has no time scale
+            history_times += [time for time, _ in case.current_history]
+        self._stops = sorted({*case.field_times, *history_times, case.duration} - {0.0})
+        diffusivity = materials.MM2_PER_DAY * materials.chloride_diffusivity(case) / case.porosity
+        diffusion_time = (case.cover - case.exposure_depth) ** 2 / diffusivity
+        # Steps are a fraction of the time so far, which needs a start.
+        self._initial_time_scale = min(0.05 * diffusion_time, 0.1 * self._stops[0])
         self.previous = self.state = model.initial()
         self.control = Control(math.inf)
 
     def advance(self, event: float) -> None:
         """Take one step, ending no later than just after `event`, or raise NotConverged."""
         control, work = self.control, self._model.work
-        longest = self._tolerance * _LONGEST * self._age
+        longest = self._tolerance * _LONGEST_STEP * self._time_scale
         proposed = min(control.length, longest, self._model.case.max_time_step or math.inf)
-        length, cuts = min(proposed, event - self.state.time + self._finest), 0
+        length, cuts = min(proposed, event - self.state.time + self._event_bracket), 0
         while True:
             end = self._end(length)
             length = end - self.state.time
             try:
                 return self._accept(*self._attempt(end), proposed)
-            except _TooLong as excess:
+            except _StepTooLong as excess:
                 work["rejected_steps"] += 1
                 proposed = length = length * max(0.1, 0.8 / excess.error)
-            except Jump:
+            except CrackJump:
                 work["rejected_steps"] += 1
                 control.jump_before = end
             except NotConverged:
                 work["failed_steps"] += 1
                 cuts += 1
-                if cuts > _MOST_CUTS or length < 1e-7 * self._age:
+                if cuts > _MOST_CUTS or length < 1e-7 * self._time_scale:
                     raise
                 proposed = length = length / 4
 
     @property
-    def _age(self) -> float:
-        return self.state.time + self._early
+    def _time_scale(self) -> float:
+        return self.state.time + self._initial_time_scale
 
     @property
-    def _finest(self) -> float:
-        return self._tolerance * _FINEST * self._age
+    def _event_bracket(self) -> float:
+        return self._tolerance * _EVENT_BRACKET * self._time_scale
 
     @property
     def _largest_phi(self) -> float:
@@ -120,44 +119,44 @@ class Stepper:
         saturation, guess = self._extrapolate(end)
         new = self._transport(end, saturation, guess.phase_field)
         error = self._transport_error(new)
-        if error > 1.5 and length > 1e-6 * self._age:
-            raise _TooLong(error)
-        can_shorten = length > 1.001 * self._finest
-        leash = _surprise_limits(self._largest_phi).jump if can_shorten else math.inf
+        if error > 1.5 and length > 1e-6 * self._time_scale:
+            raise _StepTooLong(error)
+        can_shorten = length > 1.001 * self._event_bracket
+        jump_limit = _prediction_limits(self._largest_phi).jump if can_shorten else math.inf
         tolerance = self._resolution.damage_tolerance
         # New factors in each step make it depend on nothing but the checkpointed state.
         model.fracture.expire_factors()
-        new = model.crack(new, guess, tolerance, leash)
-        if new.released > 0 and self._largest_phi < _FORMED:
+        new = model.solve_fracture(new, guess, tolerance, jump_limit)
+        if new.released > 0 and self._largest_phi < _LOCALISED:
             # Faint damage already multiplies diffusion, and no extrapolation foresees its front.
             rough = Deformation(new.displacement, new.phase_field, new.history)
             initiation = new.initiation_time
             new = self._transport(end, new.saturation, new.phase_field)
             if not math.isnan(initiation):  # damage that came after it must not delay it
                 new = replace(new, initiation_time=initiation)
-            new = model.crack(new, rough, _SECOND_TOLERANCE * tolerance, leash)
+            new = model.solve_fracture(new, rough, _SECOND_TOLERANCE * tolerance, jump_limit)
         return new, error, self._domain.largest(np.abs(new.phase_field - guess.phase_field))
 
-    def _accept(self, new: State, error: float, surprise: float, proposed: float) -> None:
+    def _accept(self, new: State, error: float, misprediction: float, proposed: float) -> None:
         """Move on to `new`, and propose the next length."""
         control, length = self.control, new.time - self.state.time
-        limits = _surprise_limits(self._largest_phi)
-        control.jumped = surprise > limits.jump
+        limits = _prediction_limits(self._largest_phi)
+        control.jumped = misprediction > limits.jump
         allowed = length / max(error, 1e-9)
         if control.jumped:
             control.jump_before = 0.0
         else:
-            followed = length * self._tolerance * math.sqrt(limits.wanted / max(surprise, 1e-18))
-            allowed = min(allowed, max(followed, self._finest))
+            room = math.sqrt(limits.wanted / max(misprediction, 1e-18))
+            allowed = min(allowed, max(length * self._tolerance * room, self._event_bracket))
         control.length = min(max(2 * length, proposed), allowed)
         self.previous, self.state = self.state, new
         self._model.work["steps"] += 1
 
     def _end(self, length: float) -> float:
-        """Close in on a known jump, land on the next stop, and leave no sliver before it."""
+        """Close in on a known jump, land on the next stop, and leave no tiny step before it."""
         now = self.state.time
         if self.control.jump_before > now:
-            length = min(length, max((self.control.jump_before - now) / 2, self._finest))
+            length = min(length, max((self.control.jump_before - now) / 2, self._event_bracket))
         stop = next(time for time in self._stops if time > now)
         if now + length >= stop * (1 - 1e-12):
             return stop
@@ -176,7 +175,7 @@ class Stepper:
         )
 
     def _transport(self, end: float, saturation: np.ndarray, phi: np.ndarray) -> State:
-        """Transport through the pores and cracks halfway to these."""
+        """Advance transport, with pores and cracks halfway between the old ones and these."""
         old = self.state
         return self._model.transport(
             old, end, (old.saturation + saturation) / 2, (old.phase_field + phi) / 2
@@ -187,14 +186,13 @@ class Stepper:
         model, old, domain = self._model, self.state, self._domain
         case, anode = model.case, model.anode
         gain = new.saturation - old.saturation
-        rise = np.minimum(model.exposure(new), 1.5 * case.threshold) - model.exposure(old)
+        rise = np.minimum(model.steel_content(new), 1.5 * case.threshold) - model.steel_content(old)
         errors = [
             domain.largest(rise[old.active[anode.nodes] < 1]) / case.threshold / _CHLORIDE_RISE,
             domain.largest(gain) / (_RUST_GAIN * domain.largest(old.saturation) + _FIRST_RUST),
             domain.largest(gain / (1 - old.saturation)) / _PORE_LOSS,
         ]
         if case.corrosion == "nonuniform" and new.released > 0:
-            errors.append(
-                domain.dot(new.active - old.active, anode.area) / anode.total_area / _ACTIVATED
-            )
+            activated = domain.dot(new.active - old.active, anode.area)
+            errors.append(activated / anode.total_area / _NEWLY_ACTIVE)
         return max(errors) / self._tolerance
