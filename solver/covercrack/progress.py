@@ -8,22 +8,26 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a run after an accepted time step.
+    """The state of a run after an accepted step, as `solve` passes it to `progress`.
 
     Attributes
     ----------
-    time, duration : float
-        The time reached and the time asked for, in days.
+    time : float
+        The time reached, in days.
+    duration : float
+        The case's duration, in days.
     crack_width : float
-        The opening of the cover, in mm.
+        The crack width at this time, in mm.
     active_fraction : float
-        The part of the steel surface that corrodes, from 0 to 1.
+        The share of the steel's surface that corrodes, from 0 to 1.
 
     Examples
     --------
-    >>> step = Progress(time=30.0, duration=120.0, crack_width=0.0, active_fraction=0.2)
-    >>> f"{step.time / step.duration:.0%} done"
-    '25% done'
+    >>> import covercrack
+    >>> steps = []
+    >>> run = covercrack.solve({"duration": 10, "resolution": "draft"}, progress=steps.append)
+    >>> float(steps[-1].time), steps[-1].duration
+    (10.0, 10.0)
     """
 
     time: float
@@ -33,19 +37,22 @@ class Progress:
 
 
 class Checkpoint(Protocol):
-    """Keeps the state of a run, so that another process can resume it.
+    """An object that keeps a run's state, so that an interrupted run can continue.
 
-    Any object with these two methods will do. Only MPI rank 0 calls them.
+    Only rank 0 calls its methods. A state fits only the case and the solver that saved it.
 
     Examples
     --------
+    >>> import covercrack
     >>> class InMemory:
     ...     state = None
     ...     def load(self):
     ...         return self.state
     ...     def save(self, state):
     ...         self.state = state
-    >>> InMemory().load() is None
+    >>> kept = InMemory()
+    >>> run = covercrack.solve({"duration": 10, "resolution": "draft"}, checkpoint=kept)
+    >>> kept.load() is not None
     True
     """
 
@@ -53,4 +60,4 @@ class Checkpoint(Protocol):
         """Return the state last saved, or None to start from time zero."""
 
     def save(self, state: dict[str, np.ndarray]) -> None:
-        """Keep this state. The solver calls this after every step; it may skip some."""
+        """Take the state after an accepted step. It need not keep every one."""
