@@ -22,8 +22,36 @@ def solve(
 ) -> "xr.Dataset":
     """Simulate a case, or the base case with a mapping of changes.
 
-    Every rank of `comm` (default: all MPI ranks) calls this and gets the whole result. A run that
-    cannot go on returns what it has, and says why in `status`.
+    Parameters
+    ----------
+    case : Case or mapping, optional
+        What to simulate. The default is the paper's base case.
+    progress : callable, optional
+        It is called with a `Progress` after each accepted step.
+    comm : mpi4py.MPI.Comm, optional
+        The ranks that share the work; the default is all of them. Every rank calls `solve` and
+        gets the whole result.
+    checkpoint : Checkpoint, optional
+        It keeps the state after each step, and supplies the state to continue from.
+
+    Returns
+    -------
+    xarray.Dataset
+        Series over `time`, the times of events, and fields. Times are in days and widths in mm,
+        and each variable states its unit. A run that cannot go on returns what it has, and says
+        why in `status`.
+
+    Raises
+    ------
+    InputError
+        If the mapping is not a valid case.
+
+    Examples
+    --------
+    >>> import covercrack
+    >>> run = covercrack.solve({"cover": "1 in", "duration": 10, "resolution": "draft"})
+    >>> run.status.item(), float(run.crack_width[-1])
+    ('completed', 0.0)
     """
     checked = case if isinstance(case, Case) else make_case(case)
     from covercrack.fem.simulation import simulate  # only the process that solves loads dolfinx

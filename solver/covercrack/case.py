@@ -10,18 +10,7 @@ from pydantic import ValidationError, model_validator
 from covercrack import materials, schedule
 from covercrack.errors import InputError
 from covercrack.layout import check_layout, layout
-from covercrack.parameters import (
-    PRESETS,
-    Chloride,
-    Concrete,
-    Corrosion,
-    Exposure,
-    Geometry,
-    Run,
-    Rust,
-    describe,
-    lookup,
-)
+from covercrack.parameters import PRESETS, Corrosion, Ingress, MeshInputs, describe, lookup
 from covercrack.sizing import estimate_nodes
 from covercrack.units import DAYS_PER_YEAR
 from covercrack.values import clean
@@ -43,8 +32,28 @@ _ALTERNATIVES = {
 }
 
 
-class Case(Run, Rust, Corrosion, Exposure, Chloride, Concrete, Geometry):
-    """The inputs of one simulation. Without arguments, the paper's base case."""
+class Case(Corrosion, MeshInputs, Ingress):
+    """The checked and frozen inputs of one simulation.
+
+    Parameters
+    ----------
+    **values
+        Changes to the paper's base case, by the names of the parameter reference. A bare number
+        is in the unit shown there: mm for lengths, days for times, and % of binder for chloride.
+        Text such as "0.8 in" is converted. Each parameter is then an attribute, in that unit.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, a value is out of range, or the values do not fit together.
+
+    Examples
+    --------
+    >>> import covercrack
+    >>> case = covercrack.Case(cover="1 in", duration="2 year")
+    >>> case.cover, case.duration, case.bar_diameter
+    (25.4, 730.5, 12.0)
+    """
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -55,7 +64,7 @@ class Case(Run, Rust, Corrosion, Exposure, Chloride, Concrete, Geometry):
 
     @model_validator(mode="before")
     @classmethod
-    def _read(cls, given: Any) -> Any:
+    def _read_values(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
         values = {}
@@ -75,7 +84,7 @@ class Case(Run, Rust, Corrosion, Exposure, Chloride, Concrete, Geometry):
         return PRESETS[values.get("preset", "chen_mortar")] | values
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
+    def _check_together(self) -> Self:
         check_layout(self)
         self._check_material()
         self._check_times()
@@ -126,12 +135,14 @@ class Case(Run, Rust, Corrosion, Exposure, Chloride, Concrete, Geometry):
                     f"parts; use at least {self.duration / most:.3g} days"
                 )
 
-    @property
-    def dimension(self) -> int:
-        return 2 if self.length is None else 3
-
     def resolved(self) -> dict[str, Any]:
-        """Every value, ready for JSON. Equal dicts are the same simulation."""
+        """Return every value, ready for JSON. Equal dicts are the same simulation.
+
+        Examples
+        --------
+        >>> Case(preset="ye_concrete").resolved()["tensile_strength"]
+        3.2
+        """
         values = self.model_dump(mode="json")
         return {name: values[name] for name in describe() if name != "preset"}
 
@@ -144,10 +155,16 @@ class Case(Run, Rust, Corrosion, Exposure, Chloride, Concrete, Geometry):
         return np.append(np.round(interval * np.arange(count), 9), self.duration)
 
     def warnings(self) -> list[str]:
-        """What is valid but probably not meant."""
+        """Return one sentence for each thing that is valid but probably not meant.
+
+        Examples
+        --------
+        >>> Case(threshold=2).warnings()[0].split(":")[0]
+        'threshold 2 % can never be reached'
+        """
         if self.corrosion == "impressed":
             return []
-        most = max(self.initial_chloride, schedule.highest_boundary_content(self))
+        most = max(self.initial_chloride, schedule.highest_boundary_content(self, self.duration))
         if self.initial_chloride >= self.threshold:
             return [
                 f"initial_chloride {self.initial_chloride:g} % is not below the threshold of "
@@ -162,7 +179,28 @@ class Case(Run, Rust, Corrosion, Exposure, Chloride, Concrete, Geometry):
 
 
 def make_case(values: Mapping[str, Any] | None = None) -> Case:
-    """The base case with these changes. Raises InputError."""
+    """Make a `Case` from a mapping, such as one that was read from a file.
+
+    Parameters
+    ----------
+    values : mapping, optional
+        Changes to the paper's base case, with the names and units that `Case` takes.
+
+    Returns
+    -------
+    Case
+
+    Raises
+    ------
+    InputError
+        If the values are not a valid case.
+
+    Examples
+    --------
+    >>> import covercrack
+    >>> covercrack.make_case({"cover": "3 cm"}).cover
+    30.0
+    """
     if values is not None and not isinstance(values, Mapping):
         raise InputError(f"a case is a mapping of parameter names to values, not {values!r}")
     return Case(**{lookup(name).name: value for name, value in (values or {}).items()})

@@ -1,5 +1,6 @@
-"""What identifies the solver: its source and the libraries that decide its numbers."""
+"""What identifies the solver: its code and the libraries that decide its numbers."""
 
+import ast
 import hashlib
 from functools import cache
 from importlib import metadata
@@ -8,7 +9,7 @@ from pathlib import Path
 _NUMERICAL_LIBRARIES = ("dolfinx-solver-real", "fenics-dolfinx", "fenics-ffcx", "gmsh")
 
 
-def _installed(*names: str) -> dict[str, str]:
+def _installed_versions(*names: str) -> dict[str, str]:
     found = {}
     for name in names:
         try:
@@ -20,15 +21,50 @@ def _installed(*names: str) -> dict[str, str]:
 
 @cache
 def versions() -> dict[str, str]:
-    return _installed("covercrack", *_NUMERICAL_LIBRARIES, "numpy", "scipy")
+    """The versions that a result records."""
+    return _installed_versions("covercrack", *_NUMERICAL_LIBRARIES, "numpy", "scipy")
 
 
 @cache
 def solver_digest() -> str:
-    """Changes whenever the solver's source, dolfinx or gmsh does."""
-    root = Path(__file__).parent
-    digest = hashlib.sha256(repr(_installed(*_NUMERICAL_LIBRARIES)).encode())
+    """Identify the solver's code and the libraries that decide its numbers.
+
+    The digest changes with the solver's code, dolfinx or gmsh. Comments, docstrings and the layout
+    of the code do not change it. A run is reused only by a solver with the same digest.
+
+    Returns
+    -------
+    str
+        Sixteen hexadecimal digits. Every result has them as its attribute `solver_digest`.
+
+    Examples
+    --------
+    >>> import covercrack
+    >>> len(covercrack.solver_digest())
+    16
+    """
+    return code_digest(Path(__file__).parent)
+
+
+def code_digest(root: Path) -> str:
+    """The digest of the Python files under a folder, and of the numerical libraries' versions."""
+    digest = hashlib.sha256(repr(_installed_versions(*_NUMERICAL_LIBRARIES)).encode())
     for path in sorted(root.rglob("*.py")):
-        digest.update(path.relative_to(root).as_posix().encode() + b"\0")
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+        tree = _without_docstrings(ast.parse(path.read_bytes()))
+        digest.update(ascii([path.relative_to(root).as_posix(), tree]).encode())
     return digest.hexdigest()[:16]
+
+
+def _without_docstrings(node: object) -> object:
+    """A syntax tree as nested lists. `ast.dump` is not used, as it differs between Pythons.
+
+    Empty fields are left out, because each new Python adds some.
+    """
+    if isinstance(node, list):
+        # A statement that is only a constant is a docstring.
+        code = (n for n in node if not (type(n) is ast.Expr and type(n.value) is ast.Constant))
+        return list(map(_without_docstrings, code))
+    if not isinstance(node, ast.AST):
+        return node
+    fields = ((name, _without_docstrings(value)) for name, value in ast.iter_fields(node))
+    return [type(node).__name__, *(field for field in fields if field[1] not in (None, []))]

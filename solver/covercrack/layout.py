@@ -1,26 +1,20 @@
 """Where the bars are, and which part of the section symmetry leaves to solve.
 
 x runs across the section from its middle, y up from the bottom face, z along the bar from
-mid-length. All in mm.
+mid-length. All lengths are in mm.
 """
-
-from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import combinations
 from math import dist
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from covercrack.errors import InputError
+from covercrack.parameters import Exposure, Face, Geometry, Member
 
-if TYPE_CHECKING:
-    from covercrack.case import Case
-    from covercrack.parameters import Face
-
-THINNEST_CONCRETE = 2.0
-SHALLOWEST_BOUNDARY = 0.05
+THINNEST_CONCRETE = 2.0  # between a bar and a face or another bar
+SHALLOWEST_BOUNDARY = 0.05  # a smaller `exposure_depth` counts as the surface
 Point = tuple[float, float]
 
 
@@ -34,7 +28,7 @@ class Layout:
     radius: float
     bars: tuple[Point, ...]
     mirrored: bool  # x = 0 is a plane of symmetry
-    periodic: bool  # and so is x = right
+    periodic: bool  # x = right is a plane of symmetry too
 
     @property
     def faces(self) -> tuple[Face, ...]:
@@ -54,11 +48,12 @@ class Layout:
         return planes[face]
 
     def depth(self, face: Face, points: np.ndarray) -> np.ndarray:
+        """The distance of each point from a face."""
         axis, position = self.plane(face)
         return np.abs(points[..., axis] - position)
 
     def bar_distances(self, points: np.ndarray) -> np.ndarray:
-        """From each point to the axis of each bar."""
+        """The distance from each point to the axis of each bar."""
         return np.linalg.norm(points[:, None, :2] - np.array(self.bars), axis=2)
 
     def gaps(self) -> list[float]:
@@ -71,51 +66,55 @@ class Layout:
         return [dist(*pair) - 2 * self.radius for pair in combinations(bars, 2)]
 
 
-def section_width(case: Case) -> float:
-    return case.bar_spacing if case.section == "slab" and case.bar_spacing else case.width
+def section_width(geometry: Geometry) -> float:
+    """The width of a beam, or of one bay of a slab."""
+    return (geometry.section == "slab" and geometry.bar_spacing) or geometry.width
 
 
-def bar_centres(case: Case) -> list[Point]:
+def bar_centres(geometry: Geometry) -> list[Point]:
     """All bars of the whole section, or of one bay of a slab."""
-    inset = case.cover + case.bar_diameter / 2
-    rows = ((case.bars, case.height - inset), (case.bottom_bars, inset))
-    return [(round(x, 9), y) for count, y in rows for x in _row(case, count)]
+    inset = geometry.cover + geometry.bar_diameter / 2
+    rows = ((geometry.bars, geometry.height - inset), (geometry.bottom_bars, inset))
+    return [(round(x, 9), y) for count, y in rows for x in _row_positions(geometry, count)]
 
 
-def _row(case: Case, count: int) -> list[float]:
-    if case.bar_position == "corner":
-        reach = case.width / 2 - (case.side_cover or case.cover) - case.bar_diameter / 2
+def _row_positions(geometry: Geometry, count: int) -> list[float]:
+    """The x of each bar in a row."""
+    if geometry.bar_position == "corner":
+        side_cover = geometry.side_cover or geometry.cover
+        reach = geometry.width / 2 - side_cover - geometry.bar_diameter / 2
         return np.linspace(-reach, reach, count).tolist()
-    return [(index - (count - 1) / 2) * (case.bar_spacing or 0.0) for index in range(count)]
+    return [(index - (count - 1) / 2) * (geometry.bar_spacing or 0.0) for index in range(count)]
 
 
-def layout(case: Case, use_symmetry: bool = True) -> Layout:
-    bars = bar_centres(case)
-    periodic = case.section == "slab"
+def layout(member: Member, use_symmetry: bool = True) -> Layout:
+    bars = bar_centres(member)
+    periodic = member.section == "slab"
     mirrored = periodic or (
         use_symmetry
-        and ("left" in case.exposed_faces) == ("right" in case.exposed_faces)
+        and ("left" in member.exposed_faces) == ("right" in member.exposed_faces)
         and all((-x, y) in bars for x, y in bars)
     )
-    half = section_width(case) / 2
+    half = section_width(member) / 2
     return Layout(
         left=0.0 if mirrored else -half,
         right=half,
-        height=case.height,
-        radius=case.bar_diameter / 2,
+        height=member.height,
+        radius=member.bar_diameter / 2,
         bars=tuple(bar for bar in bars if bar[0] >= 0 or not mirrored),
         mirrored=mirrored,
         periodic=periodic,
     )
 
 
-def boundary_depth(case: Case) -> float:
-    return case.exposure_depth if case.exposure_depth >= SHALLOWEST_BOUNDARY else 0.0
+def boundary_depth(exposure: Exposure) -> float:
+    """The depth down to which the boundary content is prescribed."""
+    return exposure.exposure_depth * (exposure.exposure_depth >= SHALLOWEST_BOUNDARY)
 
 
-def check_layout(case: Case) -> None:
+def check_layout(case: Member) -> None:
     """Raise InputError unless the geometry exists and every key given applies to it."""
-    _check_keys(case)
+    _check_keys_apply(case)
     whole = layout(case, use_symmetry=False)
     centres = np.array(bar_centres(case))
     inner = min(case.height - centres[:, 1].max(), centres[:, 1].min()) - whole.radius
@@ -144,14 +143,14 @@ def check_layout(case: Case) -> None:
             )
 
 
-def _check_keys(case: Case) -> None:
+def _check_keys_apply(case: Member) -> None:
     slab, corner = case.section == "slab", case.bar_position == "corner"
     several = max(case.bars, case.bottom_bars) > 1
     spaced = slab or (several and not corner)
     faults = [
         (
             slab and (corner or several),
-            "section: a slab repeats one centred bar a row; remove bars and bar_position",
+            "section: a slab has one centred bar in each row; remove bars and bar_position",
         ),
         (
             slab and bool({"left", "right"} & set(case.exposed_faces)),

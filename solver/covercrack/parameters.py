@@ -1,13 +1,13 @@
 """Every parameter, with its default, unit, valid range and source.
 
 These models are the one source of the defaults, the schema and the reference page.
-Tables are those of Korec et al., arXiv 2312.06209.
+The tables and sections named as sources are those of Korec et al., arXiv 2312.06209.
 """
 
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -51,7 +51,7 @@ def _setting(default: object, kind: str, source: str, meaning: str, unit: str = 
 
 
 class _Group(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 # fmt: off
@@ -83,6 +83,10 @@ class Geometry(_Group):
     anodic_length: float | None = _number(
         None, "mm", 1, 5000, "section 3.5",
         "Length of bar, centred in the prism, that can corrode. Unset: all of it.")
+
+    @property
+    def dimension(self) -> int:
+        return 2 if self.length is None else 3
 
 
 class Concrete(_Group):
@@ -240,8 +244,22 @@ class Run(_Group):
 GROUPS = (Geometry, Concrete, Chloride, Exposure, Corrosion, Rust, Run)
 
 
+class Member(Exposure, Geometry):
+    """The values that say where the bars and the exposed faces are."""
+
+
+class Ingress(Exposure, Chloride, Concrete):
+    """The values that say how chloride enters sound concrete."""
+
+
+class MeshInputs(Run, Rust, Member, Concrete):
+    """The values that decide the mesh."""
+
+
 @dataclass(frozen=True)
 class ParameterInfo:
+    """What the reference page, the schema and the readers of values know of one parameter."""
+
     name: str
     group: str
     kind: str  # number, count, choice, switch or list
@@ -252,6 +270,7 @@ class ParameterInfo:
     choices: tuple[str, ...]
     source: str
     description: str
+    annotation: Any  # the type with its bounds, for pydantic
 
     @property
     def numeric(self) -> bool:
@@ -275,11 +294,10 @@ def describe() -> dict[str, ParameterInfo]:
                 unit=extra["unit"],
                 low=getattr(bounds.get("Ge"), "ge", None),
                 high=getattr(bounds.get("Le"), "le", None),
-                choices=getattr(field.annotation, "__args__", ())
-                if extra["kind"] == "choice"
-                else (),
+                choices=get_args(field.annotation) if extra["kind"] == "choice" else (),
                 source=extra["source"],
                 description=str(field.description),
+                annotation=field.rebuild_annotation(),
             )
     return found
 

@@ -1,12 +1,8 @@
 """What `draft`, `standard` and `fine` mean."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from covercrack.case import Case
+from covercrack.parameters import MeshInputs
 
 
 @dataclass(frozen=True)
@@ -24,7 +20,7 @@ RESOLUTIONS = {
 }
 
 
-def element_size(case: Case) -> float:
+def element_size(case: MeshInputs) -> float:
     """Where cracks run, in mm."""
     chosen = RESOLUTIONS[case.resolution]
     count = chosen.elements_in_3d if case.dimension == 3 else chosen.elements_per_length_scale

@@ -1,22 +1,17 @@
-"""What a case prescribes as a function of time, in days."""
-
-from __future__ import annotations
+"""The exposure, the ageing and the histories as functions of time, which is in days."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from covercrack import materials
-
-if TYPE_CHECKING:
-    from covercrack.case import Case
-    from covercrack.parameters import History
+from covercrack.parameters import Chloride, History, Ingress
 
 ZERO_CELSIUS = 273.15
 
 
 def factor(history: History, time: float) -> float:
+    """The value of a history at this time. An empty history is 1."""
     return float(np.interp(time, *np.transpose(history))) if history else 1.0
 
 
@@ -31,22 +26,25 @@ def integral(history: History, times: np.ndarray) -> np.ndarray:
     return np.append(0.0, areas)[np.searchsorted(grid, times)]
 
 
-def boundary_content(case: Case, time: float) -> float:
-    """Total content that the exposed faces are in equilibrium with, in % of binder."""
-    growth = math.sqrt(time / case.surface_growth_time) if case.surface_growth_time else 1.0
-    return materials.surface_content(case) * growth * factor(case.surface_history, time)
+def boundary_content(ingress: Ingress, time: float) -> float:
+    """The total content that the exposed faces are in equilibrium with, in % of binder."""
+    growth = math.sqrt(time / ingress.surface_growth_time) if ingress.surface_growth_time else 1.0
+    return materials.surface_content(ingress) * growth * factor(ingress.surface_history, time)
 
 
-def highest_boundary_content(case: Case) -> float:
-    if not case.exposed_faces:
+def highest_boundary_content(ingress: Ingress, duration: float) -> float:
+    """The peak of `boundary_content` within the duration."""
+    if not ingress.exposed_faces:
         return 0.0
-    times = [0.0, case.duration, *(t for t, _ in case.surface_history if t < case.duration)]
-    if case.surface_history and case.surface_growth_time:  # the product can peak between pairs
-        times.extend(np.linspace(0, case.duration, 200))
-    return max(boundary_content(case, time) for time in times)
+    times = [0.0, duration, *(t for t, _ in ingress.surface_history if t < duration)]
+    if (
+        ingress.surface_history and ingress.surface_growth_time
+    ):  # the product can peak between pairs
+        times.extend(np.linspace(0, duration, 200))
+    return max(boundary_content(ingress, time) for time in times)
 
 
-def matured_time(case: Case, time: float) -> float:
+def matured_time(chloride: Chloride, time: float) -> float:
     """The time in which unaged concrete at the reference temperature lets in as much chloride.
 
     fib Bulletin 34 puts k (t0/t)^a D t under the root of the error function. So (t0/t)^a scales
@@ -55,8 +53,8 @@ def matured_time(case: Case, time: float) -> float:
     if time <= 0:
         return 0.0
     warmth = 1.0
-    if case.temperature is not None:
-        inverse = 1 / (case.reference_temperature + ZERO_CELSIUS)
-        inverse -= 1 / (case.temperature + ZERO_CELSIUS)
-        warmth = math.exp(case.temperature_coefficient * inverse)
-    return warmth * time * (case.ageing_reference_time / time) ** case.ageing_exponent
+    if chloride.temperature is not None:
+        inverse = 1 / (chloride.reference_temperature + ZERO_CELSIUS)
+        inverse -= 1 / (chloride.temperature + ZERO_CELSIUS)
+        warmth = math.exp(chloride.temperature_coefficient * inverse)
+    return warmth * time * (chloride.ageing_reference_time / time) ** chloride.ageing_exponent

@@ -3,21 +3,16 @@
 Every size follows from h, the `element_size` of the case, and the length scale ℓ.
 """
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from covercrack.layout import Layout, boundary_depth
 from covercrack.materials import MM2_PER_DAY
+from covercrack.parameters import MeshInputs
 from covercrack.resolution import element_size
 from covercrack.units import SECONDS_PER_DAY
-
-if TYPE_CHECKING:
-    from covercrack.case import Case
 
 # Growth is in mm of size per mm of distance; the first two are also multiplied by h/ℓ.
 _NEAR_GROWTH = 0.55  # away from the steel, until the size is h
@@ -29,16 +24,16 @@ _RINGED_LENGTHS = 6  # rings of nodes reach this many ℓ from the steel
 _GAP_STEPS = np.linspace(0, 1, 30) ** 3
 
 
-def fineness(case: Case) -> float:
+def fineness(case: MeshInputs) -> float:
     return element_size(case) / case.length_scale
 
 
-def _stretch(case: Case) -> float:
+def _stretch(case: MeshInputs) -> float:
     """A long ℓ allows longer elements at the bar, though the rust layer is no thicker."""
     return math.sqrt(min(max(case.length_scale / 3, 1), 4))
 
 
-def size_at_steel(case: Case) -> float:
+def size_at_steel(case: MeshInputs) -> float:
     """Small enough for the rust layer, as thick as the distance that Fe³⁺ travels."""
     pore_diffusivity = MM2_PER_DAY * case.ferric_diffusivity / case.porosity
     travel = math.sqrt(pore_diffusivity / (case.precipitation_rate * SECONDS_PER_DAY))
@@ -46,12 +41,12 @@ def size_at_steel(case: Case) -> float:
     return min(wanted, element_size(case), fineness(case) * case.bar_diameter / 5)
 
 
-def crack_reach(case: Case) -> float:
+def crack_reach(case: MeshInputs) -> float:
     """The distance from a bar within which the shape of a crack affects its width."""
     return max(14 * case.length_scale, case.cover)
 
 
-def estimate_nodes(case: Case, layout: Layout) -> int:
+def estimate_nodes(case: MeshInputs, layout: Layout) -> int:
     """The node count to within about a third, without meshing."""
     size, reach = element_size(case), crack_reach(case)
     # Rings of area round one bar, each with its size and the share of it inside the section.
@@ -68,7 +63,7 @@ def estimate_nodes(case: Case, layout: Layout) -> int:
     return round(section * (1 if case.length is None else len(layer_positions(case))))
 
 
-def size_formula(case: Case, layout: Layout) -> str:
+def size_formula(case: MeshInputs, layout: Layout) -> str:
     """The element size as a gmsh formula in x and y."""
     size, reach, rate = element_size(case), crack_reach(case), fineness(case)
     terms = []
@@ -86,7 +81,7 @@ def size_formula(case: Case, layout: Layout) -> str:
     return f"min({','.join(terms)})"
 
 
-def rings(case: Case, layout: Layout) -> tuple[np.ndarray, int]:
+def rings(case: MeshInputs, layout: Layout) -> tuple[np.ndarray, int]:
     """The radii of the rings of nodes round each bar, its own first, and the nodes on each.
 
     Damage starts as an even ring round the bar, and the least unevenness then picks the cracks.
@@ -115,7 +110,7 @@ def rings(case: Case, layout: Layout) -> tuple[np.ndarray, int]:
 Span = tuple[float, float]
 
 
-def _likely_cracks(case: Case, layout: Layout) -> list[tuple[float, Span, Span]]:
+def _likely_cracks(case: MeshInputs, layout: Layout) -> list[tuple[float, Span, Span]]:
     """Boxes through each cover and between neighbouring bars, with their relative sizes."""
     radius, boxes = layout.radius, []
     for x, y in layout.bars:
@@ -137,7 +132,7 @@ def _likely_cracks(case: Case, layout: Layout) -> list[tuple[float, Span, Span]]
     return boxes
 
 
-def layer_positions(case: Case) -> np.ndarray:
+def layer_positions(case: MeshInputs) -> np.ndarray:
     """z of the layers of nodes: close where the fields change, at the ends of anode and prism."""
     assert case.length is not None
     half, size = case.length / 2, element_size(case)

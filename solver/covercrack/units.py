@@ -19,7 +19,7 @@ _PLAIN_UNIT = re.compile(rf"(?:1?\s*/\s*)?{_FACTOR}(?:(?:\s*[/*·]\s*|\s+){_FACT
 
 @cache
 def _registry() -> Any:
-    import pint  # half a second, which bare numbers never need
+    import pint  # The import takes half a second, and bare numbers never need it.
 
     return pint.UnitRegistry()
 
@@ -38,6 +38,7 @@ def convert(value: object, unit: str) -> float:
 
 
 def in_unit(unit: str) -> str:
+    """The end of a sentence that names the unit, such as " in mm"."""
     return "" if unit == "1" else f" in {unit}"
 
 

@@ -1,66 +1,72 @@
-"""One value as a user wrote it, turned into the parameter's own type."""
+"""One value as a user wrote it, turned into the parameter's own type.
 
-from collections.abc import Mapping, Sequence
+This module reads units and spellings. pydantic then checks the type, range and choices that
+`parameters` declares, and its faults are reworded here so that each one names its cure.
+"""
+
+from collections.abc import Mapping
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
-from covercrack.parameters import FACES, LONGEST_DAYS, ParameterInfo
+from covercrack.parameters import FACES, LONGEST_DAYS, History, ParameterInfo
 from covercrack.units import convert, in_unit
 
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_OPTIONAL_DESPITE_DEFAULT = ("diffusivity", "salinity")
+_SPELLINGS = {"center": "centre", "non-uniform": "nonuniform"}
 _LONGEST_LIST = 1000
 
 
 def clean(info: ParameterInfo, value: Any) -> Any:
-    """Raise ValueError, with the cure, where the value does not fit."""
+    """Return the value in the parameter's type and unit, or raise ValueError with the cure."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
-    if value is None:
-        if info.default is None or info.name in _OPTIONAL_DESPITE_DEFAULT:
-            return None
-        raise ValueError("the value is missing; give one, or remove the key")
+    try:
+        checked = _validator(info).validate_python(None if value is None else _read(info, value))
+    except ValidationError as error:
+        raise ValueError(_reworded(info, error.errors()[0])) from None
+    # Equal sets of faces must be equal cases.
+    return tuple(f for f in FACES if f in checked) if info.name == "exposed_faces" else checked
+
+
+@cache
+def _validator(info: ParameterInfo) -> TypeAdapter[Any]:
+    return TypeAdapter(info.annotation)
+
+
+def _read(info: ParameterInfo, value: Any) -> Any:
     if info.kind in ("number", "count"):
-        return _number(info, value)
-    if info.kind == "choice":
-        return _choice(value, info.choices)
-    if info.kind == "switch":
-        return _TRUTH[_choice(value, tuple(_TRUTH), shown=("true", "false"))]
+        return convert(value, info.unit)
+    if info.kind in ("choice", "switch"):
+        return _word(value)
     if info.name == "exposed_faces":
-        named = {_choice(face, FACES) for face in _items(value)}
-        return tuple(face for face in FACES if face in named)
+        return [_word(face) for face in _items(value)]
     if info.name == "field_times":
-        return tuple(sorted({_time(time) for time in _items(value)}))
+        return sorted({_time(time) for time in _items(value)})
     return _history(value)
 
 
-def _number(info: ParameterInfo, value: object) -> float:
-    number = convert(value, info.unit)
-    assert info.low is not None and info.high is not None
-    if not info.low <= number <= info.high:
-        unit = "" if info.unit == "1" else f" {info.unit}"
-        cure = f"a bare number is{in_unit(info.unit)}" if unit else "give a value within it"
-        if info.unit == "mm" and info.low <= 1000 * number <= info.high:
-            cure += f"; for metres write '{number:g} m' or {1000 * number:g}"
-        raise ValueError(
-            f"{number:g}{unit} is outside the valid range {info.low:g} to {info.high:g}{unit}; "
-            + cure
-        )
-    if info.kind == "number":
-        return number
-    if not number.is_integer():
-        raise ValueError(f"{number:g} is not a whole number")
-    return int(number)
+def _reworded(info: ParameterInfo, fault: Mapping[str, Any]) -> str:
+    value = fault["input"]
+    if value is None:
+        return "the value is missing; give one, or remove the key"
+    if info.kind not in ("number", "count"):
+        choices = ("true", "false") if info.kind == "switch" else info.choices or FACES
+        return f"{value!r} is not one of {', '.join(choices)}"
+    if fault["type"] == "int_from_float":
+        return f"{value:g} is not a whole number"
+    unit = "" if info.unit == "1" else f" {info.unit}"
+    cure = f"a bare number is{in_unit(info.unit)}" if unit else "give a value within it"
+    if info.unit == "mm" and info.low <= 1000 * value <= info.high:
+        cure += f"; for metres write '{value:g} m' or {1000 * value:g}"
+    return f"{value:g}{unit} is outside the valid range {info.low:g} to {info.high:g}{unit}; {cure}"
 
 
-def _choice(value: object, choices: Sequence[str], shown: Sequence[str] = ()) -> str:
+def _word(value: object) -> str:
     word = str(value).strip().lower()
-    word = {"center": "centre", "non-uniform": "nonuniform"}.get(word, word)
-    if word not in choices:
-        raise ValueError(f"{value!r} is not one of {', '.join(shown or choices)}")
-    return word
+    return _SPELLINGS.get(word, word)
 
 
 def _items(value: object) -> list[Any]:
@@ -81,7 +87,8 @@ def _time(value: object) -> float:
     return days
 
 
-def _history(value: object) -> tuple[tuple[float, float], ...]:
+def _history(value: object) -> History:
+    # These checks are written out: pydantic would name a position, not the time or the factor.
     pairs = _items(list(value.items()) if isinstance(value, Mapping) else value)
     if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
         raise ValueError("expected [time, factor] pairs, such as [[0, 1], [2 year, 0.5]]")

@@ -34,7 +34,8 @@ class Chloride:
         self._unknown = domain.in_concrete & ~exposed
         self._percent = materials.percent_per_concentration(case)
         self._content_per_free = self._percent * (1 + materials.equilibrium_binding(case))
-        self._highest_content = max(schedule.highest_boundary_content(case), case.initial_chloride)
+        peak = schedule.highest_boundary_content(case, case.duration)
+        self._highest_content = max(peak, case.initial_chloride)
         self._factorised_for: np.ndarray | None = None
 
     def initial(self) -> tuple[np.ndarray, np.ndarray]:
