@@ -33,6 +33,8 @@ class Known:
             "final_crack_width": ("run", final),
             "mass_loss": (("run", "time"), np.zeros((count, 2))),
             "final_mass_loss": ("run", np.zeros(count)),
+            "widest_crack": (("run", "time", "face"), np.zeros((count, 2, 4))),
+            "final_widest_crack": (("run", "face"), np.zeros((count, 4))),
             "initiation_time": ("run", np.zeros(count)),
             "cracking_time": ("run", cracking),
             "end_time": ("run", np.full(count, HORIZON)),

@@ -55,6 +55,9 @@ def write_stores(folder, text, failing=()):
                 values = rate * np.maximum(store["time"] - start, 0)
                 store[name][row] = values.where(store["time"] <= end)
                 store[f"final_{name}"][row] = rate * max(end - start, 0)
+            faces = xr.DataArray([0.5, 0, 0.8, 0], dims="face")
+            for name in ("", "final_"):
+                store[f"{name}widest_crack"][row] = store[f"{name}crack_width"][row] * faces
             for name, time in (
                 ("initiation_time", start),
                 ("cracking_time", start + 0.05 / GROWTH),
@@ -103,8 +106,12 @@ def test_a_sample_is_answered_in_words_and_in_tables(tmp_path):
     assert set(table.query("time == 30")["state"]) == {"undefined"}
     assert table.query("parameter == 'tensile_strength'")["ST"].max() < 0.001
     assert set(table.query("output == 'cracking_time'")["capped_at"]) == {1095.75}
-    assert len(table) == 3 * (2 * 3 + 2 + 2)
+    assert len(table) == 3 * (3 * 3 + 2 + 3)
     assert len(pd.read_csv(tmp_path / "interactions.csv")) == len(table)
+    bands = pd.read_csv(tmp_path / "bands.csv").set_index(["output", "time"])["mean"]
+    np.testing.assert_allclose(bands["widest_crack"], 0.8 * bands["crack_width"])
+    assert "Widest crack at 3 years" in page
+    assert set(table.query("output == 'widest_crack' and time > 1000")["state"]) == {"ok"}
     chances = pd.read_csv(tmp_path / "probabilities.csv")
     assert chances["probability"].iloc[-1] == cracked
     found = xr.open_zarr(tmp_path / "sensitivity.zarr")

@@ -136,7 +136,7 @@ def test_the_summary_weighs_times_by_their_variance():
     samples["final_crack_width"][:] = 20 + 2 * samples["x1"].values
     found = analyse(samples, known.inputs, sampling, Analysis(times=HORIZON / 2)).dataset
     np.testing.assert_allclose(found["ST_over_time"][0], [0.2, 0.8, 0], atol=0.01)
-    assert list(found["state_over_time"]) == ["ok", "undefined"]
+    assert list(found["state_over_time"]) == ["ok", "undefined", "undefined"]
     assert found["ST_over_time"][1].isnull().all()
     np.testing.assert_array_equal(found["runs"], [4, 8, 16, 32])
     assert list(found["convergence_state"][0]) == ["withheld", "withheld", "ok", "ok"]

@@ -21,6 +21,7 @@ class Series:
 SERIES = {
     "crack_width": Series("crack width"),
     "mass_loss": Series("mass loss"),
+    "widest_crack": Series("widest crack", lambda faces: faces.max("face", skipna=False)),
 }
 EVENTS = {"initiation_time": "initiation", "cracking_time": "cracking"}
 OUTPUTS = (*SERIES, *EVENTS)
