@@ -1,5 +1,6 @@
 """Fits against profiles whose properties are known."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,14 +8,16 @@ import pytest
 import yaml
 from covercrack import InputError, make_case
 from covercrack.api import chloride_profiles
-from covercrack_workflow.calibration import scatter
+from covercrack_workflow.calibration import pooling
 from covercrack_workflow.calibration.erfc import fit_erfc
 from covercrack_workflow.calibration.profiles import Profile, read_profiles
 from covercrack_workflow.calibration.transport import fit_transport, scan_diffusivity
 from covercrack_workflow.files.tables import read_table
+from covercrack_workflow.report.fits import study_entries
 from scipy.special import erfc
 
-FLORIDA = Path(__file__).parents[4] / "shared/data/florida_chloride_profiles.csv"
+BESIDE_THE_CLONE = Path(__file__).parents[4] / "shared/data/florida_chloride_profiles.csv"
+FLORIDA = Path(os.environ.get("FLORIDA_PROFILES", BESIDE_THE_CLONE))
 DEPTHS = np.array([2.0, 6, 10, 15, 20, 28, 36, 50, 70])
 YEAR = 365.25
 
@@ -107,8 +110,8 @@ def test_entries_describe_the_cores_at_one_age():
         for core, value in enumerate(at_ten_years)
         for years in (2.0, 10.0)
     ]
-    assert scatter.ageing_exponent(fits).value == pytest.approx(0.4, abs=1e-4)
-    study = yaml.safe_load(scatter.study_entries(fits))
+    assert pooling.ageing_exponent(fits).value == pytest.approx(0.4, abs=1e-4)
+    study = yaml.safe_load(study_entries(pooling.pool_fits(fits), fits))
     assert study["case"] == {
         "ageing_reference_time": "10 year",
         "ageing_exponent": 0.4,
@@ -118,7 +121,7 @@ def test_entries_describe_the_cores_at_one_age():
     (entry,) = study["uncertain"]
     assert entry["mean"] / 5e-13 == pytest.approx(np.exp(0.045), rel=0.005)
     assert entry["sd"] / entry["mean"] == pytest.approx(np.sqrt(np.expm1(0.09)), rel=0.005)
-    assert scatter.study_entries(fits[:4]) is None
+    assert pooling.pool_fits(fits[:4]) is None
 
 
 def read(tmp_path, text, **options):

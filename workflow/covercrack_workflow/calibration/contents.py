@@ -15,7 +15,7 @@ _OF_CONCRETE = {"concrete", "conc", "sample", "mortar"}
 
 
 def content_unit(text: str) -> tuple[str, float] | None:
-    """The unit that a header states, and the factor that brings its numbers to that unit."""
+    """Return the unit that a header states, and the factor that brings its numbers to it."""
     key = key_of(text)
     words = set(key.split("_"))
     if re.search(r"(^|_)kg_?(cl_)?(per_)?m_?3(_|$)", key):
@@ -37,7 +37,7 @@ def content_unit(text: str) -> tuple[str, float] | None:
 
 
 def to_binder(unit: str, binder_content: float | None, density: float) -> float | None:
-    """The factor to % of binder, or None where that needs an unknown binder content."""
+    """Return the factor to % of binder, or None if that needs an unknown binder content."""
     if unit == BINDER:
         return 1.0
     if binder_content is None:

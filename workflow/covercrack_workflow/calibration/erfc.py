@@ -9,10 +9,10 @@ from covercrack_workflow.calibration.fits import (
     Estimate,
     Fit,
     depths_reached,
-    doubt,
+    flag_after_fit,
+    flag_before_fit,
     r_squared,
     standard_errors,
-    unfit,
 )
 from covercrack_workflow.calibration.profiles import Profile
 
@@ -24,17 +24,17 @@ def fit_erfc(
     convection_depth: float = 0.0,
     background: float | None = None,
 ) -> Fit:
-    """Unweighted least squares with 0 ≤ C0 ≤ Cs. `background` holds C0 fixed.
+    """Fit by unweighted least squares with 0 ≤ C0 ≤ Cs. `background` holds C0 fixed.
 
     Cs and C0 enter linearly, so the search is over the one length 2 √(D t), and is global.
     """
     used = profile.below(max(min_depth, convection_depth))
-    if reason := unfit(used, unknowns=3 if background is None else 2):
-        return Fit(profile, used, reason)
+    if flag := flag_before_fit(used, unknowns=3 if background is None else 2):
+        return Fit(profile, used, flag)
     x, measured = used.depth - convection_depth, used.chloride
 
     def contents(log_length: float) -> tuple[float, float, float]:
-        """The best Cs - C0 and C0 for a length, and the misfit that is left."""
+        """Return the best Cs - C0 and C0 for a length, and the misfit that is left."""
         shape = erfc(x / np.exp(log_length))
         if background is None:
             (rise, base), misfit = nnls(np.column_stack([shape, np.ones_like(x)]), measured)
@@ -45,7 +45,7 @@ def fit_erfc(
     grid = np.linspace(np.log(x[x > 0].min() / 3), np.log(100 * x.max()), 100)
     best = int(np.argmin([contents(log_length)[2] for log_length in grid]))
     if best == 0:
-        return Fit(profile, used, doubt(np.inf, 0, reached=1))
+        return Fit(profile, used, flag_after_fit(np.inf, 0, reached=1))
     if best == len(grid) - 1:
         return Fit(profile, used, "the profile is nearly flat: drill deeper")
     log_length = minimize_scalar(
@@ -61,7 +61,7 @@ def fit_erfc(
         return base + rise * erfc(np.maximum(depth - convection_depth, 0) / length)
 
     z = x / length
-    slopes = [rise * z * np.exp(-(z**2)) / np.sqrt(np.pi), erfc(z)]  # by ln D and by Cs
+    slopes = [rise * z * np.exp(-(z**2)) / np.sqrt(np.pi), erfc(z)]  # d/d ln D and d/d Cs
     if background is None:
         slopes.append(1 - erfc(z))
     errors = [*standard_errors(np.column_stack(slopes), measured - curve(used.depth)), np.nan]
@@ -70,7 +70,7 @@ def fit_erfc(
     return Fit(
         profile,
         used,
-        doubt(errors[0], r2, depths_reached(x, erfc(z))),
+        flag_after_fit(errors[0], r2, depths_reached(x, erfc(z))),
         Estimate(diffusivity, diffusivity * errors[0]),
         Estimate(base + rise, errors[1]),
         Estimate(base, errors[2]),

@@ -1,10 +1,11 @@
-"""What a fit to one profile gives, and when not to trust it."""
+"""The result of a fit to one profile, and the flags that say when not to trust it."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.calibration.profiles import Profile
 
@@ -15,7 +16,7 @@ WIDEST_RELATIVE_ERROR = 0.5
 @dataclass(frozen=True)
 class Estimate:
     value: float = math.nan
-    error: float = math.nan  # standard error; NaN for a value that was held fixed
+    error: float = math.nan  # The standard error is NaN for a value that was held fixed.
 
     def scaled(self, factor: float) -> "Estimate":
         return Estimate(self.value * factor, self.error * factor)
@@ -23,7 +24,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Fit:
-    """Diffusivities are in m²/s and contents in the profile's unit. `flag` is empty if sound."""
+    """Diffusivities are in m²/s, and contents in the profile's unit. A sound fit has no flag."""
 
     profile: Profile
     used: Profile
@@ -35,6 +36,29 @@ class Fit:
     diffusivity: Estimate | None = None  # the paper's θl·D, from a fit with the model
     curve: Callable[[np.ndarray], np.ndarray] | None = field(default=None, repr=False)
 
+    def row(self) -> dict[str, object]:
+        """Return this fit as one row of the table of fits."""
+        profile, to_binder = self.profile, self.profile.to_binder or math.nan
+        estimates = {
+            "apparent_diffusivity": self.apparent_diffusivity,
+            "diffusivity": self.diffusivity,
+            "surface_content": self.surface,
+            "background_content": self.background,
+        }
+        row: dict[str, object] = {"core": profile.core, "age_years": profile.age / DAYS_PER_YEAR}
+        for name, estimate in estimates.items():
+            if estimate is not None:
+                row |= {name: estimate.value, f"{name}_se": estimate.error}
+        row |= {
+            "content_unit": profile.unit.replace("³", "3"),
+            "surface_chloride": self.surface.value * to_binder,
+            "initial_chloride": self.background.value * to_binder,
+            "r2": self.r2,
+            "points": len(self.used.depth),
+            "flag": self.flag,
+        }
+        return {k: float(f"{v:.6g}") if isinstance(v, float) else v for k, v in row.items()}
+
 
 def r_squared(measured: np.ndarray, predicted: np.ndarray) -> float:
     spread = float(np.sum((measured - measured.mean()) ** 2))
@@ -42,7 +66,7 @@ def r_squared(measured: np.ndarray, predicted: np.ndarray) -> float:
 
 
 def standard_errors(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-    """Of least-squares estimates, from the scatter about the fit; infinite if undetermined."""
+    """Return the standard errors of a least-squares fit. They are infinite if it is singular."""
     points, unknowns = jacobian.shape
     scales = np.linalg.norm(jacobian, axis=0)
     if not scales.all():
@@ -54,8 +78,8 @@ def standard_errors(jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     return np.sqrt(variance * np.sum((directions.T / singular) ** 2, axis=1)) / scales
 
 
-def unfit(used: Profile, unknowns: int) -> str:
-    """Why a profile cannot be fitted at all, if it cannot."""
+def flag_before_fit(used: Profile, unknowns: int) -> str:
+    """Return the flag of a profile that cannot be fitted at all, or an empty string."""
     depths = len(set(used.depth))
     if depths < unknowns or len(used.depth) <= unknowns:
         return f"too few depths: {depths} for {unknowns} unknowns and their errors"
@@ -64,8 +88,8 @@ def unfit(used: Profile, unknowns: int) -> str:
     return ""
 
 
-def doubt(relative_error: float, r2: float, reached: int) -> str:
-    """Why a finished fit does not determine the diffusivity, if it does not.
+def flag_after_fit(relative_error: float, r2: float, reached: int) -> str:
+    """Return the flag of a fit that does not determine the diffusivity, or an empty string.
 
     `reached` counts the depths at which the fitted ingress is more than 1 % of its largest.
     """

@@ -1,4 +1,4 @@
-"""Chloride profiles out of a table: which columns they are in, and their units."""
+"""Read chloride profiles from a table: find their columns and their units."""
 
 import re
 from collections import defaultdict
@@ -26,12 +26,12 @@ MAX_PROFILES = 5000
 ROLES = ("core", "age", "depth", "chloride", "binder")
 
 _CORE = ("core", "core_id", "core_no", "core_name", "profile", "profile_id", "specimen")
-_CORE_AT_NEED = ("specimen_id", "sample", "sample_id", "location", "id", "name")
+_CORE_FALLBACK = ("specimen_id", "sample", "sample_id", "location", "id", "name")
 _AGE = ("age", "exposure_time", "exposure_age", "exposure", "time", "t", "duration")
 _DEPTH = ("depth", "mid_depth", "mean_depth", "average_depth", "slice_depth", "x", "distance")
 _SLICE_ENDS = (("depth_from", "depth_to"), ("from", "to"), ("depth_start", "depth_end"))
 _CHLORIDE_WORDS = {"cl", "chloride", "chlorides"}
-_CHLORIDE_AT_NEED = {"c", "content", "concentration", "ctot"}
+_CHLORIDE_FALLBACK = {"c", "content", "concentration", "ctot"}
 _NOT_MEASURED = {"water", "surface", "threshold", "critical", "initial", "background", "sd", "se"}
 _RANGE = re.compile(r"([\d.,]+) ?(?:[-–—]|to) ?([\d.,]+.*)")
 _HIGHEST = {BINDER: 50.0, CONCRETE: 10.0, VOLUME: 200.0}
@@ -39,7 +39,7 @@ _HIGHEST = {BINDER: 50.0, CONCRETE: 10.0, VOLUME: 200.0}
 
 @dataclass(frozen=True)
 class Profile:
-    """One core at one age: days, mm, and contents in `unit`."""
+    """One core at one age. The age is in days, depths in mm and contents in `unit`."""
 
     core: str
     age: float
@@ -54,7 +54,7 @@ class Profile:
         return to_binder(self.unit, self.binder_content, self.density)
 
     def in_binder(self) -> np.ndarray:
-        """The contents in % of binder."""
+        """Return the contents in % of binder."""
         if self.to_binder is None:
             raise InputError(
                 f"core {self.core}: {self.unit} cannot become % of binder without the binder "
@@ -63,18 +63,18 @@ class Profile:
         return self.chloride * self.to_binder
 
     def below(self, depth: float) -> "Profile":
-        """The part at or under a depth."""
+        """Return the slices at this depth or deeper."""
         kept = self.depth >= depth
         return replace(self, depth=self.depth[kept], chloride=self.chloride[kept])
 
 
 @dataclass
 class Survey:
-    """The profiles of a table, what each role was read from, and anything worth knowing."""
+    """The profiles of a table, the source of each role, and the facts for each kind of note."""
 
     profiles: list[Profile] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: dict[str, tuple] = field(default_factory=dict)
 
 
 def read_profiles(
@@ -88,9 +88,9 @@ def read_profiles(
     binder_content: float | None = None,
     density: float = USUAL_DENSITY,
 ) -> Survey:
-    """Read a table with a row a slice. The options supply what its headers leave unsaid."""
+    """Read a table in which each row is one slice. The options add what its headers omit."""
     table = read_table(path, sheet=sheet)
-    chosen = {role: _exactly(table, name) for role, name in (columns or {}).items()}
+    chosen = {role: _named_column(table, name) for role, name in (columns or {}).items()}
     survey = Survey()
     content_column = chosen.get("chloride") or _chloride_column(table)
     contents, unit = _contents(content_column, unit, survey)
@@ -104,10 +104,7 @@ def read_profiles(
     if not measured.any():
         raise InputError(f"{table.source}: {content_column.header!r} has no values to fit.")
     if blank := np.flatnonzero(wanted & ~measured).tolist():
-        survey.notes.append(
-            f"{len(blank)} row(s) with no chloride content left out, "
-            f"the first at {table.where(blank[0])}."
-        )
+        survey.notes["blank"] = len(blank), table.where(blank[0])
     groups = defaultdict(list)
     for row in np.flatnonzero(measured).tolist():
         for name, values in (("depth", depths), ("age", ages)):
@@ -123,10 +120,7 @@ def read_profiles(
             Profile(core, days, depths[rows], contents[rows], unit, binder, density)
         )
     if repeated := [p.core for p in survey.profiles if len(set(p.depth)) < len(p.depth)]:
-        survey.notes.append(
-            f"{len(repeated)} core(s) repeat a depth, first {repeated[0]}; all their rows are "
-            "fitted together. If they are different cores, give --column core=NAME."
-        )
+        survey.notes["repeated"] = len(repeated), repeated[0]
     if depths[measured].max() < 1:
         raise InputError(
             f"{table.source}: every depth is under 1 mm. If they are in metres, head the column "
@@ -135,8 +129,8 @@ def read_profiles(
     return survey
 
 
-def _exactly(table: Table, name: str) -> Column:
-    """The column that a user named, with whatever unit its header ends in."""
+def _named_column(table: Table, name: str) -> Column:
+    """Return the column that a user named, with whatever unit its header ends in."""
     for column in table.columns:
         if key_of(column.header) == key_of(name):
             words = column.key.split("_")
@@ -152,11 +146,11 @@ def _missing(table: Table, role: str, example: str, other_cure: str = "") -> Inp
 
 
 def _chloride_column(table: Table) -> Column:
-    """Of the same contents in several units, the most complete; then % of binder."""
+    """If the contents come in several units, prefer the most complete, and then % of binder."""
     words = [(column, key_of(column.header).split("_")) for column in table.columns]
     words = [(c, w) for c, w in words if not _NOT_MEASURED.intersection(c.key.split("_"))]
     found = [c for c, w in words if _CHLORIDE_WORDS.intersection(w)]
-    found = found or [c for c, w in words if w and w[0] in _CHLORIDE_AT_NEED]
+    found = found or [c for c, w in words if w and w[0] in _CHLORIDE_FALLBACK]
     if not found:
         raise _missing(table, "chloride", "chloride (% binder)")
     found = [c for c in found if "total" in c.key] or found
@@ -206,7 +200,7 @@ def _contents(column: Column, given: str | None, survey: Survey) -> tuple[np.nda
                 "the cell blank if nothing was measured",
             )
     if undetected:
-        survey.notes.append(f"{undetected} value(s) under a detection limit count as half of it.")
+        survey.notes["undetected"] = (undetected,)
     survey.columns["chloride"] = f"{column.header!r} in {unit}"
     return contents, unit
 
@@ -226,7 +220,7 @@ def _depths(table: Table, column: Column | None, survey: Survey) -> np.ndarray:
 
 
 def _slice_middles(column: Column) -> np.ndarray:
-    """Depths in mm, where a slice such as `5-10` stands for its middle."""
+    """Return the depths in mm. A slice such as `5-10` stands for its middle."""
     ranges = [_RANGE.fullmatch(cell) for cell in column.cells]
     tops, bottoms = [], []
     for cell, ends in zip(column.cells, ranges, strict=True):
@@ -243,7 +237,7 @@ def _within(column: Column, values: np.ndarray, low: float, high: float, span: s
 
 
 def _cores(table: Table, column: Column | None, survey: Survey) -> list[str]:
-    column = column or table.column(*_CORE, *_CORE_AT_NEED, required=False)
+    column = column or table.column(*_CORE, *_CORE_FALLBACK, required=False)
     if column is None:
         survey.columns["core"] = "no column: the table is one core"
         return [Path(table.source).stem] * len(table)
@@ -324,7 +318,7 @@ def _binders(
 def _selected(table: Table, where: Mapping[str, str], cores: list[str]) -> np.ndarray:
     wanted = np.ones(len(table), dtype=bool)
     for name, value in where.items():
-        cells = list(_exactly(table, name).cells)
+        cells = list(_named_column(table, name).cells)
         for row in range(1, len(cells)):
             if not cells[row] and cores[row] == cores[row - 1]:
                 cells[row] = cells[row - 1]

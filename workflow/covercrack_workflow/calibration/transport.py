@@ -12,10 +12,10 @@ from covercrack_workflow.calibration.fits import (
     Estimate,
     Fit,
     depths_reached,
-    doubt,
+    flag_after_fit,
+    flag_before_fit,
     r_squared,
     standard_errors,
-    unfit,
 )
 from covercrack_workflow.calibration.profiles import Profile
 
@@ -25,7 +25,7 @@ WHOLE_RANGE = np.geomspace(1e-16, 1e-9, 57)
 
 @dataclass(frozen=True)
 class Scan:
-    """R² against the paper's θl·D, in m²/s: `r2[profile, diffusivity]`, and of all points."""
+    """R² against the paper's θl·D in m²/s. `r2` has one row for each profile."""
 
     diffusivity: np.ndarray
     r2: np.ndarray
@@ -58,8 +58,8 @@ def scan_diffusivity(
     ages = np.unique([profile.age for profile in used])
 
     def agreement(diffusivity: float) -> list[float]:
-        """R² of each profile, then of all together."""
-        table = chloride_profiles(_with(case, diffusivity), depths, ages)
+        """Return R² of each profile, and then R² of all points together."""
+        table = chloride_profiles(_trial_case(case, diffusivity), depths, ages)
         model = [table[ages.searchsorted(p.age), depths.searchsorted(p.depth)] for p in used]
         if fit_surface:
             base = case.initial_chloride
@@ -89,15 +89,15 @@ def fit_transport(
 ) -> tuple[list[Fit], Scan | None]:
     """Scan all profiles at once, then refine each from its own peak."""
     used = [profile.below(max(min_depth, case.exposure_depth)) for profile in profiles]
-    reasons = [unfit(profile, unknowns=1 + fit_surface) for profile in used]
-    sound = [profile for profile, reason in zip(used, reasons, strict=True) if not reason]
+    flags = [flag_before_fit(profile, unknowns=1 + fit_surface) for profile in used]
+    sound = [profile for profile, flag in zip(used, flags, strict=True) if not flag]
     scan = scan_diffusivity(case, sound, WHOLE_RANGE, fit_surface=fit_surface) if sound else None
     peaks = iter(scan.r2.argmax(axis=1) if scan else ())
     fits = [
-        Fit(whole, part, reason, diffusivity=Estimate())
-        if reason
+        Fit(whole, part, flag, diffusivity=Estimate())
+        if flag
         else _refine(case, whole, part, next(peaks), fit_surface)
-        for whole, part, reason in zip(profiles, used, reasons, strict=True)
+        for whole, part, flag in zip(profiles, used, flags, strict=True)
     ]
     return fits, scan
 
@@ -111,7 +111,7 @@ def _refine(case: Case, profile: Profile, used: Profile, peak: int, fit_surface:
     from_binder = 1 / (used.to_binder or 1.0)
 
     def model(logs: np.ndarray, depth: np.ndarray) -> np.ndarray:
-        return chloride_profiles(_with(case, *np.exp(logs)), depth, np.array([used.age]))[0]
+        return chloride_profiles(_trial_case(case, *np.exp(logs)), depth, np.array([used.age]))[0]
 
     start, surface = np.log([WHOLE_RANGE[peak]]), materials.surface_content(case)
     if fit_surface:
@@ -133,7 +133,7 @@ def _refine(case: Case, profile: Profile, used: Profile, peak: int, fit_surface:
     return Fit(
         profile,
         used,
-        doubt(errors[0], r2, depths_reached(used.depth, measured + result.fun - base)),
+        flag_after_fit(errors[0], r2, depths_reached(used.depth, measured + result.fun - base)),
         estimates[0].scaled(1 / capacity),
         (estimates[1] if fit_surface else Estimate(surface)).scaled(from_binder),
         Estimate(base * from_binder),
@@ -143,7 +143,7 @@ def _refine(case: Case, profile: Profile, used: Profile, peak: int, fit_surface:
     )
 
 
-def _with(case: Case, diffusivity: float, surface: float | None = None) -> Case:
+def _trial_case(case: Case, diffusivity: float, surface: float | None = None) -> Case:
     changes = {"diffusivity": float(diffusivity), "apparent_diffusivity": None}
     if surface is not None:
         changes |= {"surface_chloride": float(surface), "salinity": None}

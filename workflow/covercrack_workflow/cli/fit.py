@@ -1,19 +1,32 @@
-"""`covercrack fit`: its options. The work is in `survey_fit`, which is slower to import."""
+"""`covercrack fit` reads chloride profiles, fits them and writes inputs for a study.
+
+The slow imports are inside the functions, so that `--help` answers at once.
+"""
 
 import argparse
+import math
+from collections.abc import Sequence
 from pathlib import Path
 
+from covercrack import Case, InputError
+from covercrack.parameters import LONGEST_DAYS
+from covercrack.units import convert
+
 from covercrack_workflow.calibration.contents import UNIT_OPTIONS, USUAL_DENSITY
+from covercrack_workflow.calibration.profiles import ROLES, Survey, read_profiles
+from covercrack_workflow.files.tables import write_csv
+
+_EXTRAS = ("profiles.pdf", "profiles.png", "scan.csv", "scan.png", "uncertain.yaml")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profiles", type=Path, help="CSV or xlsx table with a row a slice")
+    parser.add_argument("profiles", type=Path, help="CSV or xlsx file; each row is one slice")
     parser.add_argument(
         "--out",
         type=Path,
         default=Path("fits.csv"),
         metavar="FITS.csv",
-        help="table of fits (default: fits.csv); the plots and study entries go beside it",
+        help="the table of fits (default: fits.csv); plots and study entries go beside it",
     )
     pairs = {"action": "append", "default": []}
     groups: dict[str, dict[str, dict]] = {
@@ -54,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             },
             "--ageing-exponent": {
                 "metavar": "A",
-                "help": "brings cores of different ages to one age in the study entries",
+                "help": "bring cores of different ages to one age in the study entries",
             },
             "--model": {
                 "nargs": "?",
@@ -72,6 +85,125 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from covercrack_workflow.cli.survey_fit import fit_survey
+    import pandas as pd
 
-    fit_survey(args)
+    from covercrack_workflow.calibration import erfc, pooling, transport
+    from covercrack_workflow.figures import profiles as plots
+    from covercrack_workflow.report import fits as report
+
+    out: Path = args.out
+    _check_destination(out, args.profiles)
+    min_depth = _number(args, "min_depth", "mm", 0, 1000) or 0.0
+    convection = _number(args, "convection_depth", "mm", 0, 100)
+    background = _number(args, "background", "1", 0, 200)
+    exponent = _number(args, "ageing_exponent", "1", 0, 1)
+    if args.model is None and args.set:
+        raise InputError("--set changes the case of --model; add --model")
+    if args.model is not None and (background, exponent) != (None, None):
+        raise InputError(
+            "with --model, the background and the ageing belong to the case: "
+            "use --set initial_chloride=... and --set ageing_exponent=..."
+        )
+    survey = _read(args)
+    profiles, case, scan = survey.profiles, None, None
+    if args.model is None:
+        convection = convection or 0.0
+        depths = {"min_depth": min_depth, "convection_depth": convection}
+        fits = [erfc.fit_erfc(p, **depths, background=background) for p in profiles]
+    else:
+        case, free = _model_case(args, convection)
+        convection = case.exposure_depth
+        fits, scan = transport.fit_transport(case, profiles, min_depth=min_depth, fit_surface=free)
+
+    method = "error function" if case is None else "model's transport"
+    title = f"{args.profiles.name}: fits of the {method}"
+    write_csv(pd.DataFrame(fit.row() for fit in fits), out)
+    for extra in _EXTRAS:  # The files of an earlier fit would not match the new table.
+        _beside(out, extra).unlink(missing_ok=True)
+    written = [out, *plots.plot_fits(fits, title, _beside(out, "profiles"))]
+    print(f"Read {len(profiles)} profile(s) from {args.profiles}")
+    print(*report.findings(survey, fits, method), sep="\n")
+    if scan is not None:
+        written.append(_beside(out, "scan.csv"))
+        curve = pd.DataFrame({"diffusivity": scan.diffusivity, "r2": scan.pooled_r2})
+        write_csv(curve, written[-1])
+        written += plots.plot_scan(scan, title, _beside(out, "scan"))
+        print(f"R2 of all points peaks at {scan.best_r2:.4f}, at diffusivity {scan.best:.3g} m2/s.")
+    if pool := pooling.pool_fits(fits, exponent):
+        entries = report.study_entries(pool, fits, convection, case)
+        written.append(_beside(out, "uncertain.yaml"))
+        written[-1].write_text(entries, encoding="utf-8")
+        print(f"\nFor a study:\n{entries}")
+    else:
+        print(f"Study entries need at least {pooling.FEWEST_CORES} cores with no flag.")
+    print("Wrote", ", ".join(map(str, written)))
+
+
+def _beside(out: Path, ending: str) -> Path:
+    return out.with_name(f"{out.stem}.{ending}")
+
+
+def _check_destination(out: Path, source: Path) -> None:
+    if out.is_dir() or out.suffix.lower() != ".csv":
+        raise InputError(f"--out {out}: name a file that ends in .csv")
+    for path in (out, *(_beside(out, extra) for extra in _EXTRAS)):
+        if path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"--out {out} would overwrite the profiles; choose another name")
+
+
+def _number(
+    args: argparse.Namespace, name: str, unit: str, low: float, high: float
+) -> float | None:
+    flag, given = "--" + name.replace("_", "-"), getattr(args, name)
+    if given is None:
+        return None
+    try:
+        value = convert(given, unit)
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+    if not low <= value <= high:
+        raise InputError(
+            f"{flag}: {given} is outside {low:g} to {high:g} {unit}".removesuffix(" 1")
+        )
+    return value
+
+
+def _pairs(flag: str, assignments: Sequence[str]) -> dict[str, str]:
+    pairs = {}
+    for assignment in assignments:
+        name, equals, value = (part.strip() for part in assignment.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag} {assignment}: expected NAME=VALUE")
+        if name.lower() in pairs:
+            raise InputError(f"{flag}: '{name}' is repeated; keep one")
+        pairs[name.lower()] = value
+    return pairs
+
+
+def _read(args: argparse.Namespace) -> Survey:
+    columns = _pairs("--column", args.column)
+    if unknown := columns.keys() - set(ROLES):
+        raise InputError(f"--column: {min(unknown)!r} is not one of {', '.join(ROLES)}")
+    if args.age is not None and not args.age.strip()[-1:].isalpha():
+        raise InputError(f"--age needs a unit, as in '{args.age} year' or '{args.age} day'")
+    return read_profiles(
+        args.profiles,
+        sheet=args.sheet,
+        columns=columns,
+        where=_pairs("--only", args.only),
+        age=_number(args, "age", "days", 0.01, LONGEST_DAYS),
+        unit=UNIT_OPTIONS.get(args.unit),
+        binder_content=_number(args, "binder", "kg/m³", 50, 2000),
+        density=_number(args, "density", "kg/m³", 500, 6000) or math.nan,
+    )
+
+
+def _model_case(args: argparse.Namespace, convection: float | None) -> tuple[Case, bool]:
+    """Return the case to fit with, and whether the fit must find its surface content."""
+    from covercrack_workflow.cli.solve import read_case
+
+    case = read_case(Path(args.model) if args.model else None, args.set)
+    given = {name for name in case.model_fields_set if getattr(case, name) is not None}
+    if convection is not None:
+        case = case.model_copy(update={"exposure_depth": convection})
+    return case, not given & {"salinity", "surface_chloride"}

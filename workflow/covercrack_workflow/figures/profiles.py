@@ -1,4 +1,4 @@
-"""Each profile with its fitted curve, and the scan of R²."""
+"""Draw each chloride profile with its fitted curve, and the scan of R²."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -12,25 +12,26 @@ from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from covercrack_workflow.calibration.fits import Fit
+from covercrack_workflow.calibration.transport import Scan
 from covercrack_workflow.figures import style
 
-PANELS_A_PAGE = 20
-MOST_PANELS = 200
+PANELS_PER_PAGE = 20
+MAX_PANELS = 200
 
 
 def plot_fits(fits: Sequence[Fit], title: str, stem: Path) -> list[Path]:
     """Write every page to `stem.pdf`, and the first to `stem.png`."""
-    shown = fits[:MOST_PANELS]
+    shown = fits[:MAX_PANELS]
     pdf = stem.with_name(f"{stem.name}.pdf")
     with style.context(), PdfPages(pdf, metadata={"CreationDate": None}) as pages:
-        for start in range(0, len(shown), PANELS_A_PAGE):
-            page = shown[start : start + PANELS_A_PAGE]
+        for start in range(0, len(shown), PANELS_PER_PAGE):
+            page = shown[start : start + PANELS_PER_PAGE]
             part = f", profiles {start + 1} to {start + len(page)} of {len(fits)}"
             figure = _page(page, title + (part if len(fits) > len(page) else ""))
             if start == 0:
                 png = [stem.with_name(f"{stem.name}.png")]
                 style.save(figure, *png)
-                figure.set_layout_engine("none")  # laying out is most of the cost
+                figure.set_layout_engine("none")  # The layout is most of the cost.
             pages.savefig(figure)
     return [pdf, *png]
 
@@ -69,14 +70,12 @@ def _panel(fit: Fit, panel: Axes) -> None:
     panel.set_ylim(0, (1.7 if fit.flag else 1.3) * profile.chloride.max() or 1)
 
 
-def plot_scan(
-    diffusivity: np.ndarray, r2: np.ndarray, pooled: np.ndarray, title: str, stem: Path
-) -> list[Path]:
+def plot_scan(scan: Scan, title: str, stem: Path) -> list[Path]:
     with style.context():
         figure, (panel,) = style.subplots(width=5)
-        lines = panel.semilogx(diffusivity, r2.T, color=style.SKY, linewidth=0.6)
+        lines = panel.semilogx(scan.diffusivity, scan.r2.T, color=style.SKY, linewidth=0.6)
         lines[0].set_label("Each profile")
-        panel.semilogx(diffusivity, pooled, color=style.BLACK, label="All points")
+        panel.semilogx(scan.diffusivity, scan.pooled_r2, color=style.BLACK, label="All points")
         panel.set(xlabel="Diffusivity θl·D (m²/s)", ylabel="R²", ylim=(0, 1.02))
         panel.set_title(style.plain(title), wrap=True)
         figure.legend(loc="outside lower center", ncols=2)

@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 
 def read_bytes(path: str | Path, *, max_bytes: int = MAX_FILE_BYTES) -> bytes:
-    """A file's content, or an InputError that says why it cannot be had."""
+    """Return a file's content, or raise an InputError that says why it cannot be read."""
     try:
         with open(path, "rb") as file:
             data = file.read(max_bytes + 1)
@@ -41,12 +41,12 @@ def read_bytes(path: str | Path, *, max_bytes: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: str | Path, *, max_bytes: int = MAX_FILE_BYTES) -> str:
-    """A text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with its line ends made LF."""
+    """Read a file in UTF-8, UTF-16, UTF-32 or Windows-1252. All line ends become LF."""
     return decode(read_bytes(path, max_bytes=max_bytes), path)
 
 
 def decode(data: bytes, path: str | Path) -> str:
-    """The text in `data`; `path` names it in messages."""
+    """Return the text in `data`. `path` names it in messages."""
     encoding = _marked_encoding(data)
     guessed = False
     try:
@@ -62,13 +62,13 @@ def decode(data: bytes, path: str | Path) -> str:
     text = re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "")).rstrip("\x1a\x00")
     if _BINARY.search(text):
         raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
-    if guessed and (doubtful := _PAGE_DEPENDENT.search(text)):
+    if guessed and (letter := _PAGE_DEPENDENT.search(text)):
         logger.warning(
             "%s is not UTF-8, so it was read as Windows-1252, which puts %r on line %d. "
             "If that is wrong, save the file as UTF-8.",
             path,
-            doubtful.group(),
-            text.count("\n", 0, doubtful.start()) + 1,
+            letter.group(),
+            text.count("\n", 0, letter.start()) + 1,
         )
     return text
 
@@ -77,7 +77,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Unmarked UTF-16: mostly-ASCII text has a zero in every second byte.
+    # In UTF-16 without a mark, text that is mostly ASCII has a zero in every second byte.
     even, odd = data[0:400:2], data[1:400:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) <= len(letters) / 10:

@@ -1,4 +1,4 @@
-"""YAML as people write it. Keys match in any letter case, and nothing is guessed silently."""
+"""Read YAML as people write it. Keys match in any letter case, and nothing is guessed silently."""
 
 import re
 from itertools import pairwise
@@ -10,12 +10,12 @@ from covercrack import InputError
 
 from covercrack_workflow.files.text import read_text
 
-MOST_BYTES = 1_000_000
+MAX_BYTES = 1_000_000
 # Aliases let a small file stand for a huge one.
-MOST_VALUES = 500_000
+MAX_VALUES = 500_000
 
 _TAG = "tag:yaml.org,2002:"
-# In place of YAML 1.1's rules, by which 1e-12 is text, 010 is 8 and 1:30 is 90.
+# These replace the rules of YAML 1.1, by which 1e-12 is text, 010 is 8 and 1:30 is 90.
 _SCALARS = {
     "null": r"~|null|Null|NULL|",
     "bool": r"true|True|TRUE|false|False|FALSE",
@@ -37,8 +37,8 @@ _Loader.add_constructor(_TAG + "int", lambda _, node: int(node.value))
 
 
 def read_yaml(path: str | Path) -> dict[str, Any]:
-    """The mapping in a user's file, with its keys in lower case."""
-    content = parse_yaml(read_text(path, max_bytes=MOST_BYTES), str(path))
+    """Return the mapping in a user's file, with its keys in lower case."""
+    content = parse_yaml(read_text(path, max_bytes=MAX_BYTES), str(path))
     if content is None:
         raise InputError(f"{path} is empty; `covercrack init` writes a study to start from")
     if not isinstance(content, dict):
@@ -47,15 +47,15 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
 
 
 def parse_yaml(text: str, source: str) -> Any:
-    """The value of one YAML document; `source` names it in messages."""
+    """Return the value of one YAML document. `source` names it in messages."""
     text = text.replace("\xa0", " ")
     try:
         loader = _Loader(text)
         root = loader.get_single_node()
         if root is None:
             return None
-        if _inspect(root, {}) > MOST_VALUES:
-            raise InputError(f"{source} holds more than the limit of {MOST_VALUES:,} values")
+        if _inspect(root, {}) > MAX_VALUES:
+            raise InputError(f"{source} holds more than the limit of {MAX_VALUES:,} values")
         return loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         raise InputError(_explain(error, text, source)) from None
@@ -64,7 +64,7 @@ def parse_yaml(text: str, source: str) -> Any:
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
-        # Forbidden characters, or an explicit tag such as !!int that does not fit its value.
+        # The cause is a forbidden character, or a tag such as !!int that does not fit its value.
         raise InputError(f"{source} is not valid YAML: {str(error).splitlines()[0]}") from None
 
 
@@ -97,7 +97,7 @@ def _inspect(node: yaml.Node, sizes: dict[int, int]) -> int:
         elif isinstance(node, yaml.SequenceNode):
             children = node.value
             # [20,30,40] is three numbers, but [0,2, 0,4] is probably not four.
-            if not all(_touch(*pair) for pair in pairwise(children)):
+            if not all(_only_comma_between(*pair) for pair in pairwise(children)):
                 _refuse_decimal_commas(children)
         sizes[id(node)] = 1 + sum(_inspect(child, sizes) for child in children)
     return sizes[id(node)]
@@ -118,8 +118,8 @@ def _tidy_keys(node: yaml.MappingNode) -> None:
             value.tag = _TAG + "str"
 
 
-def _touch(before: yaml.Node, after: yaml.Node) -> bool:
-    """Whether only a comma stands between them."""
+def _only_comma_between(before: yaml.Node, after: yaml.Node) -> bool:
+    """Return whether only a comma stands between two nodes."""
     return after.start_mark.index == before.end_mark.index + 1
 
 
@@ -129,7 +129,7 @@ def _refuse_decimal_commas(nodes: list[yaml.Node]) -> None:
             before.tag == _TAG + "int"
             and isinstance(after, yaml.ScalarNode)
             and after.value[:1].isdigit()
-            and _touch(before, after)
+            and _only_comma_between(before, after)
         ):
             raise _Refusal(
                 before,

@@ -1,5 +1,6 @@
 """A sweep whose cases are the rows of a CSV or xlsx file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from covercrack_workflow.files.tables import read_table
 from covercrack_workflow.study.designs import MAX_RUNS
+
+_OF_BINDER = re.compile(r"(%|pct)[\W_]*(of[\W_]+)?(binder|cement)\W*$", re.IGNORECASE)
 
 
 class CaseTable(BaseModel):
@@ -36,7 +39,7 @@ class CaseTable(BaseModel):
 
 
 def read_value(name: str, value: Any) -> Any:
-    """One parameter's value, checked and in its documented unit."""
+    """Return one parameter's value, checked and in its documented unit."""
     info = lookup(name)
     try:
         return clean(info, value)
@@ -62,6 +65,7 @@ def with_table(sweep: Any, study_file: Path) -> Any:
             raise InputError(f"{sweep['table']}: the column '{name}' is repeated; keep one")
         columns[name] = []
         for row, cell in enumerate(column.values()):
+            cell = _OF_BINDER.sub("% of binder", cell) if isinstance(cell, str) else cell
             try:
                 columns[name].append(None if cell is None else read_value(name, cell))
             except InputError as error:

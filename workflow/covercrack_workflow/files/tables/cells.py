@@ -19,7 +19,7 @@ _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in 
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:[(\[](.*)[)\]]|(?:,| / | in )\s*(\S.*))")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 
-# Units as they appear at the end of a column name such as `depth_mm`, and in pint's spelling.
+# Each of pint's units has the spellings that may end a column name, as in `depth_mm`.
 _UNIT_SPELLINGS = {
     "mm": "mm millimetre millimetres millimeter millimeters",
     "cm": "cm",
@@ -33,7 +33,6 @@ _UNIT_SPELLINGS = {
     "hour": "h hr hours",
     "s": "s sec seconds",
     "percent": "pct percent",
-    "% of binder": "pct_binder pct_of_binder pct_cement pct_of_cement",
     "kN": "kn",
     "N": "n",
     "MPa": "mpa",
@@ -46,7 +45,7 @@ UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words
 
 
 def clean(cell: str) -> str:
-    """A cell without stray spaces, invisible marks or a spreadsheet's text guard."""
+    """Return a cell without stray spaces, invisible marks or a spreadsheet's text guard."""
     if not cell.isascii():
         cell = re.sub("[\u200b-\u200f\u2060]", "", unicodedata.normalize("NFC", cell))
     cell = " ".join(cell.split())
@@ -74,7 +73,7 @@ def split_header(header: str) -> tuple[str, str | None]:
 
 
 def match_number(cell: str) -> re.Match[str] | None:
-    """The parts of a cell that starts with a number, which a unit may follow."""
+    """Return the parts of a cell that starts with a number, which a unit may follow."""
     if not cell.isascii():
         cell = re.sub("[−–‐‑]", "-", unicodedata.normalize("NFKC", cell))
     return _NUMBER.fullmatch(cell)
@@ -86,29 +85,29 @@ def is_number(cell: str) -> bool:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The marks that some cell can only be using as its decimal mark."""
+    """Return the marks that some cell can only be using as its decimal mark."""
     matches = (match_number(cell) for cell in set(cells))
     return {mark for match in matches if match and (mark := _sure_mark(match))}
 
 
 def needs_decimal_mark(match: re.Match[str]) -> bool:
-    """Whether the number is like 1,234: a thousand times larger in one convention."""
+    """Return whether a number is like 1,234, which could be either 1.234 or 1234."""
     return not _sure_mark(match) and len(re.findall("[.,]", match["digits"])) == 1
 
 
 def to_float(match: re.Match[str], decimal_mark: str) -> float:
-    """The value of a matched number. Raises ValueError if it is malformed."""
+    """Return the value of a matched number. Raise ValueError if it is malformed."""
     digits = re.sub("[ '’]", "", match["digits"])
     mark = _sure_mark(match) or decimal_mark
     if digits.count(mark) > 1:
-        mark = _other(mark)
+        mark = _other_mark(mark)
     whole, _, fraction = digits.partition(mark)
-    if _GROUPED[_other(mark)].fullmatch(whole):
-        whole = whole.replace(_other(mark), "")
+    if _GROUPED[_other_mark(mark)].fullmatch(whole):
+        whole = whole.replace(_other_mark(mark), "")
     return float(f"{match['sign']}{whole}.{fraction}e{match['exponent'] or match['power'] or 0}")
 
 
-def _other(mark: str) -> str:
+def _other_mark(mark: str) -> str:
     return "," if mark == "." else "."
 
 
@@ -122,7 +121,7 @@ def _sure_mark(match: re.Match[str]) -> str | None:
 
 
 def usual_spelling(unit: str) -> str:
-    """`Years`, `yr` or `ΜA/CM²` as the unit converter reads them."""
+    """Spell a unit such as `Years`, `yr` or `ΜA/CM²` as the unit converter reads it."""
     if unit.startswith("/"):
         return unit
     return "inch" if unit == '"' else UNITS.get(key_of(unit), unit)
@@ -130,7 +129,7 @@ def usual_spelling(unit: str) -> str:
 
 @cache
 def conversion_factor(source: str, target: str) -> float | None:
-    """What to multiply by to go between two units, or None if they do not convert."""
+    """Return the factor from one unit to another, or None if they do not convert."""
     try:
         return convert(f"1 {usual_spelling(source)}", target)
     except ValueError:

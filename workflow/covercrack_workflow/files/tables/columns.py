@@ -1,4 +1,4 @@
-"""A table once read: its columns by name, as text or as numbers in a chosen unit."""
+"""A table that has been read. Its columns give text, or numbers in a chosen unit."""
 
 import math
 import re
@@ -14,26 +14,26 @@ from covercrack_workflow.files.tables import cells as spelling
 
 @dataclass
 class Table:
-    """Rows under a header. `places` holds each row's line or row number in the file."""
+    """Rows under a header. `line_numbers` holds each row's line or row number in the file."""
 
     source: str
-    places: list[int]
+    line_numbers: list[int]
     delimiter: str | None  # None for a workbook
     columns: list["Column"] = field(default_factory=list)
 
     def __len__(self) -> int:
-        return len(self.places)
+        return len(self.line_numbers)
 
     def where(self, row: int) -> str:
-        """The file and line of a row, to start a message with."""
-        return f"{self.source}, {'line' if self.delimiter else 'row'} {self.places[row]}"
+        """Return the file and line of a row, as the start of a message."""
+        return f"{self.source}, {'line' if self.delimiter else 'row'} {self.line_numbers[row]}"
 
     @overload
     def column(self, *names: str, required: Literal[True] = True) -> "Column": ...
     @overload
     def column(self, *names: str, required: bool) -> "Column | None": ...
     def column(self, *names: str, required: bool = True) -> "Column | None":
-        """The column with the first of `names` that the table has, with or without a unit."""
+        """Return the column with the first of `names` that occurs, with or without a unit."""
         for name in map(spelling.key_of, names):
             found = [match for column in self.columns if (match := column.named(name))]
             if len(found) > 1:
@@ -50,7 +50,7 @@ class Table:
         return None
 
     def listing(self) -> str:
-        """The headers, for a message."""
+        """List the headers for a message."""
         shown = ", ".join(repr(column.header[:40]) for column in self.columns[:30])
         return shown + (", ..." if len(self.columns) > 30 else "")
 
@@ -68,11 +68,11 @@ class Column:
     unit: str | None
     cells: list[str]
     table: Table = field(repr=False, compare=False)
-    # Rows that a workbook stores as numbers, whose point is certainly a decimal point.
+    # A workbook stores these rows as numbers, so their point is certainly a decimal point.
     exact: frozenset[int] = frozenset()
 
     def named(self, name: str) -> "Column | None":
-        """This column if it is `name`, perhaps with a unit as in `depth_mm`."""
+        """Return this column if it is called `name`, perhaps with a unit as in `depth_mm`."""
         if self.key == name or self.key == name.replace("_", ""):
             return self
         suffix = self.key.removeprefix(f"{name}_")
@@ -81,7 +81,7 @@ class Column:
         return None
 
     def numbers(self, unit: str | None = None, *, blanks: bool = False) -> np.ndarray:
-        """The column in `unit`, which bare numbers are taken to have. Allowed blanks are NaN."""
+        """Convert to `unit`, which is also the unit of bare numbers. Allowed blanks become NaN."""
         numbers = np.full(len(self.cells), np.nan)
         for row, cell in enumerate(self.cells):
             if spelling.is_missing(cell):
@@ -98,7 +98,7 @@ class Column:
         return numbers
 
     def values(self) -> list[float | str | None]:
-        """Each cell as a number, as text such as `0.8 in` or `uniform`, or None if blank."""
+        """Return each cell as a number, as text such as `0.8 in`, or as None if it is blank."""
         values: list[float | str | None] = []
         for row, cell in enumerate(self.cells):
             if not cell.strip("-–—"):  # NaN and n/a stay text, for the caller to refuse
@@ -112,7 +112,7 @@ class Column:
         return values
 
     def quantity(self, row: int, cell: str | None = None) -> tuple[float, str | None]:
-        """The number in a row, or in `cell` if that is a part of it, and any unit after it."""
+        """Return the number in a row and any unit after it. `cell` may be a part of that row."""
         match = spelling.match_number(self.cells[row] if cell is None else cell)
         try:
             number = spelling.to_float(match, self._decimal_mark(row, match)) if match else math.nan

@@ -1,4 +1,4 @@
-"""Delimited text and workbooks as plain grids of cells, before any header is looked for."""
+"""Turn delimited text and workbooks into rows of cells, before any header is looked for."""
 
 import csv
 import io
@@ -22,7 +22,7 @@ MAX_UNPACKED_BYTES = 200_000_000
 
 @dataclass
 class Row:
-    place: int
+    line_number: int
     cells: list[str]
     exact: frozenset[int] = frozenset()  # the cells that a workbook stores as numbers
 
@@ -32,7 +32,7 @@ class Row:
 
 
 def text_rows(text: str, source: str) -> tuple[list[Row], str]:
-    """The rows that are not blank, and the delimiter."""
+    """Return the rows that are not blank, and the delimiter."""
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{source} has more than the limit of {MAX_ROWS:,} rows.")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
@@ -64,7 +64,7 @@ def _split(text: str, delimiter: str) -> Any:
 
 
 def _delimiter(text: str) -> str:
-    """The delimiter that splits most lines alike. Commas come last: they are also decimals."""
+    """Find the delimiter that splits most lines alike. Commas come last, as they mark decimals."""
     sample = "\n".join(islice((line for line in io.StringIO(text) if line.strip()), 200))
     scores = {}
     for delimiter in "\t;|, ":
@@ -72,7 +72,7 @@ def _delimiter(text: str) -> str:
             rows = [row for row in _split(sample[:100_000], delimiter) if row]
         except csv.Error:
             continue
-        if delimiter == " ":  # only between bare numbers, or "20 mm" would be two cells
+        if delimiter == " ":  # Only bare numbers count, or "20 mm" would be two cells.
             rows = [row for row in rows if sum(map(is_number, row)) > 1]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         scores[delimiter] = max(widths.values(), default=0)
@@ -88,7 +88,7 @@ def _within_width(row: Row, source: str) -> Row:
 
 
 def workbook_rows(data: bytes, source: str, sheet: str | None) -> list[Row]:
-    """The rows of the named sheet, or of the only visible sheet that holds a table."""
+    """Return the rows of the named sheet, or of the only visible sheet that holds a table."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -142,7 +142,7 @@ def _sheet_rows(values: Any, formulas: Any, source: str) -> Iterator[Row]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs record a wrong extent
     pairs = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
-    for place, (cells, typed) in enumerate(pairs, start=1):
+    for number, (cells, typed) in enumerate(pairs, start=1):
         for cell, formula in zip(cells, typed, strict=True):
             if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
                 raise InputError(
@@ -150,9 +150,9 @@ def _sheet_rows(values: Any, formulas: Any, source: str) -> Iterator[Row]:
                     "Open the workbook in a spreadsheet program and save it again."
                 )
         exact = frozenset(i for i, cell in enumerate(cells) if type(cell.value) in (int, float))
-        row = Row(place, [_cell_text(cell) for cell in cells], exact)
+        row = Row(number, [_cell_text(cell) for cell in cells], exact)
         if row.filled:
-            if place > MAX_ROWS:
+            if number > MAX_ROWS:
                 raise InputError(f"{source} has more than the limit of {MAX_ROWS:,} rows.")
             yield _within_width(row, source)
 

@@ -45,13 +45,13 @@ def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
             if names[index] and not is_missing(unit) and not split_header(names[index])[1]:
                 names[index] += f" ({unit.strip('()[]')})"
     body = [row for row in body if row.filled != header.filled and not _is_comment(row)]
-    body = [row for row in body if any(cell.strip("-–—=") for cell in row.cells)]  # rules
+    body = [row for row in body if any(cell.strip("-–—=") for cell in row.cells)]  # ruled lines
     while body and len(header.filled) > 1 and _is_note(body[-1]):
         body.pop()
     if not body:
         raise InputError(f"{source} has a header but no rows under it.")
 
-    table = Table(source, [row.place for row in body], delimiter)
+    table = Table(source, [row.line_number for row in body], delimiter)
     for index, row in enumerate(body):
         if delimiter and any(row.cells[len(names) :]):
             raise InputError(
@@ -72,7 +72,7 @@ def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
 
 
 def _header_index(rows: list[Row], source: str) -> int:
-    """The fullest row of labels near the top; of several in a row, the one next to the data."""
+    """Find the fullest row of labels near the top. Of equal rows, take the lowest."""
     top = rows[:_ROWS_SEARCHED]
     numbers = [sum(map(is_number, row.cells)) for row in top]
     widths = [len(row.filled) for row in top]
@@ -97,7 +97,7 @@ def _header_index(rows: list[Row], source: str) -> int:
 
 
 def _is_unit_row(row: Row) -> bool:
-    """A row such as `, mm, years, % binder` under the names."""
+    """Return whether a row holds units, as `, mm, years, %` does."""
     cells = [cell for cell in row.cells if not is_missing(cell)]
     if any(map(match_number, cells)):
         return False
