@@ -53,7 +53,7 @@ def sources(*parts):
     return [path for part in parts for path in sorted(package.glob(f"{part}/*.*"))]
 
 
-def plate_files(stem):
+def paper_figure_files(stem):
     """A figure of the paper, with its numbers and its caption."""
     return [f"results/paper/{stem}.{suffix}" for suffix in ("pdf", "png", "csv", "txt")]
 

@@ -8,7 +8,7 @@ PAPER_FOLDERS = {
     for name in catalogue.STUDIES
 }
 PAPER_STORES = {name: f"{folder}/sweeps.zarr" for name, folder in PAPER_FOLDERS.items()}
-PAPER_FIGURES = {number: plate_files(f"figure_{number}") for number in catalogue.FIGURES}
+PAPER_FIGURES = {number: paper_figure_files(f"figure_{number}") for number in catalogue.FIGURES}
 
 
 rule draw_figure:
@@ -17,7 +17,7 @@ rule draw_figure:
         store=lambda wildcards: PAPER_STORES[catalogue.FIGURES[int(wildcards.number)].study],
         measured=lambda wildcards: catalogue.measured_files(config, int(wildcards.number)),
     output:
-        files=plate_files("figure_{number,[1-9]}"),
+        files=paper_figure_files("figure_{number,[1-9]}"),
     log:
         "results/paper/logs/figure_{number}.log",
     conda:
@@ -54,7 +54,7 @@ rule validation:
     output:
         table="results/paper/validation.csv",
         page="results/paper/validation.md",
-        files=plate_files("checks"),
+        files=paper_figure_files("checks"),
     log:
         "results/paper/logs/validation.log",
     conda:

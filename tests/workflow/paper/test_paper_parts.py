@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import xarray as xr
 from covercrack import InputError
-from covercrack_workflow.paper import catalogue, claims, solids
+from covercrack_workflow.paper import catalogue, claims, rendering
 from covercrack_workflow.paper.measurements import read_first_cracks, read_measurements
 from covercrack_workflow.paper.runs import Run
-from covercrack_workflow.paper.text_claims import opening_rate
+from covercrack_workflow.paper.text_claims import opening_rate, ye_cracks_in_time
 
 
 def unit_cube():
@@ -30,7 +30,7 @@ def unit_cube():
 )
 def test_a_plane_cuts_the_right_surface_from_a_cube(slope, level, area):
     points, cells = unit_cube()
-    a, b, c = solids.region_surface(points, cells, points @ slope, level).transpose(1, 0, 2)
+    a, b, c = rendering.region_surface(points, cells, points @ slope, level).transpose(1, 0, 2)
     assert np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2 == pytest.approx(area)
 
 
@@ -38,7 +38,7 @@ def test_each_pixel_shows_the_nearer_of_two_triangles_that_cross():
     flat = np.array([[[-1, -1, 0], [9, -1, 0], [-1, 9, 0]]], dtype=float)
     tilted = flat + (flat[..., :1] - 0.5) * [0, 0, 1]
     nothing = np.empty((0, 3, 3))
-    image = solids.render([(tilted, "red"), (flat, "blue"), (nothing, "k")], (0, 1, 0, 1), 10)
+    image = rendering.render([(tilted, "red"), (flat, "blue"), (nothing, "k")], (0, 1, 0, 1), 10)
     assert (image[:, :5, 2] > 0).all() and not image[:, :5, 0].any()
     assert (image[:, 5:, 0] > 0).all() and not image[:, 5:, 2].any()
 
@@ -47,13 +47,19 @@ def test_each_pixel_shows_the_nearer_of_two_triangles_that_cross():
     ("ours", "verdict"), [(0.28, "agrees"), (0.27, "misses"), (0.35, "misses"), (np.nan, "misses")]
 )
 def test_a_number_agrees_within_a_tenth(ours, verdict):
-    assert claims.near("key", "claim", "source", ours, 0.31).verdict == verdict
+    assert claims.compare("key", "claim", "source", ours, 0.31).verdict == verdict
 
 
 def test_an_event_that_never_comes_gives_no_order():
-    assert claims.rising([1, 2, 3])
-    assert not claims.rising([1, np.nan, 3])
-    assert not claims.rising([1, 1])
+    assert claims.is_increasing([1, 2, 3])
+    assert not claims.is_increasing([1, np.nan, 3])
+    assert not claims.is_increasing([1, 1])
+
+
+@pytest.mark.parametrize(("day", "verdict"), [(31, "agrees"), (33, "misses"), (np.nan, "misses")])
+def test_ye_agrees_only_if_it_cracks_within_the_exposure(day, verdict):
+    run = Run(xr.Dataset({"initiation_time": 10.0, "cracking_time": day}))
+    assert ye_cracks_in_time(run).verdict == verdict
 
 
 def test_the_opening_rate_ignores_the_delay():

@@ -12,7 +12,7 @@ from covercrack_workflow.stores import open_store, write_store
 
 
 def figure(number: int, store: Path, files: Sequence[Path], measured: Sequence[Path] = ()) -> None:
-    module, function = catalogue.FIGURES[number].drawer.split(".")
+    module, function = catalogue.FIGURES[number].function.split(".")
     draw = getattr(import_module(f"covercrack_workflow.paper.{module}"), function)
     with style.context():
         draw(runs.load(store), read_measurements(measured)).write(files)

@@ -1,4 +1,4 @@
-"""Which studies and measurements each figure needs. The Snakefile imports this."""
+"""Lists the study and the measurements that each figure needs. The Snakefile imports this."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,34 +12,34 @@ from covercrack_workflow.processes import plain_errors
 
 
 @dataclass(frozen=True)
-class Entry:
-    """`drawer` is module.function in this package."""
+class FigureRecipe:
+    """What one figure needs. `function` draws it, and is named as module.function."""
 
-    drawer: str
+    function: str
     study: str
     measured: tuple[str, ...] = ()
 
 
 FIGURES = {
-    1: Entry("domain.draw", "domain"),
-    2: Entry("ingress.draw", "chen_ingress", ("chen_one_face", "chen_three_faces")),
-    3: Entry("specimens.draw_ye", "ye", ("ye_width", "ye_mass_loss")),
-    4: Entry("specimens.draw_cracks", "chen", ("chen_width",)),
-    5: Entry("specimens.draw_chloride", "chen"),
-    6: Entry("specimens.draw_rust", "chen"),
-    7: Entry("parametric.draw_cover", "cover"),
-    8: Entry("parametric.draw_chloride", "chloride"),
-    9: Entry("prism.draw", "prism"),
+    1: FigureRecipe("domain.draw", "domain"),
+    2: FigureRecipe("ingress.draw", "chen_ingress", ("chen_one_face", "chen_three_faces")),
+    3: FigureRecipe("specimens.draw_ye", "ye", ("ye_width", "ye_mass_loss")),
+    4: FigureRecipe("specimens.draw_cracks", "chen", ("chen_width",)),
+    5: FigureRecipe("specimens.draw_chloride", "chen"),
+    6: FigureRecipe("specimens.draw_rust", "chen"),
+    7: FigureRecipe("parametric.draw_cover", "cover"),
+    8: FigureRecipe("parametric.draw_chloride", "chloride"),
+    9: FigureRecipe("prism.draw", "prism"),
 }
 STUDIES = (
-    *dict.fromkeys(entry.study for entry in FIGURES.values()),
+    *dict.fromkeys(recipe.study for recipe in FIGURES.values()),
     *("prism_checks", "obstruction", "first_crack"),
 )
-MEASURED = tuple(name for entry in FIGURES.values() for name in entry.measured)
+MEASURED = tuple(name for recipe in FIGURES.values() for name in recipe.measured)
 
 
 def measured_files(config: Mapping[str, Any], figure: int | None = None) -> list[str]:
-    """The user's tables for one figure or for all, checked before anything is solved."""
+    """Find the user's tables for one figure or for all, and check them before solving."""
     if "measurements" not in config:
         return []
     with plain_errors():
@@ -49,7 +49,7 @@ def measured_files(config: Mapping[str, Any], figure: int | None = None) -> list
 
 
 def first_crack_files(config: Mapping[str, Any], required: bool = False) -> list[str]:
-    """The table of corrosion depths at first cracking, if one is named; checked likewise."""
+    """Find and check the table of corrosion depths at first cracking, if the user names one."""
     from covercrack_workflow.paper.measurements import read_first_cracks
 
     with plain_errors():

@@ -1,13 +1,16 @@
 """Figure 1: the domains and boundaries, on the mesh of a real run."""
 
+from dataclasses import replace
+
 import numpy as np
+from covercrack.layout import layout
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
 from covercrack_workflow.figures import style
 from covercrack_workflow.paper.measurements import Measurements
-from covercrack_workflow.paper.plate import Plate, new_plate
+from covercrack_workflow.paper.plot import Plot, new_plot
 from covercrack_workflow.paper.runs import Runs
 from covercrack_workflow.paper.sections import STEEL, Section
 
@@ -20,11 +23,11 @@ _BOUNDARIES = {
 }
 
 
-def draw(runs: Runs, measured: Measurements) -> Plate:
-    run = runs.one()
+def draw(runs: Runs, measured: Measurements) -> Plot:
+    run = runs.find()
     section, case = Section(run), run.case
-    plate = new_plate(1, 1, width=5.5, row_height=3.7)
-    panel = plate.panels[0]
+    plot = new_plot(1, 1, width=5.5, row_height=3.7)
+    panel = plot.panels[0]
     section.frame(panel)
     panel.fill_between(panel.get_xlim(), 0, case.height, color=_CONCRETE, linewidth=0)
     x, y = run["points"].T
@@ -41,9 +44,9 @@ def draw(runs: Runs, measured: Measurements) -> Plate:
         )
         lines.append(panel.add_collection(drawn))
         across, up = np.unique(edges.reshape(-1, 2), axis=0).T
-        plate.record(panel, name, {"x (mm)": across, "y (mm)": up})
+        plot.record(panel, name, {"x (mm)": across, "y (mm)": up})
     mesh.set_label("Mesh of the solved part")
-    plate.figure.legend(handles=[*handles, *lines, mesh], loc="outside right center")
+    plot.figure.legend(handles=[*handles, *lines, mesh], loc="outside right center")
 
     x, top = section.centre[0] - section.radius - 6, case.height
     arrow = {"arrowstyle": "<->", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 1}
@@ -53,33 +56,25 @@ def draw(runs: Runs, measured: Measurements) -> Plate:
     panel.set(xlim=(-0.54 * case.width, 0.54 * case.width), ylim=(-0.04 * top, 1.04 * top))
     panel.spines[["top", "right"]].set_visible(False)
 
-    plate.caption = (
+    plot.caption = (
         f"The domains and boundaries of the base case after {case.duration:.0f} days, when "
         f"{100 * run.final('active_fraction'):.0f} % of the steel surface corrodes. The active "
         "part grows as chloride arrives. By symmetry, only the meshed half is solved."
     )
-    plate.note = f"Assumed: one centred bar of {case.bar_diameter:g} mm."
-    return plate
+    plot.note = f"Assumed: one centred bar of {case.bar_diameter:g} mm."
+    return plot
 
 
 def _boundaries(section: Section) -> dict[str, np.ndarray]:
-    """The edges of the concrete's mesh that only one cell has, as (edge, end, axis), by kind."""
+    """The outer edges of the concrete for each kind of boundary, with shape (edge, end, axis)."""
     case, mesh, points = section.case, section.concrete, section.run["points"]
     cell, side = np.nonzero(mesh.neighbors < 0)
     nodes = np.stack([mesh.triangles[cell, side], mesh.triangles[cell, (side + 1) % 3]], axis=1)
     middles = points[nodes].mean(axis=1)
     on_bar = np.linalg.norm(middles - section.centre, axis=1) <= section.radius * (1 + 1e-6)
-    active = (
-        section.run.field("total_chloride", case.duration)[nodes].mean(axis=1) >= case.threshold
-    )
-    planes = {
-        "top": (1, case.height),
-        "bottom": (1, 0.0),
-        "left": (0, -case.width / 2),
-        "right": (0, case.width / 2),
-    }
-    exposed = np.zeros(len(nodes), dtype=bool)
-    for axis, position in (planes[face] for face in case.exposed_faces):
-        exposed |= np.isclose(middles[:, axis], position)
+    chloride = section.run.field("total_chloride", case.duration)
+    active = chloride[nodes].mean(axis=1) >= case.threshold
+    whole = replace(layout(case), left=-case.width / 2, right=case.width / 2)
+    exposed = np.any([whole.depth(face, middles) < 1e-6 for face in case.exposed_faces], axis=0)
     kinds = (exposed, ~exposed & ~on_bar, on_bar & active, on_bar & ~active)
     return {name: points[nodes[kind]] for name, kind in zip(_BOUNDARIES, kinds, strict=True)}

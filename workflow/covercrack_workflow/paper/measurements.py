@@ -1,4 +1,4 @@
-"""Users' measurements, in the forms that docs/gallery.md and docs/validation.md describe."""
+"""Reads users' measurements, in the forms that docs/gallery.md and docs/validation.md describe."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from covercrack_workflow.files.tables import Column, read_table
 from covercrack_workflow.paper.catalogue import FIGURES, MEASURED
 from covercrack_workflow.study.loading import suggestion
 
-# Cover over anode length up to which a test counts as uniform corrosion.
+# A test counts as uniform corrosion up to this ratio of cover to anode length.
 _NEARLY_UNIFORM = 0.1
 
 
@@ -25,10 +25,18 @@ class Points:
 
 @dataclass
 class Measurements:
-    """By table name. A series is days against mm or %."""
+    """The measurements by the name of their table. A series gives mm or % against days."""
 
     profiles: dict[str, list[Profile]] = field(default_factory=dict)
     series: dict[str, Points] = field(default_factory=dict)
+
+    def __contains__(self, table: str) -> bool:
+        return table in self.profiles or table in self.series
+
+    def note_on_missing(self, **table_of_panel: str) -> str:
+        """The sentence that names the panels without measurements, if there are any."""
+        panels = " or ".join(f"({p})" for p, table in table_of_panel.items() if table not in self)
+        return f" No measurements supplied for {panels}: the model alone." if panels else ""
 
 
 def table_name(path: Path) -> str:
@@ -44,7 +52,7 @@ def read_measurements(paths: Iterable[Path]) -> Measurements:
     found = Measurements()
     for path in paths:
         name = table_name(path)
-        if name in found.profiles or name in found.series:
+        if name in found:
             raise InputError(f"{path}: its folder has another table named {name}; keep one")
         if name in FIGURES[2].measured:
             found.profiles[name] = _profiles(path)
@@ -54,7 +62,7 @@ def read_measurements(paths: Iterable[Path]) -> Measurements:
 
 
 def read_first_cracks(path: Path) -> Points:
-    """Cover over diameter against corrosion depth in µm, of the nearly uniform tests."""
+    """Read the corrosion depth in µm against cover over diameter, for the nearly uniform tests."""
     table = read_table(path)
     ratios = _within(table.column("cover_over_diameter"), None, 50)
     depths = _within(table.column("xcrit", "xcrit_um", "corrosion_depth"), "µm", 10_000)

@@ -8,16 +8,17 @@ from covercrack import materials
 from covercrack.resolution import element_size
 from scipy.special import erfcinv
 
-from covercrack_workflow.paper.claims import Claim, change, listed, near, within
+from covercrack_workflow.paper.claims import Claim, compare, joined, percent_change, within
 from covercrack_workflow.paper.measurements import Points
 from covercrack_workflow.paper.runs import MONTH, Run, Runs
 
-# The envelope's peaks in kN, from OpenGeoSys's test data (© OpenGeoSys Community, modified BSD).
+# The lowest and highest measured peak loads in kN. They come from the test data of OpenGeoSys
+# (© OpenGeoSys Community, modified BSD licence).
 BEAM_PEAKS = (1.24, 1.57)
 BEAM_PEAK_DEFLECTION = 0.09  # mm
-# Florida DOT report BA502, by diameter over cover and threshold over surface content.
+# These come from Florida DOT report BA502. Each key is (diameter/cover, threshold/surface content).
 _OBSTRUCTION_FACTORS = {(0.25, 0.1): 0.83, (0.5, 0.4): 0.60}
-# What `draft` promises in 2D.
+# The resolution `draft` promises this accuracy in 2D.
 _CONVERGED = 0.05
 
 
@@ -30,11 +31,11 @@ def claims(
     claim, source = f"A notched beam carries {low} to {high} kN", "OpenGeoSys test data"
     yield Claim("beam_peak", claim, source, f"{peak:.2f} kN", low <= peak <= high, peak)
     claim = f"Its load peaks at a deflection of {BEAM_PEAK_DEFLECTION} mm"
-    yield near("beam_deflection", claim, source, deflection, BEAM_PEAK_DEFLECTION, "mm")
+    yield compare("beam_deflection", claim, source, deflection, BEAM_PEAK_DEFLECTION, "mm")
     yield from _obstruction(studies["obstruction"])
-    for run in studies["first_crack"].along("cover"):
+    for run in studies["first_crack"].sweep("cover"):
         yield _first_crack(run, first_cracks)
-    yield _boundary_scale(studies["chen"].along("surface_growth_time"))
+    yield _boundary_scale(studies["chen"].sweep("surface_growth_time"))
     yield from _section(studies["prism"], studies["prism_checks"])
     yield _convergence(studies["prism"], studies["prism_checks"])
 
@@ -46,12 +47,12 @@ def cracking_depth(run: Run) -> float:
 
 
 def refinements(prisms: Runs, checks: Runs) -> list[Run]:
-    """One prism of figure 9 and the same on other meshes, from coarse to fine."""
+    """The runs of one prism of figure 9 on several meshes, from coarse to fine."""
     others = [run for run in checks.all if run.case.dimension == 3]
     if not others:
         return []
     case = others[0].case
-    shown = prisms.one(cover=case.cover, anodic_length=case.anodic_length)
+    shown = prisms.find(cover=case.cover, anodic_length=case.anodic_length)
     return sorted([shown, *others], key=lambda run: -element_size(run.case))
 
 
@@ -65,7 +66,7 @@ def _obstruction(runs: Runs) -> Iterator[Claim]:
             continue
         spread = materials.MM2_PER_DAY * materials.chloride_diffusivity(case) / case.porosity
         without_bar = (case.cover / (2 * erfcinv(level))) ** 2 / spread
-        yield near(
+        yield compare(
             f"obstruction_{ratio:g}",
             f"A bar shortens initiation by a factor of {theirs:.2f} at diameter/cover {ratio:g} "
             f"and threshold/surface content {level:g}",
@@ -80,23 +81,23 @@ def _first_crack(run: Run, tests: Points | None) -> Claim:
     ours, under = cracking_depth(run), f"under {run.case.cover:g} mm of cover"
     if tests is None:
         claim = f"The surface cracks at the measured depth of corrosion {under}"
-        found = f"{listed([ours], '.1f')} µm; needs the table first_crack_depths"
+        found = f"{joined([ours], '.1f')} µm; needs the table first_crack_depths"
         return Claim(key, claim, source, found, None, ours)
     ratio = run.case.cover / run.case.bar_diameter
     theirs = float(np.polyval(np.polyfit(tests.x, tests.y, 1), ratio))
     claim = f"The surface cracks at {theirs:.0f} µm of uniform corrosion {under}"
-    return near(key, claim, source, ours, theirs, "µm")
+    return compare(key, claim, source, ours, theirs, "µm")
 
 
 def _boundary_scale(runs: list[Run]) -> Claim:
     widths = [run.final() for run in runs]
-    months = listed(((run.case.surface_growth_time or 0.0) / MONTH for run in runs), "g")
-    days = listed((float(run["cracking_time"]) for run in runs), ".0f")
+    months = joined(((run.case.surface_growth_time or 0.0) / MONTH for run in runs), "g")
+    days = joined((float(run["cracking_time"]) for run in runs), ".0f")
     return Claim(
         "boundary_scale",
         "Chen's 3-year width does not hinge on the scale that we assume for the boundary",
         "our own check",
-        f"{listed(widths)} mm, and cracking on day {days}, with the spray's salinity reached in "
+        f"{joined(widths)} mm, and cracking on day {days}, with the spray's salinity reached in "
         f"month {months}",
         within(max(widths), min(widths)),
     )
@@ -104,20 +105,22 @@ def _boundary_scale(runs: list[Run]) -> Claim:
 
 def _section(prisms: Runs, checks: Runs) -> Iterator[Claim]:
     for cover in prisms.values("cover"):
-        prism = prisms.one(cover=cover, anodic_length=prisms.all[0].case.length)
-        section = checks.one(cover=cover)
+        prism = prisms.find(cover=cover, anodic_length=prisms.all[0].case.length)
+        section = checks.find(cover=cover)
         solid, flat = prism.final(), section.final()
         yield Claim(
             f"prism_section_{cover:g}",
             f"The fully corroding prism cracks like its 2D section, under {cover:g} mm of cover",
             "our own check",
-            f"{solid:.4f} against {flat:.4f} mm ({change(solid, flat, 1)})",
+            f"{solid:.4f} against {flat:.4f} mm ({percent_change(solid, flat, 1)})",
             within(solid, flat),
             solid / flat if flat else None,
         )
         (along, spread), (_, (plane,)) = _top_spread(prism), _top_spread(section)
         mean = float(np.trapezoid(spread, along) / along[-1])
-        middle, end, overall = (change(value, plane, 1) for value in (spread[0], spread[-1], mean))
+        middle, end, overall = (
+            percent_change(value, plane, 1) for value in (spread[0], spread[-1], mean)
+        )
         yield Claim(
             f"prism_spread_{cover:g}",
             "On average along it, its top face widens as the section's does",
@@ -146,8 +149,8 @@ def _convergence(prisms: Runs, checks: Runs) -> Claim:
     shown, finest = next(run for run in runs if run in prisms.all).final(), runs[-1].final()
     nodes = " / ".join(f"{run.data.sizes['node']:,}" for run in runs)
     ours = (
-        f"{shown:.4f} mm ({change(shown, finest, 1)}), of "
-        f"{listed((run.final() for run in runs), '.4f')} mm on {nodes} nodes"
+        f"{shown:.4f} mm ({percent_change(shown, finest, 1)}), of "
+        f"{joined((run.final() for run in runs), '.4f')} mm on {nodes} nodes"
     )
     return Claim(
         *about, ours, within(shown, finest, _CONVERGED), shown / finest if finest else None

@@ -3,82 +3,76 @@
 from matplotlib.axes import Axes
 
 from covercrack_workflow.figures import style
+from covercrack_workflow.paper import labels
+from covercrack_workflow.paper.labels import format_number
 from covercrack_workflow.paper.measurements import Measurements
-from covercrack_workflow.paper.plate import (
-    DIFFUSIVITY,
-    WIDTH,
-    YEARS,
-    Plate,
-    look,
-    new_plate,
-    number,
-)
+from covercrack_workflow.paper.plot import Plot, line_style, new_plot
 from covercrack_workflow.paper.runs import MODELS, YEAR, Run, Runs
 
 CHLORIDE_PARAMETERS = ("diffusivity", "threshold", "salinity")
 _LABELS = {
     "cover": "Cover (mm)",
-    "diffusivity": DIFFUSIVITY,
+    "diffusivity": labels.DIFFUSIVITY,
     "threshold": "Threshold (% of binder)",
     "salinity": "Salinity (g/L NaCl)",
 }
 
 
-def draw_cover(runs: Runs, measured: Measurements) -> Plate:
+def draw_cover(runs: Runs, measured: Measurements) -> Plot:
     figure = style.blank(height=5.4)
-    grid = figure.subplot_mosaic("ab;cb", width_ratios=(1, 1))
-    plate = Plate(figure, [grid[letter] for letter in "abc"])
-    by_year, over_time, by_model = plate.panels
-    reference = runs.one().at(3 * YEAR)
-    _pair(plate, by_year, over_time, runs, "cover")
-    by_model.set(xlabel=_LABELS["cover"], ylabel=WIDTH)
+    grid = figure.subplot_mosaic("ab;cb")
+    plot = Plot(figure, [grid[letter] for letter in "abc"])
+    by_year, over_time, by_model = plot.panels
+    reference = runs.find().at(3 * YEAR)
+    _two_panels(plot, by_year, over_time, runs, "cover")
+    by_model.set(xlabel=_LABELS["cover"], ylabel=labels.WIDTH)
     for index, (name, changes) in enumerate(MODELS.items()):
-        swept = runs.along("cover", **changes)
+        swept = runs.sweep("cover", **changes)
         covers, widths = [run.case.cover for run in swept], [run.at(3 * YEAR) for run in swept]
-        plate.curve(by_model, name, covers, widths, **look(index, markers=True))
+        plot.curve(by_model, name, covers, widths, **line_style(index, markers=True))
     by_model.set_ylim(0, 1.08 * by_model.get_ylim()[1])
     by_model.legend(title="After 3 years", alignment="left", loc="lower left")
-    plate.relative_axis(by_model, reference)
-    plate.caption = (
+    plot.relative_axis(by_model, reference)
+    plot.caption = (
         "The base case under other covers: the surface crack width (a) after 1, 2 and 3 years, "
-        f"(b) over time and (c) by the three models. {_relative_to(runs.one())}"
+        f"(b) over time and (c) by the three models. {_relative_to(runs.find())}"
     )
-    plate.note = _assumed(runs.one(), "covers")
-    return plate
+    plot.note = _assumed(runs.find(), "covers")
+    return plot
 
 
-def draw_chloride(runs: Runs, measured: Measurements) -> Plate:
-    plate = new_plate(3, 2, row_height=2.5)
+def draw_chloride(runs: Runs, measured: Measurements) -> Plot:
+    plot = new_plot(3, 2, row_height=2.5)
     for row, parameter in enumerate(CHLORIDE_PARAMETERS):
-        _pair(plate, plate.panels[2 * row], plate.panels[2 * row + 1], runs, parameter)
-    plate.panels[0].set_xscale("log")
-    plate.caption = (
+        _two_panels(plot, plot.panels[2 * row], plot.panels[2 * row + 1], runs, parameter)
+    plot.panels[0].set_xscale("log")
+    plot.caption = (
         "The base case with another (a, b) diffusivity, (c, d) threshold or (e, f) salinity: the "
         "surface crack width after 1, 2 and 3 years on the left, and over time on the right. "
-        f"{_relative_to(runs.one())}"
+        f"{_relative_to(runs.find())}"
     )
-    plate.note = _assumed(runs.one(), "ranges")
-    return plate
+    plot.note = _assumed(runs.find(), "ranges")
+    return plot
 
 
-def _pair(plate: Plate, by_year: Axes, over_time: Axes, runs: Runs, parameter: str) -> None:
-    swept = runs.along(parameter)
+def _two_panels(plot: Plot, by_year: Axes, over_time: Axes, runs: Runs, parameter: str) -> None:
+    swept = runs.sweep(parameter)
     values = [getattr(run.case, parameter) for run in swept]
-    by_year.set(xlabel=_LABELS[parameter], ylabel=WIDTH)
+    by_year.set(xlabel=_LABELS[parameter], ylabel=labels.WIDTH)
     for index, year in enumerate((1, 2, 3)):
         widths = [run.at(year * YEAR) for run in swept]
         name = f"{year} year{'s' * (year > 1)}"
-        plate.curve(by_year, name, values, widths, clip_on=False, **look(index, markers=True))
+        plot.curve(by_year, name, values, widths, clip_on=False, **line_style(index, markers=True))
     top = by_year.get_ylim()[1]
     by_year.set_ylim(0, 1.16 * top)
     by_year.legend(ncols=3, loc="upper center", columnspacing=1.0, borderaxespad=0.1)
-    plate.relative_axis(by_year, runs.one().at(3 * YEAR))
+    plot.relative_axis(by_year, runs.find().at(3 * YEAR))
 
-    over_time.set(xlabel=YEARS, ylabel=WIDTH)
+    over_time.set(xlabel=labels.YEARS, ylabel=labels.WIDTH)
     colours = style.ordered_colours(len(swept))
     for index, (run, value) in enumerate(zip(swept, values, strict=True)):
-        appearance = look(index) | {"color": colours[index]}
-        plate.curve(over_time, number(value), run["time"] / YEAR, run["crack_width"], **appearance)
+        name, appearance = format_number(value), line_style(index) | {"color": colours[index]}
+        plot.curve(over_time, name, run["time"] / YEAR, run["crack_width"], **appearance)
     over_time.set(xlim=(0, None), ylim=(0, 1.16 * top))
     over_time.legend(title=_LABELS[parameter], alignment="left", loc="upper left")
 

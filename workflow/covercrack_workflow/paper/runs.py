@@ -55,20 +55,20 @@ class Run:
 
 @dataclass(frozen=True)
 class Runs:
-    """`shared` is the study's `case`, from which every look-up counts its changes."""
+    """All runs of a study. `shared` is its `case`, and a run is found by its changes to that."""
 
     name: str
     shared: dict[str, Any]
     all: list[Run]
 
-    def one(self, **changes: Any) -> Run:
+    def find(self, **changes: Any) -> Run:
         wanted = make_case(self.shared | changes).resolved()
         for run in self.all:
             if run.case.resolved() == wanted:
                 return run
         raise self._lacks(f"its case with {changes}" if changes else "its unchanged case")
 
-    def along(self, parameter: str, **changes: Any) -> list[Run]:
+    def sweep(self, parameter: str, **changes: Any) -> list[Run]:
         """The runs that differ in this parameter alone, in rising order of it."""
         wanted = make_case(self.shared | changes).resolved() | {parameter: None}
         found = [run for run in self.all if run.case.resolved() | {parameter: None} == wanted]
@@ -84,7 +84,7 @@ class Runs:
 
 
 def load(path: Path) -> Runs:
-    """A study's distinct runs. One that ended early is an error, never a gap in a curve."""
+    """Load a study's distinct runs. A run that ended early is an error, not a gap in a curve."""
     name, store = path.parent.name, open_store(path)
     for row, status in enumerate(store["status"].values):
         if status not in SUCCESSES:

@@ -1,4 +1,4 @@
-"""Fields on a 2D section with one bar: sampling them, and drawing them as maps."""
+"""Samples the fields of a 2D section with one bar, and draws them as maps."""
 
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from covercrack_workflow.paper.runs import Run
 
 STEEL = "#B8C2CC"
-# Keeps a sample point off the very edge of the mesh, in mm.
+# A sample point stays this many mm inside the edge of the mesh.
 _INSIDE = 1e-4
 
 
@@ -44,18 +44,18 @@ class Section:
         return self.sample(name, days, x, self.case.height - np.maximum(depths, _INSIDE))
 
     def near_bar(self, name: str, days: float, gap: ArrayLike, angle: ArrayLike) -> np.ndarray:
-        """Values at a gap from the steel, in mm."""
+        """Sample a field at a distance `gap` from the steel, in mm."""
         reach, turn = self.radius + np.maximum(gap, _INSIDE), np.radians(angle)
         x, y = self.centre
         return self.sample(name, days, x + reach * np.sin(turn), y + reach * np.cos(turn))
 
     def peak_angle(self, name: str, days: float) -> float:
-        """The direction from the bar's axis in which a field is largest, 0 to 180."""
+        """The direction from the bar's axis in which a field is largest, from 0 to 180."""
         x, y = self.run["points"][self.run.field(name, days).argmax()] - self.centre
         return float(np.degrees(np.arctan2(abs(x), y)))
 
     def frame(self, panel: Axes, around_bar: float | None = None) -> None:
-        """The outline, the bar and the axes; of all the section, or this many mm around the bar."""
+        """Draw the outline and the bar. `around_bar` limits the view to that many mm from it."""
         half, height = self.case.width / 2, self.case.height
         panel.add_patch(Rectangle((-half, 0), 2 * half, height, fill=False, lw=0.8, zorder=5))
         panel.add_patch(Circle(tuple(self.centre), self.radius, fc=STEEL, ec="k", lw=0.5, zorder=5))
@@ -70,7 +70,7 @@ class Section:
     def fill(
         self, panel: Axes, name: str, days: float, levels: np.ndarray, colours: str
     ) -> ContourSet:
-        """Filled contours; values under the first level are left unpainted."""
+        """Draw filled contours. Values under the first level are left unpainted."""
         values = np.clip(self.run.field(name, days), 1e-12, levels[-1])
         filled = panel.tricontourf(self.concrete, values, levels, cmap=colours)
         filled.set_edgecolor("face")  # PDF viewers would show seams between the bands

@@ -7,18 +7,10 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from covercrack_workflow.figures import style
+from covercrack_workflow.paper import labels
 from covercrack_workflow.paper.ingress import chen_assumptions
 from covercrack_workflow.paper.measurements import Measurements, Points
-from covercrack_workflow.paper.plate import (
-    CHLORIDE,
-    DAYS,
-    DEPTH,
-    WIDTH,
-    YEARS,
-    Plate,
-    look,
-    new_plate,
-)
+from covercrack_workflow.paper.plot import Plot, line_style, new_plot
 from covercrack_workflow.paper.runs import MODELS, MONTH, YEAR, Run, Runs
 from covercrack_workflow.paper.sections import Section
 
@@ -29,76 +21,74 @@ _SNAPSHOTS = {"1.5 years": 1.5 * YEAR, "3 years": 3 * YEAR}
 _DAMAGE_LEVELS = np.linspace(0, 1, 21)
 _DAMAGE, _SATURATION = "Phase field φ", "Precipitate saturation"
 _ANGLE = "Angle from the top of the bar (degrees)"
-_ALONE = "No measurements supplied: the model alone."
 
 
-def draw_ye(runs: Runs, measured: Measurements) -> Plate:
-    run = runs.one()
+def draw_ye(runs: Runs, measured: Measurements) -> Plot:
+    run = runs.find()
     case = run.case
-    plate = new_plate(1, 2, row_height=2.9)
-    shown = {"ye_width": ("crack_width", WIDTH), "ye_mass_loss": ("mass_loss", "Mass loss (%)")}
-    for panel, (table, (series, label)) in zip(plate.panels, shown.items(), strict=True):
-        panel.set(xlabel=DAYS, ylabel=label)
-        plate.curve(panel, "Model", run["time"], run[series], **look(0))
-        _overlay(plate, panel, measured.series.get(table), days_per_unit=1.0)
+    plot = new_plot(1, 2, row_height=2.9)
+    shown = {
+        "ye_width": ("crack_width", labels.WIDTH),
+        "ye_mass_loss": ("mass_loss", "Mass loss (%)"),
+    }
+    for panel, (table, (series, label)) in zip(plot.panels, shown.items(), strict=True):
+        panel.set(xlabel=labels.DAYS, ylabel=label)
+        plot.curve(panel, "Model", run["time"], run[series], **line_style(0))
+        _overlay(plot, panel, measured.series.get(table), days_per_unit=1.0)
         end = f"Day {YE_EXPOSURE_DAYS:g}: end of the stated exposure"
         panel.axvline(YE_EXPOSURE_DAYS, color=style.GREY, linestyle=":", linewidth=1, label=end)
         panel.set(xlim=(0, None), ylim=(0, None))
-    handles = {str(line.get_label()): line for panel in plate.panels for line in panel.lines}
-    plate.figure.legend(handles.values(), handles, loc="outside upper center", ncols=3)
+    handles = {str(line.get_label()): line for panel in plot.panels for line in panel.lines}
+    plot.figure.legend(handles.values(), handles, loc="outside upper center", ncols=3)
     start = float(run["initiation_time"])
     started = f"starts on day {start:.0f}" if np.isfinite(start) else "does not start"
-    plate.caption = (
+    plot.caption = (
         f"(a) Crack width and (b) steel mass loss of Ye's concrete in {case.salinity:g} g/L of "
         f"NaCl, at {case.current_density:g} µA/cm². The paper states {YE_EXPOSURE_DAYS:g} days of "
         f"exposure, but with its inputs corrosion {started}, so the run goes on to day "
         f"{case.duration:g}."
     )
-    plate.note = (
+    plot.note = (
         f"Assumed: a {case.bar_diameter:g} mm {case.bar_position} bar in a {case.width:g} × "
         f"{case.height:g} mm section, with the {' and '.join(case.exposed_faces)} faces exposed."
     )
-    lacking = [f"({p})" for p, name in zip("ab", shown, strict=True) if name not in measured.series]
-    if lacking:
-        plate.note += f" No measurements supplied for {' or '.join(lacking)}: the model alone."
-    return plate
+    plot.note += measured.note_on_missing(a="ye_width", b="ye_mass_loss")
+    return plot
 
 
-def draw_cracks(runs: Runs, measured: Measurements) -> Plate:
-    section = Section(runs.one())
-    plate = new_plate(1, 3, row_height=3.1, width_ratios=(1, 1, 1.2))
-    *maps, curves = plate.panels
+def draw_cracks(runs: Runs, measured: Measurements) -> Plot:
+    section = Section(runs.find())
+    plot = new_plot(1, 3, row_height=3.1, width_ratios=(1, 1, 1.2))
+    *maps, curves = plot.panels
     gap = section.case.cover / 2
     for panel, (title, days) in zip(maps, _SNAPSHOTS.items(), strict=True):
         section.frame(panel)
         panel.set_title(title)
         damage = section.fill(panel, "phase_field", days, _DAMAGE_LEVELS, "magma_r")
         ring = {_ANGLE: ANGLES, _DAMAGE: section.near_bar("phase_field", days, gap, ANGLES)}
-        plate.record(panel, f"{gap:g} mm from the bar", ring)
-    _colour_bar(plate, damage, maps, _DAMAGE, np.linspace(0, 1, 6))
+        plot.record(panel, f"{gap:g} mm from the bar", ring)
+    _colour_bar(plot, damage, maps, _DAMAGE, np.linspace(0, 1, 6))
 
-    curves.set(title="Three models", xlabel=YEARS, ylabel=WIDTH)
+    curves.set(title="Three models", xlabel=labels.YEARS, ylabel=labels.WIDTH)
     for index, (name, changes) in enumerate(MODELS.items()):
-        run = runs.one(**changes)
-        plate.curve(curves, name, run["time"] / YEAR, run["crack_width"], **look(index))
-    _overlay(plate, curves, measured.series.get("chen_width"), days_per_unit=YEAR)
+        run = runs.find(**changes)
+        plot.curve(curves, name, run["time"] / YEAR, run["crack_width"], **line_style(index))
+    _overlay(plot, curves, measured.series.get("chen_width"), days_per_unit=YEAR)
     curves.set(xlim=(0, None), ylim=(0, 1.2 * curves.get_ylim()[1]))
     curves.legend(loc="upper left")
-    plate.caption = (
+    plot.caption = (
         "Cracks in Chen's prism after (a) 1.5 and (b) 3 years. (c) The surface crack width when "
         "steel corrodes only where chloride has reached the threshold (non-uniform), when the "
         "whole bar corrodes from initiation (uniform), and when cracks do not speed up chloride."
     )
-    plate.note = chen_assumptions(section.case)
-    if "chen_width" not in measured.series:
-        plate.note += f" {_ALONE}"
-    return plate
+    plot.note = chen_assumptions(section.case) + measured.note_on_missing(c="chen_width")
+    return plot
 
 
-def draw_chloride(runs: Runs, measured: Measurements) -> Plate:
-    section = Section(runs.one())
+def draw_chloride(runs: Runs, measured: Measurements) -> Plot:
+    section = Section(runs.find())
     case = section.case
-    plate = new_plate(1, 2, row_height=4.0)
+    plot = new_plot(1, 2, row_height=4.0)
     times = {"8 months": 8 * MONTH, "18 months": 18 * MONTH}
     levels = _levels(section.run, "total_chloride", max(times.values()), bands=20)
     scale = Normalize(0, levels[-1])
@@ -107,7 +97,7 @@ def draw_chloride(runs: Runs, measured: Measurements) -> Plate:
         "Above the bar": (0.0, depths[depths < case.cover]),
         "Beside it": (case.width / 4, depths),
     }
-    for panel, (title, days) in zip(plate.panels, times.items(), strict=True):
+    for panel, (title, days) in zip(plot.panels, times.items(), strict=True):
         section.frame(panel)
         panel.set_title(title)
         damage = section.fill(panel, "phase_field", days, _DAMAGE_LEVELS, "gray_r")
@@ -115,26 +105,28 @@ def draw_chloride(runs: Runs, measured: Measurements) -> Plate:
         panel.tricontour(section.concrete, content, levels[1:], norm=scale, linewidths=0.9)
         for name, (x, down) in lines.items():
             content = section.below_top("total_chloride", days, x, down)
-            plate.record(panel, f"{name}, x = {x:g} mm", {DEPTH: down, CHLORIDE: content})
+            plot.record(
+                panel, f"{name}, x = {x:g} mm", {labels.DEPTH: down, labels.CHLORIDE: content}
+            )
     colours = ScalarMappable(scale)
     _colour_bar(
-        plate, colours, plate.panels[:1], f"{CHLORIDE}, in steps of {levels[1]:g}", levels[::4]
+        plot, colours, plot.panels[:1], f"{labels.CHLORIDE}, in steps of {levels[1]:g}", levels[::4]
     )
-    _colour_bar(plate, damage, plate.panels[1:], _DAMAGE, np.linspace(0, 1, 6))
-    plate.caption = (
+    _colour_bar(plot, damage, plot.panels[1:], _DAMAGE, np.linspace(0, 1, 6))
+    plot.caption = (
         "Contours of total chloride in Chen's prism after (a) 8 and (b) 18 months, over the "
         "cracks in grey. The largest φ is "
         + " and ".join(f"{section.run.field('phase_field', t).max():.2f}" for t in times.values())
         + "."
     )
-    plate.note = chen_assumptions(case)
-    return plate
+    plot.note = chen_assumptions(case)
+    return plot
 
 
-def draw_rust(runs: Runs, measured: Measurements) -> Plate:
-    section = Section(runs.one())
-    plate = new_plate(1, 3, row_height=3.1, width_ratios=(1, 1, 1.2))
-    *maps, curves = plate.panels
+def draw_rust(runs: Runs, measured: Measurements) -> Plot:
+    section = Section(runs.find())
+    plot = new_plot(1, 3, row_height=3.1, width_ratios=(1, 1, 1.2))
+    *maps, curves = plot.panels
     levels = _levels(section.run, "saturation", 3 * YEAR, bands=18)[1:]
     for panel, (title, days) in zip(maps, _SNAPSHOTS.items(), strict=True):
         section.frame(panel, around_bar=8)
@@ -142,32 +134,32 @@ def draw_rust(runs: Runs, measured: Measurements) -> Plate:
         damage = section.fill(panel, "phase_field", days, _DAMAGE_LEVELS, "gray_r")
         rust = section.fill(panel, "saturation", days, levels, style.COLOUR_MAP)
         ring = {_ANGLE: ANGLES, _SATURATION: section.near_bar("saturation", days, 0, ANGLES)}
-        plate.record(panel, "On the bar", ring)
-    _colour_bar(plate, rust, maps[:1], _SATURATION, levels[4::5])
-    _colour_bar(plate, damage, maps[1:], _DAMAGE, np.linspace(0, 1, 6))
+        plot.record(panel, "On the bar", ring)
+    _colour_bar(plot, rust, maps[:1], _SATURATION, levels[4::5])
+    _colour_bar(plot, damage, maps[1:], _DAMAGE, np.linspace(0, 1, 6))
 
     curves.set(
         title="Above the bar, 3 years", xlabel="Distance from the bar (mm)", ylabel=_SATURATION
     )
-    for index, run in enumerate(runs.along("current_density")):
+    for index, run in enumerate(runs.sweep("current_density")):
         profile = Section(run).near_bar("saturation", 3 * YEAR, RADIAL_GAPS, 0)
         name = f"{run.case.current_density:g} µA/cm²"
-        plate.curve(curves, name, RADIAL_GAPS, profile, **look(index))
+        plot.curve(curves, name, RADIAL_GAPS, profile, **line_style(index))
     curves.set(xlim=(0, RADIAL_GAPS[-1]), ylim=(0, None))
     curves.legend()
-    plate.caption = (
+    plot.caption = (
         "The part of the pores that rust fills around the bar of Chen's prism after (a) 1.5 and "
         f"(b) 3 years, where it is above {levels[0]:g}, over the cracks in grey. (c) Its profile "
         "straight up from the bar, for several current densities."
     )
-    plate.note = chen_assumptions(section.case)
-    return plate
+    plot.note = chen_assumptions(section.case)
+    return plot
 
 
-def _overlay(plate: Plate, panel: Axes, points: Points | None, days_per_unit: float) -> None:
+def _overlay(plot: Plot, panel: Axes, points: Points | None, days_per_unit: float) -> None:
     if points is not None:
         times = points.x / days_per_unit
-        plate.curve(panel, "Measured", times, points.y, "measured", color=style.BLACK)
+        plot.curve(panel, "Measured", times, points.y, "measured", color=style.BLACK)
 
 
 def _levels(run: Run, name: str, days: float, bands: int) -> np.ndarray:
@@ -176,9 +168,9 @@ def _levels(run: Run, name: str, days: float, bands: int) -> np.ndarray:
 
 
 def _colour_bar(
-    plate: Plate, colours: ScalarMappable, under: list[Axes], label: str, ticks: np.ndarray
+    plot: Plot, colours: ScalarMappable, under: list[Axes], label: str, ticks: np.ndarray
 ) -> None:
-    plate.figure.colorbar(
+    plot.figure.colorbar(
         colours,
         ax=under,
         location="bottom",

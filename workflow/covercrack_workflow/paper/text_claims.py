@@ -1,13 +1,20 @@
-"""The numbers and conclusions in the paper's text, each put to our runs."""
+"""Checks each number and conclusion in the paper's text against our runs."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 from covercrack import materials
 
-from covercrack_workflow.paper.claims import TOLERANCE, Claim, listed, near, rising, within
+from covercrack_workflow.paper.claims import (
+    TOLERANCE,
+    Claim,
+    compare,
+    is_increasing,
+    joined,
+    within,
+)
+from covercrack_workflow.paper.labels import format_number
 from covercrack_workflow.paper.parametric import CHLORIDE_PARAMETERS
-from covercrack_workflow.paper.plate import number
 from covercrack_workflow.paper.runs import MODELS, MONTH, YEAR, Run, Runs
 from covercrack_workflow.paper.sections import Section
 from covercrack_workflow.paper.specimens import ANGLES, RADIAL_GAPS, YE_EXPOSURE_DAYS
@@ -21,10 +28,10 @@ _END = 3 * YEAR
 
 
 def claims(studies: Mapping[str, Runs]) -> Iterator[Claim]:
-    yield from _base(studies["cover"].one())
-    yield _ye(studies["ye"].one())
+    yield from _base(studies["cover"].find())
+    yield ye_cracks_in_time(studies["ye"].find())
     yield from _models(studies["chen"])
-    yield from _pattern(Section(studies["chen"].one()))
+    yield from _pattern(Section(studies["chen"].find()))
     yield from _rust(studies["chen"])
     yield from _cover(studies["cover"])
     yield from _chloride(studies["chloride"])
@@ -32,7 +39,7 @@ def claims(studies: Mapping[str, Runs]) -> Iterator[Claim]:
 
 
 def opening_rate(run: Run) -> float:
-    """In mm a year; NaN if the crack never gets wide enough."""
+    """The growth of the width in mm a year. It is NaN if the crack never gets wide enough."""
     widths = np.maximum.accumulate(run["crack_width"])
     start, end = np.interp(RATE_WIDTHS, widths, run["time"], right=np.nan)
     return float((RATE_WIDTHS[1] - RATE_WIDTHS[0]) / (end - start) * YEAR)
@@ -40,26 +47,26 @@ def opening_rate(run: Run) -> float:
 
 def _base(run: Run) -> Iterator[Claim]:
     claim = "The base case's crack is 0.31 mm wide after 3 years"
-    yield near("base_width", claim, "section 3.4", run.at(_END), 0.31, "mm")
+    yield compare("base_width", claim, "section 3.4", run.at(_END), 0.31, "mm")
     ratio = 1 + materials.rust_expansion(run.case)
     claim = "Rust takes 3 to 6 times the volume of its iron"
     yield Claim("rust_volume", claim, "section 2.2", f"{ratio:.2f}", 3 <= ratio <= 6, ratio)
 
 
-def _ye(run: Run) -> Claim:
+def ye_cracks_in_time(run: Run) -> Claim:
     times = [float(run["initiation_time"]), float(run["cracking_time"])]
     return Claim(
         "ye_cracks_in_time",
         f"Ye's specimen corrodes and cracks within its {YE_EXPOSURE_DAYS:g} days",
         "section 3.3",
-        f"initiation / cracking on day {listed(times, '.0f')}",
+        f"initiation / cracking on day {joined(times, '.0f')}",
         times[1] <= YE_EXPOSURE_DAYS,
     )
 
 
 def _in_order(runs: Runs, **changes: float) -> list[Run]:
-    """The three models, from the one that the paper finds mildest."""
-    nonuniform, uniform, no_transport = (runs.one(**model, **changes) for model in MODELS.values())
+    """The runs of the three models, from the narrowest crack in the paper to the widest."""
+    nonuniform, uniform, no_transport = (runs.find(**model, **changes) for model in MODELS.values())
     return [no_transport, nonuniform, uniform]
 
 
@@ -70,20 +77,20 @@ def _models(chen: Runs) -> Iterator[Claim]:
         "model_widths",
         "Chen: the crack is narrower without transport in cracks, and wider with uniform corrosion",
         "figure 4c",
-        f"no transport / non-uniform / uniform: {listed(widths)} mm",
-        rising(widths),
+        f"no transport / non-uniform / uniform: {joined(widths)} mm",
+        is_increasing(widths),
     )
     times = [float(run["cracking_time"]) for run in runs]
     yield Claim(
         "model_times",
         "Chen: it opens later without transport in cracks, and sooner with uniform corrosion",
         "figure 4c",
-        f"in the same order, day {listed(times, '.0f')}",
-        rising(reversed(times)),
+        f"in the same order, day {joined(times, '.0f')}",
+        is_increasing(reversed(times)),
     )
     sections = [Section(run) for run in runs[:2]]
     for months in (8, 18):
-        # All round the bar, since damage takes chloride from its top as well as bringing more.
+        # Compare all round the bar: cracks bring chloride, but also carry it away from the top.
         without, with_cracks = (
             section.near_bar("total_chloride", months * MONTH, 0, ANGLES) for section in sections
         )
@@ -112,8 +119,8 @@ def _pattern(section: Section) -> Iterator[Claim]:
         "crack_order",
         "Chen: a vertical crack forms first, and lateral cracks later",
         "figure 4a, b",
-        f"first seen {gap:g} mm from the bar in the fields of month {listed(first, '.0f')}",
-        rising([*first, np.inf]),
+        f"first seen {gap:g} mm from the bar in the fields of month {joined(first, '.0f')}",
+        is_increasing([*first, np.inf]),
     )
     angle = ANGLES[sideways][rings[-1, sideways].argmax()]
     fan = ANGLES[sideways & (np.abs(ANGLES - angle) <= _UPWARD)]
@@ -129,35 +136,22 @@ def _pattern(section: Section) -> Iterator[Claim]:
 
 
 def _rust(chen: Runs) -> Iterator[Claim]:
-    run = chen.one()
+    run = chen.find()
     most = run.at(_END, "max_saturation")
     claim = "Chen: rust fills at most 0.30 of the pores after 3 years"
-    yield near("chen_saturation", claim, "figure 6b", most, 0.30)
+    yield compare("chen_saturation", claim, "figure 6b", most, 0.30)
     section = Section(run)
-    early, late = (section.peak_angle("saturation", days) for days in (_END / 2, _END))
-
-    def peak(angle: float, days: float) -> str:
+    peaks = (
+        ("early", _END / 2, "after 1.5 years rust is densest at the top of the bar", "figure 6a"),
+        ("late", _END, "after 3 years it is densest on the bar's upper flank", "figure 6b"),
+    )
+    for when, days, claim, source in peaks:
+        angle, most = section.peak_angle("saturation", days), run.field("saturation", days).max()
         top = section.near_bar("saturation", days, 0, [0])[0]
-        most = run.field("saturation", days).max()
-        return f"{most:.3f} at {angle:.0f}° from the top, where it is {top:.3f}"
-
-    yield Claim(
-        "rust_peak_early",
-        "Chen: after 1.5 years rust is densest at the top of the bar",
-        "figure 6a",
-        peak(early, _END / 2),
-        early <= _UPWARD,
-        early,
-    )
-    yield Claim(
-        "rust_peak_late",
-        "Chen: after 3 years it is densest on the bar's upper flank",
-        "figure 6b",
-        peak(late, _END),
-        _UPWARD < late < 90,
-        late,
-    )
-    fast = chen.one(current_density=3)
+        ours = f"{most:.3f} at {angle:.0f}° from the top, where it is {top:.3f}"
+        holds = angle <= _UPWARD if when == "early" else _UPWARD < angle < 90
+        yield Claim(f"rust_peak_{when}", f"Chen: {claim}", source, ours, holds, angle)
+    fast = chen.find(current_density=3)
     above = float(Section(fast).near_bar("saturation", _END, RADIAL_GAPS, 0).max())
     claim = "Chen: at 3 µA/cm², rust fills under 0.5 of the pores above the bar"
     yield Claim("fast_saturation", claim, "figure 6c", f"{above:.3f}", above < 0.5, above)
@@ -173,27 +167,27 @@ def _rust(chen: Runs) -> Iterator[Claim]:
 
 
 def _cover(runs: Runs) -> Iterator[Claim]:
-    swept = runs.along("cover")
-    usual = [run for run in swept if run.case.cover >= runs.one().case.cover]
+    swept = runs.sweep("cover")
+    usual = [run for run in swept if run.case.cover >= runs.find().case.cover]
     for key, span, chosen in (("", "", swept), ("_from_base", ", from the base case up", usual)):
         widths = [run.at(_END) for run in chosen]
         yield Claim(
             f"cover_width{key}",
             f"The 3-year width falls as cover rises{span}",
             "figure 7a",
-            f"{listed(widths)} mm under {listed((run.case.cover for run in chosen), 'g')} mm",
-            rising(reversed(widths)),
+            f"{joined(widths)} mm under {joined((run.case.cover for run in chosen), 'g')} mm",
+            is_increasing(reversed(widths)),
         )
     rates = [opening_rate(run) for run in swept]
     yield Claim(
         "cover_rate",
         "The crack opens faster as cover rises",
         "figure 7b",
-        f"{listed(rates)} mm a year",
-        rising(rates),
+        f"{joined(rates)} mm a year",
+        is_increasing(rates),
     )
     covers = [run.case.cover for run in swept]
-    ordered = [c for c in covers if rising(run.at(_END) for run in _in_order(runs, cover=c))]
+    ordered = [c for c in covers if is_increasing(run.at(_END) for run in _in_order(runs, cover=c))]
     yield Claim(
         "cover_models",
         "The three models keep their order at every cover",
@@ -205,9 +199,9 @@ def _cover(runs: Runs) -> Iterator[Claim]:
 
 
 def _chloride(runs: Runs) -> Iterator[Claim]:
-    base, spans = runs.one(), []
+    base, spans = runs.find(), []
     for parameter in CHLORIDE_PARAMETERS:
-        swept = runs.along(parameter)
+        swept = runs.sweep(parameter)
         spans.append(float(np.ptp([run.at(_END) for run in swept])))
         wide = [run for run in swept if np.isfinite(opening_rate(run))]
         claim = f"The {parameter} shifts the curve of width but not its slope"
@@ -216,7 +210,7 @@ def _chloride(runs: Runs) -> Iterator[Claim]:
             yield Claim(f"{parameter}_slope", claim, "figure 8", ours, None)
             continue
         rates, times = [opening_rate(run) for run in wide], [run["cracking_time"] for run in wide]
-        low, high = (number(getattr(run.case, parameter)) for run in (wide[0], wide[-1]))
+        low, high = (format_number(getattr(run.case, parameter)) for run in (wide[0], wide[-1]))
         narrow = len(swept) - len(wide)
         yield Claim(
             f"{parameter}_slope",
@@ -232,24 +226,24 @@ def _chloride(runs: Runs) -> Iterator[Claim]:
         "salinity_least",
         "Salinity matters less than diffusivity and threshold",
         "figure 8",
-        f"the 3-year width spans {listed(spans)} mm for {' / '.join(CHLORIDE_PARAMETERS)}",
+        f"the 3-year width spans {joined(spans)} mm for {' / '.join(CHLORIDE_PARAMETERS)}",
         spans[2] < min(spans[:2]),
     )
 
 
 def _anode(runs: Runs) -> Iterator[Claim]:
     for cover in runs.values("cover"):
-        swept = runs.along("anodic_length", cover=cover)
+        swept = runs.sweep("anodic_length", cover=cover)
         widths = [run.final() for run in swept]
-        lengths = listed((run.case.anodic_length or 0.0 for run in swept), "g")
+        lengths = joined((run.case.anodic_length or 0.0 for run in swept), "g")
         yield Claim(
             f"anodic_length_{cover:g}",
             f"The anodic length has a strong effect on the width, under {cover:g} mm of cover",
             "figure 9c",
-            f"{listed(widths)} mm for {lengths} mm",
+            f"{joined(widths)} mm for {lengths} mm",
             not within(min(widths), max(widths)),
         )
-    swept = runs.along("anodic_length", cover=runs.values("cover")[0])
+    swept = runs.sweep("anodic_length", cover=runs.values("cover")[0])
     ratios = [run.final() / run.final("mass_loss") for run in swept]
     yield Claim(
         "width_per_mass_loss",

@@ -1,4 +1,4 @@
-"""Solid regions of a tetrahedral mesh, drawn into an image without a screen or a 3D library.
+"""Draws regions of a tetrahedral mesh into an image, without a screen or a 3D library.
 
 Triangles are arrays of shape (triangle, corner, axis). Matplotlib's own 3D axes sort whole
 triangles by depth, which fails on cells stretched along the bar, so depth is tested per pixel.
@@ -52,7 +52,7 @@ def region_surface(
 
 
 def view_from(direction: Sequence[float]) -> np.ndarray:
-    """Rows right, up and towards a viewer who stands in that direction, with y upward."""
+    """The rotation for a viewer in that direction. Its rows point right, up and at the viewer."""
     towards = np.array(direction) / np.linalg.norm(direction)
     right = np.cross([0.0, 1.0, 0.0], towards)
     right /= np.linalg.norm(right)
@@ -64,9 +64,9 @@ def render(
     extent: tuple[float, float, float, float],
     pixels_across: int,
 ) -> np.ndarray:
-    """An RGBA image, bottom row first, of coloured triangles in the view's coordinates.
+    """Draw coloured triangles, given in the view's coordinates, into an RGBA image.
 
-    Where two surfaces coincide, the later body shows.
+    The bottom row comes first. Where two surfaces coincide, the later body shows.
     """
     left, right, bottom, top = extent
     scale = pixels_across / (right - left)

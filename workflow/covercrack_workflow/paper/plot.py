@@ -1,4 +1,4 @@
-"""A figure with its caption and its numbers. What is plotted is what the CSV holds."""
+"""A figure with its caption and its numbers. Its CSV file holds exactly what is plotted."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -18,20 +18,12 @@ from covercrack_workflow.figures import style
 from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.files.tables import write_csv
 
-# Axis labels. The CSV repeats them, so they are plain text.
-DAYS, YEARS = "Time (days)", "Time (years)"
-WIDTH = "Surface crack width (mm)"
-DEPTH = "Depth (mm)"
-CHLORIDE = "Total chloride (% of binder)"
-DIFFUSIVITY = "Diffusivity (m²/s)"
-
 _NOTE_CHARACTERS_PER_INCH = 20
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass
-class Plate:
-    """`note` is printed on the figure too: it says what is assumed or synthetic."""
+class Plot:
+    """A figure being drawn. `note` says what is assumed or synthetic, and is printed on it."""
 
     figure: Figure
     panels: list[Axes]
@@ -46,18 +38,18 @@ class Plate:
         x: ArrayLike,
         y: ArrayLike,
         source: str = "model",
-        **look: Any,
+        **appearance: Any,
     ) -> None:
-        """Plot against the panel's labelled axes. What is not the model's is drawn as points."""
+        """Draw a curve and add it to the CSV. Values from another source are drawn as points."""
         if source != "model":
-            look = {"linestyle": "none", "marker": "o", "markerfacecolor": "white"} | look
-        panel.plot(x, y, label=style.plain(name), **look)
+            appearance = {"linestyle": "none", "marker": "o", "mfc": "white"} | appearance
+        panel.plot(x, y, label=style.plain(name), **appearance)
         self.record(panel, name, {panel.get_xlabel(): x, panel.get_ylabel(): y}, source)
 
     def record(
         self, panel: Axes, name: str, axes: Mapping[str, ArrayLike], source: str = "model"
     ) -> None:
-        """Add a curve to the CSV alone; `axes` holds x and then y, by their labels."""
+        """Add a curve to the CSV without drawing it. `axes` maps the labels to x and then y."""
         (x_label, x), (y_label, y) = axes.items()
         if not (np.isfinite(x).all() and np.isfinite(y).all()):
             raise ValueError(f"the curve '{name}' has values that are not finite")
@@ -67,7 +59,7 @@ class Plate:
         self._curves.append(pd.DataFrame(about | columns))
 
     def relative_axis(self, panel: Axes, reference: float) -> None:
-        """Widths in % of a reference, on the right-hand side and in the CSV."""
+        """Show the widths in % of a reference too, on a right-hand axis and in the CSV."""
         if reference <= 0:
             raise ValueError("the reference case has not cracked, so no width is relative to it")
         label = "Relative width (%)"
@@ -95,19 +87,13 @@ class Plate:
         write_text(f"{self.caption} {self.note}\n", caption)
 
 
-def new_plate(rows: int, columns: int, **options: Any) -> Plate:
-    return Plate(*style.subplots(rows, columns, **options))
+def new_plot(rows: int, columns: int, **options: Any) -> Plot:
+    return Plot(*style.subplots(rows, columns, **options))
 
 
-def look(index: int, markers: bool = False) -> dict[str, Any]:
+def line_style(index: int, markers: bool = False) -> dict[str, Any]:
     """A colour with a dash or marker of its own, so that curves differ in grey print too."""
     colour = {"color": style.COLOURS[index % len(style.COLOURS)]}
     if markers:
         return colour | {"marker": style.MARKERS[index % len(style.MARKERS)]}
     return colour | {"linestyle": style.LINESTYLES[index % len(style.LINESTYLES)]}
-
-
-def number(value: float, digits: int = 3) -> str:
-    """Such as 0.22 or 2.7×10⁻¹²."""
-    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
-    return f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}" if exponent else mantissa
