@@ -136,7 +136,6 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
         "cell_volume": cell * dx + cell * dx_steel,
     }
     for along in (0, 1) if strain.ufl_shape[0] > 1 else ():
-        opening, step = strain[along, along] - swelling, u[1 - along].dx(along)
-        forms[f"opening_{along}"] = (1 - g) * opening * cell * s.dx(SURFACE)
-        forms[f"step_{along}"] = (1 - g) * step * cell * s.dx(SURFACE)
+        opening = (1 - g) * (strain[along, along] - swelling)
+        forms[f"opening_{along}"] = opening * cell * s.dx(SURFACE)
     return forms

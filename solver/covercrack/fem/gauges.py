@@ -14,58 +14,116 @@ from covercrack.meshing import Grid
 from covercrack.parameters import FACES, Face
 
 JOINED_DAMAGE = 0.5  # the cracks of two bars have joined once a path with this φ connects them
-_JUMPS = ("opening", "step")  # a crack's sides move apart along the face, and out of the face
-_BETWEEN_CRACKS = 0.01  # surface with less φ than this separates two cracks
+_SOUND_DAMAGE = 0.01  # surface with less φ than this separates two cracks
+_BROKEN_DAMAGE = 0.5  # surface with more φ than this lies inside a crack, and not on its flank
 
 
 @dataclass(frozen=True)
-class _FaceEdges:
-    """The edges along one face, in order. In 3D they lie at mid-length."""
+class _Line:
+    """The nodes along one face, in order, and the cells at the edges between them."""
 
-    along: int  # the axis along which the face runs
-    nodes: np.ndarray  # (edge, 2)
+    along: int  # the axis along which the line runs
+    nodes: np.ndarray
+    lengths: np.ndarray  # of each edge
     cells: np.ndarray
-    lengths: np.ndarray
-    middles: np.ndarray  # (edge, axis)
+    edges: np.ndarray  # the edge of each of `cells`; in 3D several tetrahedra share one
+
+    def integrate(self, by_cell: np.ndarray) -> np.ndarray:
+        """The integral along each edge of a value that is given for every cell of the grid."""
+        return self.lengths * np.bincount(self.edges, by_cell[self.cells]) / np.bincount(self.edges)
 
 
-def _face_edges(grid: Grid, axis: int, position: float) -> _FaceEdges:
-    on_line = np.abs(grid.points[:, axis] - position) < ON_PLANE
-    on_line &= (np.abs(grid.points[:, 2:]) < ON_PLANE).all(axis=1)
-    cells = np.flatnonzero(on_line[grid.cells].sum(axis=1) == 2)
-    nodes = np.sort(grid.cells[cells][on_line[grid.cells[cells]]].reshape(-1, 2), axis=1)
-    ends = grid.points[nodes]
-    order = np.lexsort((cells, ends[:, :, 1 - axis].mean(axis=1)))
-    nodes, cells, ends = nodes[order], cells[order], ends[order]
-    # In 3D several tetrahedra share an edge.
-    _, edge, sharing = np.unique(nodes, axis=0, return_inverse=True, return_counts=True)
-    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / sharing[edge]
-    return _FaceEdges(1 - axis, nodes, cells, lengths, ends.mean(axis=1))
+def _lines_on(grid: Grid, axis: int, position: float) -> list[_Line]:
+    """The line across a face. In 3D each layer of nodes has one, and mid-length comes first."""
+    on_face = np.abs(grid.points[:, axis] - position) < ON_PLANE
+    near = np.flatnonzero(on_face[grid.cells].sum(axis=1) >= 2)
+    z, lines = grid.points[:, 2:].sum(axis=1), []
+    for layer in np.unique(z):
+        nodes = np.flatnonzero(on_face & (z == layer))
+        nodes = nodes[np.argsort(grid.points[nodes, 1 - axis])]
+        place = np.full(len(z), len(nodes))
+        place[nodes] = np.arange(len(nodes))
+        cells = near[(place[grid.cells[near]] < len(nodes)).sum(axis=1) == 2]
+        lengths = np.diff(grid.points[nodes, 1 - axis])
+        lines.append(_Line(1 - axis, nodes, lengths, cells, place[grid.cells[cells]].min(axis=1)))
+    return lines
+
+
+def crack_jumps(
+    opening: np.ndarray,
+    heights: np.ndarray,
+    lengths: np.ndarray,
+    phi: np.ndarray,
+    mirrors: tuple[bool, bool],
+) -> np.ndarray:
+    """The opening and the step (crack, 2) of each stretch of damage along a face.
+
+    `opening` and `lengths` belong to the edges. `heights`, which is the displacement out of the
+    face, and `phi` belong to the nodes. `mirrors` says whether the face is reflected at its start
+    and at its end.
+    """
+    damage = np.maximum(phi[1:], phi[:-1])
+    padded = np.pad(damage, 1, mode="edge")
+    dips = (damage <= padded[:-2]) & (damage <= padded[2:]) & (damage < _BROKEN_DAMAGE)
+    on_flank = dips | (damage < _SOUND_DAMAGE)
+    bands = np.cumsum(on_flank)
+    rises = lengths * _beyond_tilt(np.diff(heights) / lengths, np.flatnonzero(on_flank), mirrors)
+    level = np.cumsum(np.append(0, rises))
+    jumps = [(0.0, 0.0)]
+    for start, end in np.flatnonzero(np.diff(np.pad(damage >= _SOUND_DAMAGE, 1))).reshape(-1, 2):
+        parts = np.bincount(bands[start:end] - bands[start], opening[start:end])
+        # A crack that touches a mirror has its other half behind it.
+        if mirrors[0] and start == 0:
+            parts = np.concatenate([parts[::-1], parts])
+        elif mirrors[1] and end == len(damage):
+            parts = np.concatenate([parts, parts[::-1]])
+        # A plain sum would let a crushed band cancel an open one, and a step down a step up.
+        spread = np.cumsum(np.append(0, parts))
+        # Nodes inside an open crack are held by almost nothing, so their heights do not count.
+        solid = level[start : end + 1][phi[start : end + 1] < _BROKEN_DAMAGE]
+        step = np.ptp(solid) if len(solid) else 0.0
+        jumps.append((np.max(spread - np.minimum.accumulate(spread)), step))
+    return np.array(jumps)
+
+
+def _beyond_tilt(slopes: np.ndarray, flanks: np.ndarray, mirrors: tuple[bool, bool]) -> np.ndarray:
+    """The part of each edge's slope that lies beyond those of the nearest flank on either side.
+
+    A flap of cover that turns about a hinge tilts the whole band of damage, but has no step.
+    """
+    if len(flanks) == 0:
+        return slopes
+    first, last = np.where(mirrors, -1, 1) * slopes[flanks[[0, -1]]]
+    tilts = np.concatenate([[first], slopes[flanks], [last]])
+    following = np.searchsorted(flanks, np.arange(len(slopes)))
+    least, most = np.sort([tilts[following], tilts[following + 1]], axis=0)
+    return slopes - np.clip(slopes, least, most)
 
 
 class WidthGauge:
-    """The paper's w = ∫ (1 - g)(ε - ε*) along a face.
+    """The paper's w = ∫ (1 - g)(ε - ε*) along a face, and the widest single crack on each face.
 
-    A wedge of cover that lifts out of a restrained slab hardly opens along the face, so the step
-    across its cracks counts as the width when it is the larger.
+    A wedge of cover that lifts out hardly opens along the face, so the step across its cracks
+    counts as the width when it is the larger. The face of a slab cannot grow longer at all, so
+    there the widest single crack counts when it is the larger.
     """
 
     def __init__(self, case: Case, layout: Layout, domain: Domain) -> None:
         self._layout, self._domain = layout, domain
-        self._lines = {face: _face_edges(domain.grid, *layout.plane(face)) for face in layout.faces}
-        measured = np.concatenate([line.cells for line in self._lines.values()])
+        self._lines = {face: _lines_on(domain.grid, *layout.plane(face)) for face in layout.faces}
+        measured = np.concatenate([line.cells for on in self._lines.values() for line in on])
         surface = np.flatnonzero(np.isin(domain.cell_ids, measured))
-        self._forms = {
-            (kind, along): domain.bind(f"{kind}_{along}", surface)
-            for kind in _JUMPS
-            for along in (0, 1)
-        }
+        self._forms = [domain.bind(f"opening_{along}", surface) for along in (0, 1)]
         self._cell_volume = domain.assemble(domain.bind("cell_volume"))
         self._covers = {face: self._covers_on(case, face) for face in layout.faces}
 
+    def _mirrors(self, line: _Line) -> tuple[bool, bool]:
+        """Whether a plane of symmetry lies at the start of the line, and at its end."""
+        return (self._layout.mirrored, self._layout.periodic) if line.along == 0 else (False, False)
+
     def _covers_on(self, case: Case, face: Face) -> list[np.ndarray]:
         """For each bar under this face, the weight of each edge in the opening of its cover."""
-        layout, line = self._layout, self._lines[face]
+        layout, line = self._layout, self._lines[face][0]
         bars = np.array(layout.bars)
         if face in ("top", "bottom"):
             cover = case.cover
@@ -76,49 +134,37 @@ class WidthGauge:
         under = np.flatnonzero(np.abs(layout.depth(face, bars) - layout.radius - cover) < ON_PLANE)
         if len(under) == 0:
             return []
-        nearest = under[layout.bar_distances(line.middles)[:, under].argmin(axis=1)]
-        halved = layout.mirrored and line.along == 0
-        return [(nearest == bar) * (2 if halved and bars[bar, 0] == 0 else 1) for bar in under]
+        points = self._domain.grid.points[line.nodes]
+        nearest = under[
+            layout.bar_distances((points[1:] + points[:-1]) / 2)[:, under].argmin(axis=1)
+        ]
+        halved = self._mirrors(line)[0] & (bars[:, line.along] == 0)
+        return [(nearest == bar) * (2 if halved[bar] else 1) for bar in under]
 
     def measure(self) -> tuple[float, np.ndarray]:
         """The crack width, and the widest crack on each of FACES, for the domain's fields."""
         domain = self._domain
-        gradients = {
-            key: domain.gather_cells(domain.assemble(form) / self._cell_volume)
-            for key, form in self._forms.items()
-        }
         phi = domain.gather_nodes(domain.functions["phase_field"].x.array)
-        width, widest = 0.0, {}
-        for face, line in self._lines.items():
-            opening, step = (
-                gradients[kind, line.along][line.cells] * line.lengths for kind in _JUMPS
-            )
-            openings, steps = self._by_crack(line, opening, step, phi)
-            widest[face] = np.hypot(np.maximum(openings, 0), steps).max()
-            for weights in self._covers[face]:
-                width = max(width, weights @ opening, steps.max())
-        if self._layout.mirrored and "right" in widest:
+        width, widest = 0.0, dict.fromkeys(FACES, 0.0)
+        if not phi.any():
+            return width, np.zeros(len(FACES))
+        displacement = domain.gather_nodes(domain.functions["displacement"].x.array)
+        strains = [domain.gather_cells(domain.assemble(f) / self._cell_volume) for f in self._forms]
+        for face, lines in self._lines.items():
+            for line in lines:
+                opening = line.integrate(strains[line.along])
+                heights = displacement[line.nodes, 1 - line.along]
+                openings, steps = crack_jumps(
+                    opening, heights, line.lengths, phi[line.nodes], self._mirrors(line)
+                ).T
+                single = np.hypot(openings, steps).max()
+                widest[face] = max(widest[face], single)
+                least = single if self._layout.periodic else steps.max()
+                for weights in self._covers[face] if line is lines[0] else ():
+                    width = max(width, weights @ opening, least)
+        if self._layout.mirrored:
             widest["left"] = widest["right"]
-        return float(width), np.array([widest.get(face, 0.0) for face in FACES])
-
-    def _by_crack(
-        self, line: _FaceEdges, opening: np.ndarray, step: np.ndarray, phi: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The opening and the step across each stretch of damaged surface."""
-        sound = phi[line.nodes].max(axis=1) < _BETWEEN_CRACKS
-        stretch = np.cumsum(sound)
-        openings = np.bincount(stretch, opening * ~sound)
-        # The step is the range of heights, since steps up and down a wedge would cancel in a sum.
-        height, starts = np.cumsum(step * ~sound), np.flatnonzero(np.diff(stretch, prepend=-1))
-        steps = np.zeros(len(openings))
-        highest, lowest = np.maximum.reduceat(height, starts), np.minimum.reduceat(height, starts)
-        steps[stretch[starts]] = highest - lowest
-        # A crack that touches a mirror has its other half behind it.
-        mirrors = {0: self._layout.mirrored, -1: self._layout.periodic and sound.any()}
-        for end, mirror in mirrors.items():
-            if mirror and line.along == 0 and not sound[end]:
-                openings[end] *= 2
-        return openings, steps
+        return float(width), np.array(list(widest.values()))
 
 
 class DelaminationGauge:
@@ -130,10 +176,10 @@ class DelaminationGauge:
         reach = min([case.length_scale, *(gap / 4 for gap in layout.gaps())])
         ends = list((near < reach).T)
         self._pairs = list(combinations(ends, 2))
-        on_mirror = [x == 0 for x, _ in layout.bars]
         x = grid.points[:, 0]
-        if layout.mirrored and not any(on_mirror):
-            self._pairs += [(end, np.abs(x) < ON_PLANE) for end in ends]
+        if layout.mirrored:  # a crack that reaches a mirror meets that of the bar's image
+            beside = [end for end, bar in zip(ends, layout.bars, strict=True) if bar[0] != 0]
+            self._pairs += [(end, np.abs(x) < ON_PLANE) for end in beside]
         if layout.periodic:
             self._pairs += [(end, np.abs(x - layout.right) < ON_PLANE) for end in ends]
         corners = list(combinations(range(grid.cells.shape[1]), 2))
@@ -153,12 +199,3 @@ class DelaminationGauge:
             np.isin(crack[first & cracked], crack[second & cracked]).any()
             for first, second in self._pairs
         )
-
-    def fraction_of_step(self, before: np.ndarray, after: np.ndarray) -> float:
-        """The part of a step, with φ linear in time, after which the cracks are joined."""
-        early, late = 0.0, 1.0
-        for _ in range(10):
-            middle = (early + late) / 2
-            joined = self.joined(before + middle * (after - before))
-            early, late = (early, middle) if joined else (middle, late)
-        return late
