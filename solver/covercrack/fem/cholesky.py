@@ -4,14 +4,12 @@ Both kinds take the matrix as dense blocks, one for each pair of neighbouring no
 the sum over its own cells, and the symbolic analysis is done once.
 """
 
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from covercrack.fem.domain import Domain
-
-PETSc = import_module("petsc4py.PETSc")  # untyped, since its stubs reject arrays and names
+from covercrack.fem.faults import PETSc, check_mumps
 
 _MOST_SMALL_NODES = 25_000  # in smaller sections, PETSc's own kernels are faster than MUMPS
 _AMF, _METIS = 2, 5  # MUMPS orderings; both are deterministic
@@ -41,7 +39,10 @@ class Cholesky:
     def factorise(self, blocks: np.ndarray) -> bool:
         """Factorise `blocks` (pair of nodes, row, column), and say whether that succeeded."""
         self._fill(blocks)
-        self._factor.setUp()
+        try:
+            self._factor.setUp()
+        finally:
+            self._check_machine()
         # PETSc does not raise when a factorisation fails.
         failed = self._domain.sum_over_ranks(abs(int(self._factor.getFailedReason())))
         if failed:
@@ -50,7 +51,11 @@ class Cholesky:
 
     def solve(self, load: np.ndarray) -> np.ndarray:
         self._load.array_w[:] = load[self._order]
-        self._factor.apply(self._load, self._solution)
+        try:
+            self._factor.apply(self._load, self._solution)
+        except PETSc.Error:
+            self._check_machine()
+            raise
         solution = np.zeros(len(load))
         solution[self._order] = self._solution.array_r
         return self._domain.update_ghosts(solution)
@@ -86,6 +91,9 @@ class Cholesky:
         factor.setFactorSetUpSolverType()
         factor.getFactorMatrix().setMumpsIcntl(7, _METIS if self._domain.dimension == 3 else _AMF)
 
+    def _check_machine(self) -> None:
+        check_mumps(self._factor.getFactorMatrix().getMumpsInfog(1))
+
 
 class SmallCholesky(Cholesky):
     """A factor from PETSc's block kernels, on one rank. The nodes are reordered beforehand."""
@@ -111,6 +119,9 @@ class SmallCholesky(Cholesky):
         factor.setFactorSolverType("petsc")
         factor.setFactorShift("none")
         factor.setFactorOrdering("natural")
+
+    def _check_machine(self) -> None:
+        """PETSc's own kernels raise an error when the machine fails them."""
 
 
 def cholesky(domain: Domain, rows: np.ndarray, columns: np.ndarray, block: int) -> Cholesky:
