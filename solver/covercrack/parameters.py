@@ -223,7 +223,7 @@ class Run(_Group):
     cracking_width: float = _number(
         0.05, "mm", 1e-4, 10, "assumed", "The width that defines `cracking_time`.")
     stop_width: float | None = _number(
-        None, "mm", 1e-4, 10, "assumed", "The run ends once `crack_width` reaches this.")
+        None, "mm", 1e-4, 10, "assumed", "The run ends when a crack on any face is this wide.")
     stop_at_delamination: bool = _setting(
         False, "switch", "assumed", "Whether the run ends once cracks of neighbouring bars join.")
     output_interval: float | None = _number(

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from covercrack.case import Case
 from covercrack.digest import solver_digest, versions
@@ -35,7 +36,7 @@ FACE_SERIES = {
 }
 EVENTS = {
     "initiation_time": ("days", "the threshold is first reached on a bar; NaN if never"),
-    "cracking_time": ("days", "crack_width reaches cracking_width; NaN if never"),
+    "cracking_time": ("days", "a crack on any face reaches cracking_width; NaN if never"),
     "delamination_time": ("days", "cracks of neighbouring bars join; NaN if never"),
 }
 FIELDS = {
@@ -53,6 +54,31 @@ MESH = {
     "cells": (("cell", "corner"), "1", "nodes of each cell"),
     "steel": (("cell",), "1", "whether the cell is in a bar"),
 }
+
+
+def visible_width(crack_width: ArrayLike, widest_crack: ArrayLike) -> np.ndarray:
+    """The width of the widest crack that can be seen on any face.
+
+    This width decides `cracking_time`, `stop_width` and the limit states.
+
+    Parameters
+    ----------
+    crack_width : array_like
+        The opening of the cover over a bar, in mm.
+    widest_crack : array_like
+        The widest single crack on each face, in mm. The faces lie on one more axis, the last.
+
+    Returns
+    -------
+    numpy.ndarray
+        The largest of these, in mm, with the shape of `crack_width`. NaN stays NaN.
+
+    Examples
+    --------
+    >>> visible_width([0.0, 0.2], [[0, 0, 0.1, 0.1], [0.15, 0, 0.1, 0.1]]).tolist()
+    [0.1, 0.2]
+    """
+    return np.maximum(crack_width, np.asarray(widest_crack).max(axis=-1))
 
 
 def _variable(dims: tuple[str, ...], data: Any, unit: str, meaning: str) -> xr.Variable:

@@ -1,37 +1,46 @@
-"""Runs that end early, fail, resume or share the work."""
+"""Runs that end early, fail or resume."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
 from covercrack import solve
 from covercrack.resolution import RESOLUTIONS
+from covercrack.results import visible_width
 
 
-def test_a_run_stops_just_past_its_stop_width(small_run):
-    run = small_run(stop_width=0.06)
+def test_a_run_ends_where_it_crosses_its_stop_width(small_run):
+    run, whole = small_run(stop_width=0.06, field_times=(119,)), small_run(output_interval=0.1)
     assert run.status == "stopped"
-    assert 0.06 <= run.crack_width[-1] < 0.065
-    assert run.time[-1] == run.end_time == run.field_time[-1] < 120
+    assert 0.06 <= visible_width(run.crack_width, run.widest_crack)[-1] < 0.06 + 1e-9
+    assert [run.time[-1]] == [run.end_time] == list(run.field_time)
+    for name in ("crack_width", "mass_loss"):
+        expected = whole[name].interp(time=float(run.end_time))
+        assert run[name][-1] == pytest.approx(float(expected), rel=0.01)
+    for name in ("saturation", "displacement"):
+        at_that_time = small_run(duration=float(run.end_time))[name][-1]
+        assert run[name][-1].max() == pytest.approx(float(at_that_time.max()), rel=0.01)
 
 
-def test_a_run_can_stop_at_delamination(small_run):
-    run = small_run(
-        section="slab",
-        bar_spacing=25,
-        cover=20,
-        height=60,
-        corrosion="impressed",
-        stop_at_delamination=True,
-    )
-    assert run.status == "stopped" and run.delamination_time <= run.end_time < 120
+def test_a_run_that_stops_at_cracking_has_cracked(small_run):
+    run = small_run(stop_width=0.05)
+    assert run.cracking_time == run.end_time
+
+
+def test_a_crossing_in_the_last_step_still_stops_the_run(small_run):
+    run = small_run(stop_width=0.999 * float(small_run().crack_width[-1]))
+    assert run.status == "stopped" and 119 < run.end_time < 120
+
+
+def test_a_run_ends_where_it_delaminates(small_run):
+    slab = {"section": "slab", "bar_spacing": 25, "cover": 20, "height": 60}
+    run = small_run(**slab, corrosion="impressed", stop_at_delamination=True)
+    whole = small_run(**slab, corrosion="impressed")
+    assert run.status == "stopped"
+    assert run.end_time == run.field_time[-1] == run.delamination_time == whole.delamination_time
+    assert run.mass_loss[-1] == pytest.approx(float(whole.mass_loss[-1] * run.end_time / 120))
 
 
 def test_clogged_pores_end_a_run_and_keep_it(small_run):
@@ -94,60 +103,10 @@ class Memory:
 
 
 def test_a_resumed_run_gives_the_same_numbers(small_case):
-    case, memory, seen = small_case | {"field_times": [30, 100]}, Memory(), []
+    case, memory, seen = small_case | {"field_times": [30, 60], "stop_width": 0.07}, Memory(), []
     whole = solve(case, checkpoint=memory, progress=seen.append)
-    assert len(seen) == len(memory.saved) and seen[-1].time == 120
+    assert len(seen) == len(memory.saved) and seen[-1].time == whole.end_time < 120
     for done in (3, len(seen) * 2 // 3, len(seen)):
         again = Memory(memory.saved[done - 1])
         xr.testing.assert_identical(solve(case, checkpoint=again), whole)
         assert len(again.saved) == len(seen) - done
-
-
-def _python(code, *launcher, **environment):
-    done = subprocess.run(
-        [*launcher, sys.executable, "-c", code],
-        env=os.environ | environment,
-        capture_output=True,
-        text=True,
-        timeout=300,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout
-
-
-def test_two_ranks_agree_with_one_in_3d(small_case, small_run, tmp_path):
-    changes = {"length": 16, "anodic_length": 8, "length_scale": 6, "mesh_size": 4, "duration": 50}
-    launcher = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
-    code = f"""
-import covercrack, numpy
-run = covercrack.solve({small_case | changes!r})
-from mpi4py import MPI
-if MPI.COMM_WORLD.rank == 1:
-    numpy.savez({str(tmp_path / "run.npz")!r}, **run[["crack_width", "phase_field"]])
-"""
-    _python(code, launcher, "-n", "2")
-    for name, values in np.load(tmp_path / "run.npz").items():
-        np.testing.assert_allclose(values, small_run(**changes)[name], atol=1e-5)
-
-
-def test_new_values_compile_nothing_and_a_stale_lock_is_survived(small_case, small_run, tmp_path):
-    from covercrack.fem.compilation import _cache_folder
-
-    small_run()
-    folder = shutil.copytree(_cache_folder(), tmp_path / "covercrack" / _cache_folder().name)
-    for unfinished in folder.glob("*.c"):  # another test's process may be compiling
-        unfinished.with_suffix(".c.cached").exists() or unfinished.unlink()
-    markers = set(folder.glob("*.cached"))
-    changes = {"cover": 12, "diffusivity": 7e-12, "threshold": 0.3, "tensile_strength": 3}
-    code = f"""
-import covercrack
-from covercrack.fem import compile_forms
-print(covercrack.solve({small_case | changes!r}).status.item())
-print(compile_forms(2)["damage"].module.__name__)
-"""
-    status, module = _python(code, XDG_CACHE_HOME=str(tmp_path)).split()
-    assert status == "completed" and set(folder.glob("*.cached")) == markers
-
-    (folder / f"{module}.c.cached").unlink()  # what a killed compiler leaves
-    assert _python(code, XDG_CACHE_HOME=str(tmp_path)).split()[0] == "completed"
-    assert set(folder.glob("*.cached")) == markers

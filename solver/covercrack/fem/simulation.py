@@ -13,17 +13,19 @@ from threadpoolctl import threadpool_limits
 
 from covercrack.case import Case
 from covercrack.fem.domain import Domain
+from covercrack.fem.faults import machine_faults
 from covercrack.fem.gauges import DelaminationGauge
 from covercrack.fem.linear import NotConverged
 from covercrack.fem.model import Model
-from covercrack.fem.state import State
+from covercrack.fem.state import State, between
 from covercrack.fem.stepping import Control, Stepper
 from covercrack.layout import Layout, layout
 from covercrack.meshing import build_grid
 from covercrack.progress import Checkpoint, Progress
-from covercrack.results import FACE_SERIES, FIELDS, SERIES, build_run
+from covercrack.results import FACE_SERIES, FIELDS, SERIES, build_run, visible_width
 
 CLOGGED_SATURATION = 0.99
+_CRACK_EVENTS = ("cracking_time", "delamination_time")
 
 
 def simulate(
@@ -36,7 +38,8 @@ def simulate(
     """Mesh a case and run it. `covercrack.solve` describes the arguments."""
     comm = MPI.COMM_WORLD if comm is None else comm
     solved_part = layout(case, use_symmetry)
-    with threadpool_limits(1):  # a job has one core; more threads only compete
+    # A job has one core, so more threads would only compete.
+    with threadpool_limits(1), machine_faults():
         grid = _on_first_rank(comm, lambda: build_grid(case, solved_part))
         with closing(Model(case, solved_part, Domain(grid, comm))) as model:
             return Simulation(model, solved_part, Stepper(model)).run(progress, checkpoint)
@@ -65,7 +68,7 @@ class Simulation:
         self._model, self._layout, self._stepper = model, solved_part, stepper
         self._case, self._domain = model.case, model.domain
         self._delamination = DelaminationGauge(model.case, solved_part, model.domain.grid)
-        names = ("time", *SERIES, *FACE_SERIES, "field_time", *FIELDS, "delamination_time")
+        names = ("time", *SERIES, *FACE_SERIES, "field_time", *FIELDS, *_CRACK_EVENTS)
         self._record: dict[str, list[Any]] = {name: [] for name in names}
 
     def run(
@@ -95,24 +98,27 @@ class Simulation:
 
     def _next_crossing(self) -> float:
         """When the crack should reach the next width that matters, at its present rate."""
-        times, widths = self._record["time"], self._record["crack_width"]
+        times, widths = self._record["time"], self._visible_widths()
         levels = (self._case.cracking_width, self._case.stop_width)
-        ahead = [level for level in levels if level and level > max(widths)]
+        ahead = [level for level in levels if level and level > widths.max()]
         if not ahead or len(widths) < 2 or widths[-1] <= widths[-2]:
             return math.inf
         rate = (widths[-1] - widths[-2]) / (times[-1] - times[-2])
-        return times[-1] + (ahead[0] - widths[-1]) / rate
+        return float(times[-1] + (ahead[0] - widths[-1]) / rate)
+
+    def _visible_widths(self) -> np.ndarray:
+        return visible_width(self._record["crack_width"], self._record["widest_crack"])
 
     def _ending(self) -> tuple[str, str] | None:
         """The status and its reason if the run ends here, or else None."""
         case = self._case
-        day, width = self._record["time"][-1], self._record["crack_width"][-1]
+        day, width = self._record["time"][-1], self._visible_widths()[-1]
+        if case.stop_width is not None and width >= case.stop_width:
+            return "stopped", f"a crack reached {case.stop_width:g} mm on day {day:.6g}"
+        if case.stop_at_delamination and self._record["delamination_time"]:
+            return "stopped", f"the cover delaminated on day {day:.6g}"
         if day >= case.duration:
             return "completed", f"ran the whole {case.duration:g} days"
-        if case.stop_width is not None and width >= case.stop_width:
-            return "stopped", f"the crack had passed {case.stop_width:g} mm on day {day:.6g}"
-        if case.stop_at_delamination and self._record["delamination_time"]:
-            return "stopped", f"the cover had delaminated on day {day:.6g}"
         if self._record["max_saturation"][-1] >= CLOGGED_SATURATION:
             return "clogged", (
                 f"rust had filled the pores at the bar on day {day:.6g}, with the crack "
@@ -121,19 +127,37 @@ class Simulation:
         return None
 
     def _record_step(self) -> None:
-        previous, state = self._stepper.previous, self._stepper.state
-        for name, value in {"time": state.time, **self._model.measure(state)}.items():
-            self._record[name].append(value)
-        if state.time in self._case.field_times:
+        """Record the last step. If the run must stop within it, first cut it back to that time."""
+        stepper, case, record = self._stepper, self._case, self._record
+        values = {"time": stepper.state.time, **self._model.measure(stepper.state)}
+        if record["time"]:
+            before = {name: record[name][-1] for name in values}
+            events = {
+                "cracking_time": _fraction_at_width(before, values, case.cracking_width),
+                "delamination_time": self._fraction_at_delamination(),
+            }
+            kept = min(
+                1.0,
+                _fraction_at_width(before, values, case.stop_width or math.inf),
+                events["delamination_time"] if case.stop_at_delamination else math.inf,
+            )
+            for name, fraction in events.items():
+                if fraction <= kept and not record[name]:
+                    record[name].append(between(before["time"], values["time"], fraction))
+            values = {name: between(before[name], values[name], kept) for name in values}
+            stepper.state = stepper.previous.towards(stepper.state, kept)
+        for name, value in values.items():
+            record[name].append(value)
+        if stepper.state.time in case.field_times:
             self._record_fields()
-        pending = self._delamination.applies and not self._record["delamination_time"]
-        if pending and state.released > 0:
-            after = self._domain.gather_nodes(state.phase_field)
-            if self._delamination.joined(after):
-                before = self._domain.gather_nodes(previous.phase_field)
-                fraction = self._delamination.fraction_of_step(before, after)
-                moment = previous.time + fraction * (state.time - previous.time)
-                self._record["delamination_time"].append(moment)
+
+    def _fraction_at_delamination(self) -> float:
+        """The part of the last step after which cracks first joined, or infinity."""
+        gauge, states = self._delamination, (self._stepper.previous, self._stepper.state)
+        if not gauge.applies or states[1].released == 0 or self._record["delamination_time"]:
+            return math.inf
+        before, after = (self._domain.gather_nodes(state.phase_field) for state in states)
+        return _first_fraction(lambda part: gauge.joined(between(before, after, part)), 10)
 
     def _record_fields(self) -> None:
         state = self._stepper.state
@@ -167,16 +191,12 @@ class Simulation:
         if state.time not in self._record["field_time"]:
             self._record_fields()
         record = {name: np.array(values) for name, values in self._record.items()}
-        times, widths = record["time"], record["crack_width"]
+        events = {name: next(iter(record[name]), math.nan) for name in _CRACK_EVENTS}
         return build_run(
             self._case,
-            step_times=times,
+            step_times=record["time"],
             series=record,
-            events={
-                "initiation_time": state.initiation_time,
-                "cracking_time": _first_crossing(times, widths, self._case.cracking_width),
-                "delamination_time": next(iter(record["delamination_time"]), math.nan),
-            },
+            events={"initiation_time": state.initiation_time, **events},
             status=status,
             detail=detail,
             mesh=vars(grid),
@@ -187,10 +207,22 @@ class Simulation:
         )
 
 
-def _first_crossing(times: np.ndarray, values: np.ndarray, level: float) -> float:
-    """The time at which the values first reach the level, or NaN if they never do."""
-    reached = np.flatnonzero(values >= level)
-    if len(reached) == 0:
-        return math.nan
-    step = slice(reached[0] - 1, reached[0] + 1)
-    return float(np.interp(level, values[step], times[step]))
+def _fraction_at_width(before: dict[str, Any], after: dict[str, Any], width: float) -> float:
+    """The part of a step after which a crack on any face has this width, or infinity."""
+
+    def reached(part: float) -> bool:
+        widths = (between(before[n], after[n], part) for n in ("crack_width", "widest_crack"))
+        return bool(visible_width(*widths) >= width)
+
+    return 0.0 if reached(0.0) else _first_fraction(reached, 45)
+
+
+def _first_fraction(reached: Callable[[float], bool], halvings: int) -> float:
+    """The least fraction of a step at which a condition holds, or infinity if it never does."""
+    if not reached(1.0):
+        return math.inf
+    early, late = 0.0, 1.0
+    for _ in range(halvings):
+        middle = (early + late) / 2
+        early, late = (early, middle) if reached(middle) else (middle, late)
+    return late

@@ -1,11 +1,16 @@
 """The seven fields at one time, and how a checkpoint holds them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from covercrack.fem.domain import Domain
+
+
+def between(first: Any, last: Any, fraction: float) -> Any:
+    """Interpolate linearly. A fraction of 1 gives exactly `last`."""
+    return last if fraction == 1 else first + fraction * (last - first)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,13 @@ class State:
     displacement: np.ndarray
     phase_field: np.ndarray
     history: np.ndarray  # by cell
+
+    def towards(self, later: "State", fraction: float) -> "State":
+        """The state this fraction of the way to a later one, with every field linear in time."""
+        names = [field.name for field in fields(self) if field.name != "initiation_time"]
+        return replace(
+            later, **{n: between(getattr(self, n), getattr(later, n), fraction) for n in names}
+        )
 
     def gathered(self, domain: Domain, prefix: str) -> dict[str, np.ndarray]:
         """The arrays in the grid's order, so that any number of ranks can resume from them."""
