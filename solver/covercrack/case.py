@@ -22,14 +22,17 @@ _ROUND_INTERVALS = (
     *(0.0001, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0),
     *(DAYS_PER_YEAR * years for years in (1 / 48, 1 / 24, 1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10)),
 )
-_ALTERNATIVES = {
-    "apparent_diffusivity": (
+_RUST_BY_PARTS = ("rust_molar_mass", "rust_density", "rust_porosity")
+_ALTERNATIVES = [
+    (
+        "apparent_diffusivity",
         "diffusivity",
         "diffusivity is the paper's θl·D, which is apparent_diffusivity × porosity × "
         "(1 + binding_ratio); a value fitted to a profile is the apparent one",
     ),
-    "surface_chloride": ("salinity", "each sets the content at the exposed faces"),
-}
+    ("surface_chloride", "salinity", "each sets the content at the exposed faces"),
+    *(("rust_volume_ratio", part, "each sets the volume of rust") for part in _RUST_BY_PARTS),
+]
 
 
 class Case(Corrosion, MeshInputs, Ingress):
@@ -74,7 +77,7 @@ class Case(Corrosion, MeshInputs, Ingress):
                 values[name] = clean(info, value)
             except ValueError as error:
                 raise InputError(f"{name}: {error}") from None
-        for name, (usual, difference) in _ALTERNATIVES.items():
+        for name, usual, difference in _ALTERNATIVES:
             if values.get(name) is not None:
                 if values.get(usual) is not None:
                     raise InputError(f"{usual} and {name} are both given; keep one: {difference}")

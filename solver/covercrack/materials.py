@@ -23,13 +23,21 @@ def irwin_length(concrete: Concrete) -> float:
 
 
 def rust_molar_volume(rust: Rust) -> float:
-    """The volume of one mole of rust, in m³/mol."""
+    """The volume of the concrete's pores that one mole of rust fills, in m³/mol.
+
+    The paper counts only the solid part of its porous rust. A `rust_volume_ratio` is a rust
+    without pores of its own, so all of its volume counts.
+    """
+    if rust.rust_volume_ratio is not None:
+        return rust.rust_volume_ratio * IRON_MOLAR_VOLUME
+    assert rust.rust_molar_mass is not None and rust.rust_density is not None
     return 1e-3 * rust.rust_molar_mass / rust.rust_density
 
 
 def rust_expansion(rust: Rust) -> float:
-    """The volume of porous rust over the volume of its iron, less one."""
-    return rust_molar_volume(rust) / ((1 - rust.rust_porosity) * IRON_MOLAR_VOLUME) - 1
+    """The volume of rust, with its own pores, over the volume of its iron, less one."""
+    solid_part = 1.0 if rust.rust_porosity is None else 1 - rust.rust_porosity
+    return rust_molar_volume(rust) / (solid_part * IRON_MOLAR_VOLUME) - 1
 
 
 def iron_flux(corrosion: Corrosion) -> float:

@@ -197,9 +197,19 @@ class Rust(_Group):
 
     rust_modulus: float = _number(440.0, "MPa", 1, 300000, "Table 3", "Young's modulus of rust.")
     rust_poissons_ratio: float = _number(0.4, "1", 0, 0.49, "Table 3", "Poisson's ratio of rust.")
-    rust_porosity: float = _number(0.16, "1", 0, 0.9, "Table 3", "Porosity of rust.")
-    rust_molar_mass: float = _number(106.85, "g/mol", 56, 500, "Table 3", "Molar mass of rust.")
-    rust_density: float = _number(3560.0, "kg/m³", 1000, 7000, "Table 3", "Density of rust.")
+    rust_porosity: float | None = _number(0.16, "1", 0, 0.9, "Table 3", "Porosity of rust.")
+    rust_molar_mass: float | None = _number(
+        106.85, "g/mol", 56, 500, "Table 3", "Molar mass of rust.")
+    rust_density: float | None = _number(
+        3560.0, "kg/m³", 1000, 7000, "Table 3", "Density of rust.")
+    rust_volume_ratio: float | None = _number(
+        None, "1", 1.05, 10, "Suda et al. 1993; Zhao et al. 2011",
+        "Volume of rust over that of its iron, in place of the three values above. All of this "
+        "volume fills the concrete's pores. Field samples average 2.96; the paper's rust is 5.0.")
+    rust_layer: bool = _setting(
+        False, "switch", "our extension",
+        "Whether further rust forms an expanding layer on the bar once the pores there are "
+        "nearly full. Without it, such a run ends `clogged`.")
     ferrous_diffusivity: float = _number(
         1e-11, "m²/s", 1e-14, 1e-8, "Table 3", "θl·D of Fe²⁺ in sound concrete.")
     ferric_diffusivity: float = _number(

@@ -107,6 +107,15 @@ def test_derived_constants():
     assert materials.chloride_diffusivity(apparent) == pytest.approx(2.7e-12, abs=1e-20)
 
 
+def test_a_volume_ratio_is_a_rust_without_pores():
+    goethite = Case(rust_molar_mass=88.85, rust_density=4270, rust_porosity=0)
+    ratio = Case(rust_volume_ratio=2.93)
+    for constant in (materials.rust_molar_volume, materials.rust_expansion):
+        assert constant(ratio) == pytest.approx(constant(goethite), rel=2e-3)
+    with pytest.raises(InputError, match="rust_density and rust_volume_ratio are both given"):
+        Case(rust_volume_ratio=3, rust_density=4000)
+
+
 def test_a_history_is_integrated_exactly():
     history = ((1.0, 0.0), (3.0, 4.0))
     assert schedule.integral(history, np.array([0, 2, 5.0])) == pytest.approx([0, 1, 12])
