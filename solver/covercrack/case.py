@@ -5,15 +5,18 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
-from pydantic import ValidationError, model_validator
+from numpy.typing import ArrayLike
+from pydantic import ModelWrapValidatorHandler, PrivateAttr, ValidationError, model_validator
 
-from covercrack import materials, schedule
+from covercrack import materials
+from covercrack.cautions import cautions, without_effect
+from covercrack.derived import ALTERNATIVES, completed, with_changes
 from covercrack.errors import InputError
 from covercrack.layout import check_layout, layout
-from covercrack.parameters import PRESETS, Corrosion, Ingress, MeshInputs, describe, lookup
+from covercrack.parameters import Parameters, describe, lookup
 from covercrack.sizing import estimate_nodes
-from covercrack.units import DAYS_PER_YEAR
-from covercrack.values import clean
+from covercrack.units import DAYS_PER_YEAR, in_unit
+from covercrack.values import read_value
 
 MOST_NODES = 2_000_000
 MOST_OUTPUT_TIMES = 10_000
@@ -22,20 +25,16 @@ _ROUND_INTERVALS = (
     *(0.0001, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0),
     *(DAYS_PER_YEAR * years for years in (1 / 48, 1 / 24, 1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10)),
 )
-_RUST_BY_PARTS = ("rust_molar_mass", "rust_density", "rust_porosity")
-_ALTERNATIVES = [
-    (
-        "apparent_diffusivity",
-        "diffusivity",
-        "diffusivity is the paper's θl·D, which is apparent_diffusivity × porosity × "
-        "(1 + binding_ratio); a value fitted to a profile is the apparent one",
-    ),
-    ("surface_chloride", "salinity", "each sets the content at the exposed faces"),
-    *(("rust_volume_ratio", part, "each sets the volume of rust") for part in _RUST_BY_PARTS),
-]
+_WHY_NOT_BOTH = {
+    "apparent_diffusivity": "diffusivity is the paper's θl·D, which is apparent_diffusivity × "
+    "porosity × (1 + binding_ratio); a value fitted to a profile is the apparent one",
+    "surface_chloride": "each sets the content at the exposed faces",
+    "rust_volume_ratio": "each sets the volume of rust",
+    "monthly_temperatures": "each sets the temperature",
+}
 
 
-class Case(Corrosion, MeshInputs, Ingress):
+class Case(Parameters):
     """The checked and frozen inputs of one simulation.
 
     Parameters
@@ -58,6 +57,8 @@ class Case(Corrosion, MeshInputs, Ingress):
     (25.4, 730.5, 12.0)
     """
 
+    _given: dict[str, Any] = PrivateAttr(default={})  # as read, with nothing derived
+
     def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
@@ -65,26 +66,25 @@ class Case(Corrosion, MeshInputs, Ingress):
             reasons = (str(e.get("ctx", {}).get("error", e["msg"])) for e in error.errors())
             raise InputError("; ".join(reasons)) from None
 
-    @model_validator(mode="before")
+    def __eq__(self, other: object) -> bool:
+        """Cases with equal values are equal, however those were given."""
+        return isinstance(other, Case) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.__dict__.items()))
+
+    @model_validator(mode="wrap")
     @classmethod
-    def _read_values(cls, given: Any) -> Any:
-        if not isinstance(given, Mapping):
-            return given
-        values = {}
-        for name, value in given.items():
-            info = lookup(name)
-            try:
-                values[name] = clean(info, value)
-            except ValueError as error:
-                raise InputError(f"{name}: {error}") from None
-        for name, usual, difference in _ALTERNATIVES:
-            if values.get(name) is not None:
-                if values.get(usual) is not None:
-                    raise InputError(f"{usual} and {name} are both given; keep one: {difference}")
-                values[usual] = None
-            elif usual in values and values[usual] is None:
-                raise InputError(f"{usual}: the value is missing; give one, or give {name}")
-        return PRESETS[values.get("preset", "chen_mortar")] | values
+    def _read_values(cls, written: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if not isinstance(written, Mapping):
+            return validate(written)
+        given = {name: read_value(name, value) for name, value in written.items()}
+        _check_alternatives(given)
+        values = completed(given)
+        _check_derived(values, given)
+        case = validate(values)
+        case._given = given
+        return case
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -100,8 +100,7 @@ class Case(Corrosion, MeshInputs, Ingress):
         return self
 
     def _check_material(self) -> None:
-        # Beyond this the degradation function is not convex, and damage does not localise.
-        longest = 8 * materials.irwin_length(self) / (3 * math.pi)
+        longest = materials.longest_length_scale(self)
         if self.length_scale > longest:
             raise InputError(
                 f"length_scale: {self.length_scale:g} mm is too long for this strength and "
@@ -119,6 +118,11 @@ class Case(Corrosion, MeshInputs, Ingress):
             )
 
     def _check_times(self) -> None:
+        if self.ageing_law == "life365" and self.ageing_exponent > 0 and self.age_at_exposure < 1:
+            raise InputError(
+                "age_at_exposure: Life-365's diffusivity is infinite at age zero; give at least "
+                "1 day"
+            )
         if self.field_times and self.field_times[-1] > self.duration:
             raise InputError(
                 f"field_times: {self.field_times[-1]:g} days is after the duration of "
@@ -137,6 +141,26 @@ class Case(Corrosion, MeshInputs, Ingress):
                     f"{name}: {interval:g} days divides the duration into more than {most:,} "
                     f"parts; use at least {self.duration / most:.3g} days"
                 )
+
+    def replace(self, /, **changes: Any) -> "Case":
+        """Return the case that the same given values would make with these changes.
+
+        Whatever was not given is derived again, such as the strengths of a `preset`. A change also
+        removes the value that it stands in place of: `apparent_diffusivity` removes `diffusivity`.
+
+        Parameters
+        ----------
+        **changes
+            New values, with the names and units that `Case` takes.
+
+        Examples
+        --------
+        >>> case = Case(cover=30, diffusivity=1e-12)
+        >>> other = case.replace(preset="ye_concrete", apparent_diffusivity=5e-13)
+        >>> other.cover, other.tensile_strength, other.diffusivity
+        (30.0, 3.2, None)
+        """
+        return Case(**with_changes(self._given, changes))
 
     def resolved(self) -> dict[str, Any]:
         """Return every value, ready for JSON. Equal dicts are the same simulation.
@@ -165,20 +189,11 @@ class Case(Corrosion, MeshInputs, Ingress):
         >>> Case(threshold=2).warnings()[0].split(":")[0]
         'threshold 2 % can never be reached'
         """
-        if self.corrosion == "impressed":
-            return []
-        most = max(self.initial_chloride, schedule.highest_boundary_content(self, self.duration))
-        if self.initial_chloride >= self.threshold:
-            return [
-                f"initial_chloride {self.initial_chloride:g} % is not below the threshold of "
-                f"{self.threshold:g} %, so all steel corrodes from the start"
-            ]
-        if most <= self.threshold:
-            return [
-                f"threshold {self.threshold:g} % can never be reached: this exposure brings the "
-                f"concrete to at most {most:.3g} % of binder"
-            ]
-        return []
+        unused = without_effect(self, self._given)
+        return [
+            *cautions(self, self._given).values(),
+            *(f"{name} has no effect: {reason}" for name, reason in unused.items()),
+        ]
 
 
 def make_case(values: Mapping[str, Any] | None = None) -> Case:
@@ -207,3 +222,40 @@ def make_case(values: Mapping[str, Any] | None = None) -> Case:
     if values is not None and not isinstance(values, Mapping):
         raise InputError(f"a case is a mapping of parameter names to values, not {values!r}")
     return Case(**{lookup(name).name: value for name, value in (values or {}).items()})
+
+
+def unchecked_values(case: Case, changes: Mapping[str, ArrayLike]) -> Parameters:
+    """Like `case.replace`, for many points at once: the changes are arrays in documented units.
+
+    Every derived value is computed again, and nothing is checked. The functions of `materials` and
+    `schedule` take the result, and broadcast over its arrays.
+    """
+    arrays = {lookup(name).name: np.asarray(array, dtype=float) for name, array in changes.items()}
+    return Parameters.model_construct(**completed(with_changes(case._given, arrays)))
+
+
+def _check_alternatives(given: Mapping[str, Any]) -> None:
+    for alternative, usual_names in ALTERNATIVES.items():
+        for usual in filter(given.__contains__, usual_names):
+            if given[usual] is not None and given.get(alternative) is not None:
+                raise InputError(
+                    f"{usual} and {alternative} are both given; keep one: "
+                    + _WHY_NOT_BOTH[alternative]
+                )
+            needed = given.get(alternative) is None and lookup(usual).default is not None
+            if given[usual] is None and needed:
+                raise InputError(f"{usual}: the value is missing; give one, or give {alternative}")
+
+
+def _check_derived(values: Mapping[str, Any], given: Mapping[str, Any]) -> None:
+    """A value that follows from valid ones can still be out of its own range."""
+    for name, value in values.items():
+        info = lookup(name)
+        if value is None or info.low is None or info.high is None:
+            continue
+        if not info.low <= value <= info.high:
+            origin = f"{given[name]} is" if name in given else "compressive_strength makes it"
+            raise InputError(
+                f"{name}: {origin} {value:.3g}{in_unit(info.unit)}, which is outside the valid "
+                f"range {info.low:g} to {info.high:g}; correct that value"
+            )

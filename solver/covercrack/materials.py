@@ -1,7 +1,13 @@
 """Material constants that follow from the parameters.
 
 The solver works in mm, days and MPa, with concentrations in mol per m³ of pore solution.
+Any parameter may be a NumPy array here, and the constants then broadcast.
 """
+
+import math
+from typing import Any
+
+import numpy as np
 
 from covercrack.parameters import Chloride, Concrete, Corrosion, Ingress, Rust
 from covercrack.units import SECONDS_PER_DAY
@@ -13,6 +19,8 @@ IRON_MOLAR_MASS = 55.85  # g/mol
 IRON_MOLAR_VOLUME = 1e-3 * IRON_MOLAR_MASS / IRON_DENSITY  # m³/mol
 SALT_MOLAR_MASS = 58.44  # g/mol
 MM2_PER_DAY = 1e6 * SECONDS_PER_DAY  # mm²/day in one m²/s
+FINAL_HYDRATION = 0.9  # the share of the binder that reacts, as the paper assumes
+WATER_FOR_FULL_HYDRATION = 0.42  # by mass of binder, in sealed concrete (Powers)
 
 
 def irwin_length(concrete: Concrete) -> float:
@@ -20,6 +28,22 @@ def irwin_length(concrete: Concrete) -> float:
     nu = concrete.poissons_ratio
     elongation_modulus = 1e3 * concrete.youngs_modulus * (1 - nu) / ((1 + nu) * (1 - 2 * nu))
     return elongation_modulus * 1e-3 * concrete.fracture_energy / concrete.tensile_strength**2
+
+
+def longest_length_scale(concrete: Concrete) -> float:
+    """Beyond this many mm the degradation function is not convex, and damage does not localise."""
+    return 8 * irwin_length(concrete) / (3 * math.pi)
+
+
+def powers_porosity(water_binder_ratio: Any) -> Any:
+    """Powers' capillary porosity of the paste. A dense mix stops hydrating for lack of water."""
+    hydration = np.minimum(FINAL_HYDRATION, water_binder_ratio / WATER_FOR_FULL_HYDRATION)
+    return (water_binder_ratio - 0.36 * hydration) / (water_binder_ratio + 0.32)
+
+
+def life365_diffusivity(water_binder_ratio: Any) -> Any:
+    """Life-365's apparent diffusivity at 28 days, in m²/s, for a binder without silica fume."""
+    return 10 ** (-12.06 + 2.4 * water_binder_ratio)
 
 
 def rust_molar_volume(rust: Rust) -> float:
@@ -48,7 +72,7 @@ def iron_flux(corrosion: Corrosion) -> float:
 
 def equilibrium_binding(chloride: Chloride) -> float:
     """The ratio of bound to free chloride after a long time."""
-    return chloride.binding_ratio if chloride.binding_rate > 0 else 0.0
+    return chloride.binding_ratio * (chloride.binding_rate > 0)
 
 
 def percent_per_concentration(ingress: Ingress) -> float:
@@ -64,10 +88,20 @@ def chloride_diffusivity(ingress: Ingress) -> float:
     return ingress.apparent_diffusivity * ingress.porosity * (1 + equilibrium_binding(ingress))
 
 
+def apparent_diffusivity(ingress: Ingress) -> float:
+    """D of the error function for total chloride, at the reference age and temperature, in m²/s."""
+    return chloride_diffusivity(ingress) / (ingress.porosity * (1 + equilibrium_binding(ingress)))
+
+
 def surface_content(ingress: Ingress) -> float:
     """The total content in equilibrium with the exposure, in % of binder."""
     if ingress.surface_chloride is not None:
         return ingress.surface_chloride
     assert ingress.salinity is not None
-    free = 1e3 * ingress.salinity / SALT_MOLAR_MASS
+    return content_of_salinity(ingress, ingress.salinity)
+
+
+def content_of_salinity(ingress: Ingress, salinity: float) -> float:
+    """The total content in equilibrium with this many g/L of NaCl, in % of binder."""
+    free = 1e3 * salinity / SALT_MOLAR_MASS
     return percent_per_concentration(ingress) * free * (1 + equilibrium_binding(ingress))

@@ -12,14 +12,17 @@ from typing import Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict, Field
 
 from covercrack.errors import InputError
-from covercrack.units import convert
+from covercrack.strength_classes import STRENGTH_CLASSES, class_values
+from covercrack.units import DAYS_PER_YEAR, convert
 
 Face = Literal["top", "bottom", "left", "right"]
 FACES: tuple[Face, ...] = ("top", "bottom", "left", "right")
 History = tuple[tuple[float, float], ...]
 LONGEST_DAYS = 365_250.0
+CONTENTS = ("initial_chloride", "surface_chloride", "threshold")  # of chloride
+AUTO = "auto"  # a `length_scale` that follows the cover
 
-PRESETS: dict[str, dict[str, float]] = {
+PRESETS: dict[str, dict[str, Any]] = {
     "chen_mortar": {},  # the defaults
     "ye_concrete": {
         "compressive_strength": 42.5,
@@ -30,6 +33,15 @@ PRESETS: dict[str, dict[str, float]] = {
         "binder_content": 372.0,
         "threshold": 0.56,
     },
+    **{name: class_values(name) for name in STRENGTH_CLASSES},
+}
+# What `ageing_law: life365` puts in place of the defaults.
+LIFE365 = {
+    "ageing_exponent": 0.2,  # Portland cement alone
+    "age_at_exposure": 28.0,
+    "ageing_end": 25 * DAYS_PER_YEAR,
+    "reference_temperature": 20.0,
+    "temperature_coefficient": 4210.0,
 }
 
 
@@ -92,21 +104,32 @@ class Geometry(_Group):
 class Concrete(_Group):
     """Concrete and steel"""
 
-    preset: Literal["chen_mortar", "ye_concrete"] = _setting(
-        "chen_mortar", "choice", "Tables 1 and 2",
-        "Material that supplies the strengths, modulus, fracture energy, porosity, binder content "
-        "and threshold wherever they are not given.")
+    preset: Literal[tuple(PRESETS)] = _setting(  # type: ignore[valid-type]
+        "chen_mortar", "choice", "Tables 1 and 2; EN 1992-1-1",
+        "A material of the paper, or a strength class. It supplies the values under Presets "
+        "wherever they are not given.")
     compressive_strength: float = _number(
-        45.8, "MPa", 5, 250, "Table 1", "Cube strength. For the record: no equation uses it.")
+        45.8, "MPa", 5, 250, "Table 1",
+        "Mean cube strength. With a strength class as `preset`, the tensile strength, modulus and "
+        "fracture energy follow it. With the paper's materials it has no effect.")
     tensile_strength: float = _number(4.1, "MPa", 0.3, 20, "Table 1", "Tensile strength.")
     youngs_modulus: float = _number(29.0, "GPa", 2, 100, "Table 1", "Young's modulus of concrete.")
     poissons_ratio: float = _number(0.18, "1", 0, 0.4, "Table 1", "Poisson's ratio of concrete.")
     fracture_energy: float = _number(67.0, "J/m²", 5, 2000, "Table 1", "Fracture energy.")
     length_scale: float = _number(
-        3.0, "mm", 0.2, 30, "assumed", "Phase-field length ℓ; a crack band is about πℓ wide.")
+        3.0, "mm", 0.2, 30, "assumed",
+        "Phase-field length ℓ; a crack band is about πℓ wide. `auto` is a seventh of the cover, "
+        "and one value for a whole study.")
     porosity: float = _number(0.15, "1", 0.01, 0.6, "Table 2", "Porosity before rust forms.")
+    water_binder_ratio: float | None = _number(
+        None, "1", 0.2, 1, "Powers and Brownyard 1946",
+        "Water over binder, by mass. It gives the porosity unless that is given, and with "
+        "`ageing_law: life365` the diffusivity too.")
     binder_content: float = _number(
         575.0, "kg/m³", 50, 2000, "Table 2", "Binder per volume of concrete.")
+    concrete_density: float = _number(
+        2300.0, "kg/m³", 800, 6000, "assumed",
+        "It converts chloride contents that are given by mass of concrete.")
     steel_modulus: float = _number(205.0, "GPa", 2, 500, "section 3.1", "Young's modulus of steel.")
     steel_poissons_ratio: float = _number(
         0.28, "1", 0, 0.45, "section 3.1", "Poisson's ratio of steel.")
@@ -132,15 +155,28 @@ class Chloride(_Group):
     chloride_molar_mass: float = _number(35.5, "g/mol", 30, 40, "Table 2", "Molar mass of Cl.")
     initial_chloride: float = _number(
         0.0, "% of binder", 0, 10, "section 2.1", "Total content at the start.")
+    ageing_law: Literal["fib", "life365"] = _setting(
+        "fib", "choice", "fib Bulletin 34; Life-365",
+        "What (t0/t)^a scales at the age t. `fib`: the mean diffusivity up to that age. "
+        "`life365`: the present diffusivity; it also selects Life-365's defaults, under Presets.")
     ageing_exponent: float = _number(
-        0.0, "1", 0, 1, "fib Bulletin 34",
-        "a: the apparent diffusivity up to time t is its reference value times (t0/t)^a.")
+        0.0, "1", 0, 1, "fib Bulletin 34", "a of the ageing law, which Life-365 calls m.")
     ageing_reference_time: float = _number(
         28.0, "days", 1, LONGEST_DAYS, "fib Bulletin 34", "t0 of the ageing law.")
+    age_at_exposure: float = _number(
+        0.0, "days", 0, LONGEST_DAYS, "Life-365",
+        "Age of the concrete at time zero, when the exposure starts.")
+    ageing_end: float | None = _number(
+        None, "days", 1, LONGEST_DAYS, "Life-365",
+        "Age after which the present diffusivity stays constant. Unset: ageing never ends.")
     temperature: float | None = _number(
         None, "°C", -20, 80, "fib Bulletin 34",
         "Scales the chloride diffusivity of sound concrete by exp(b (1/T_ref - 1/T)). "
         "Unset: no scaling.")
+    monthly_temperatures: tuple[float, ...] | None = _setting(
+        None, "list", "Life-365",
+        "Twelve mean temperatures in place of `temperature`, from the month in which the "
+        "exposure starts. They repeat each year.", "°C")
     reference_temperature: float = _number(
         19.85, "°C", -20, 80, "fib Bulletin 34", "T_ref: 293 K.")
     temperature_coefficient: float = _number(
@@ -264,6 +300,10 @@ class Ingress(Exposure, Chloride, Concrete):
 
 class MeshInputs(Run, Rust, Member, Concrete):
     """The values that decide the mesh."""
+
+
+class Parameters(Corrosion, MeshInputs, Ingress):
+    """All values, which only a `Case` checks against each other."""
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,25 @@
-"""The exposure, the ageing and the histories as functions of time, which is in days."""
+"""The exposure, the ageing and the histories as functions of time, which is in days.
 
-import math
+In `boundary_content` and `matured_time`, the time and any parameter may be NumPy arrays, which
+broadcast together.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from covercrack import materials
 from covercrack.parameters import Chloride, History, Ingress
+from covercrack.units import DAYS_PER_YEAR
 
 ZERO_CELSIUS = 273.15
+MONTH = DAYS_PER_YEAR / 12
+_YEARS_BY_MONTH = 3
 
 
-def factor(history: History, time: float) -> float:
+def factor(history: History, time: Any) -> Any:
     """The value of a history at this time. An empty history is 1."""
-    return float(np.interp(time, *np.transpose(history))) if history else 1.0
+    return np.interp(time, *np.transpose(history)) if history else 1.0
 
 
 def integral(history: History, times: np.ndarray) -> np.ndarray:
@@ -26,9 +33,10 @@ def integral(history: History, times: np.ndarray) -> np.ndarray:
     return np.append(0.0, areas)[np.searchsorted(grid, times)]
 
 
-def boundary_content(ingress: Ingress, time: float) -> float:
+def boundary_content(ingress: Ingress, time: Any) -> Any:
     """The total content that the exposed faces are in equilibrium with, in % of binder."""
-    growth = math.sqrt(time / ingress.surface_growth_time) if ingress.surface_growth_time else 1.0
+    growth_time = ingress.surface_growth_time
+    growth = np.ones_like(time, float) if growth_time is None else np.sqrt(time / growth_time)
     return materials.surface_content(ingress) * growth * factor(ingress.surface_history, time)
 
 
@@ -41,20 +49,66 @@ def highest_boundary_content(ingress: Ingress, duration: float) -> float:
         ingress.surface_history and ingress.surface_growth_time
     ):  # the product can peak between pairs
         times.extend(np.linspace(0, duration, 200))
-    return max(boundary_content(ingress, time) for time in times)
+    return float(boundary_content(ingress, np.array(times)).max())
 
 
-def matured_time(chloride: Chloride, time: float) -> float:
+def matured_time(chloride: Chloride, time: Any) -> Any:
     """The time in which unaged concrete at the reference temperature lets in as much chloride.
 
-    fib Bulletin 34 puts k (t0/t)^a D t under the root of the error function. So (t0/t)^a scales
-    the mean diffusivity since time zero, and the present one is the derivative of this function.
+    It is the integral, from time zero, of the present diffusivity over its reference value.
     """
-    if time <= 0:
-        return 0.0
-    warmth = 1.0
-    if chloride.temperature is not None:
-        inverse = 1 / (chloride.reference_temperature + ZERO_CELSIUS)
-        inverse -= 1 / (chloride.temperature + ZERO_CELSIUS)
-        warmth = math.exp(chloride.temperature_coefficient * inverse)
-    return warmth * time * (chloride.ageing_reference_time / time) ** chloride.ageing_exponent
+    if chloride.monthly_temperatures is not None:
+        return _matured_through_seasons(chloride, chloride.monthly_temperatures, time)
+    aged = _aged_time(chloride, time)
+    return aged if chloride.temperature is None else _warmth(chloride, chloride.temperature) * aged
+
+
+def _warmth(chloride: Chloride, temperature: Any) -> Any:
+    """Arrhenius' factor on the diffusivity."""
+    inverse = 1 / (chloride.reference_temperature + ZERO_CELSIUS) - 1 / (temperature + ZERO_CELSIUS)
+    return np.exp(chloride.temperature_coefficient * inverse)
+
+
+def _aged_time(chloride: Chloride, time: Any) -> Any:
+    """`matured_time` at the reference temperature.
+
+    In Life-365, (t0/t)^a scales the present diffusivity at the age t. fib Bulletin 34 puts
+    (t0/t)^a D t under the root of the error function, so there it scales the mean diffusivity
+    since casting, and the present one is (1 - a) times that.
+    """
+    exponent, reference = chloride.ageing_exponent, chloride.ageing_reference_time
+    if chloride.ageing_law == "life365":
+        exponent = np.minimum(exponent, 1 - 1e-8)  # the integral tends to a logarithm at 1
+
+    def since_casting(age: Any) -> Any:
+        ageing_for = age if chloride.ageing_end is None else np.minimum(age, chloride.ageing_end)
+        mean = (reference / np.where(ageing_for > 0, ageing_for, 1)) ** exponent
+        return mean * (ageing_for + (1 - exponent) * (age - ageing_for))
+
+    start = chloride.age_at_exposure
+    aged = since_casting(start + np.maximum(time, 0)) - since_casting(start)
+    return aged / (1 - exponent) if chloride.ageing_law == "life365" else aged
+
+
+def _matured_through_seasons(chloride: Chloride, temperatures: tuple[float, ...], time: Any) -> Any:
+    """The first years are summed month by month, since the concrete then ages quickly.
+
+    Later years take the mean warmth, on a clock that runs fast in warm months and slow in cold
+    ones. That keeps the cost the same for any time, and is within 0.2 % of the monthly sum.
+    """
+    warmths = [_warmth(chloride, temperature) for temperature in temperatures]
+    early, aged = 0.0, 0.0
+    for month, warmth in enumerate(warmths * _YEARS_BY_MONTH):
+        before, aged = aged, _aged_time(chloride, np.minimum(time, (month + 1) * MONTH))
+        early = early + warmth * (aged - before)
+
+    start, mean_warmth = _YEARS_BY_MONTH * DAYS_PER_YEAR, sum(warmths) / 12
+    end = np.maximum(time, start)
+    in_year = end % DAYS_PER_YEAR
+    for month, warmth in enumerate(warmths):
+        gain = warmth / mean_warmth - 1
+        # The clock is set to be right on average, which cancels the error of first order.
+        mean_lead = gain * MONTH * (11.5 - month) / 12
+        start = start - mean_lead
+        end = end - mean_lead + gain * np.clip(in_year - month * MONTH, 0, MONTH)
+    return early + mean_warmth * (_aged_time(chloride, end) - _aged_time(chloride, start))

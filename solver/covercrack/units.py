@@ -26,15 +26,33 @@ def _registry() -> Any:
 
 def convert(value: object, unit: str) -> float:
     """Return `value` in `unit`, or raise ValueError with the reason."""
+    number, written = number_and_unit(value, unit)
+    if written and written != unit:
+        number = _converted(number, written, unit, str(value).strip())
+    if not math.isfinite(number):
+        raise ValueError(f"{value!r} is not a finite number; give a value{in_unit(unit)}")
+    return number
+
+
+def number_and_unit(value: object, unit: str) -> tuple[float, str]:
+    """Split a value into its number and the unit written after it. `unit` is for messages."""
     if isinstance(value, str):
-        number = _parse(value.strip().replace("−", "-"), unit)
+        text = value.strip().replace("−", "-")
+        if (match := _NUMBER_AND_UNIT.fullmatch(text)) is None:
+            raise ValueError(f"{text!r} is not a number; give a value{in_unit(unit)}")
+        number, written = float(match[1]), match[2]
+        if written.startswith(","):
+            raise ValueError(
+                f"{text!r} has a comma; use a decimal point and no thousands separator"
+            )
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
+        written = ""
     else:
         raise ValueError(f"expected a number{in_unit(unit)}, got {value!r}")
     if not math.isfinite(number):
         raise ValueError(f"{value!r} is not a finite number; give a value{in_unit(unit)}")
-    return number + 0.0  # -0.0 and 0.0 are one case
+    return number + 0.0, written  # -0.0 and 0.0 are one case
 
 
 def in_unit(unit: str) -> str:
@@ -42,15 +60,7 @@ def in_unit(unit: str) -> str:
     return "" if unit == "1" else f" in {unit}"
 
 
-def _parse(text: str, unit: str) -> float:
-    match = _NUMBER_AND_UNIT.fullmatch(text)
-    if match is None:
-        raise ValueError(f"{text!r} is not a number; give a value{in_unit(unit)}")
-    number, written = float(match[1]), match[2]
-    if not written or written == unit:
-        return number
-    if written.startswith(","):
-        raise ValueError(f"{text!r} has a comma; use a decimal point and no thousands separator")
+def _converted(number: float, written: str, unit: str, text: str) -> float:
     try:
         if len(written) > 30 or not _PLAIN_UNIT.fullmatch(written):
             raise ValueError(written)
@@ -64,4 +74,4 @@ def _parse(text: str, unit: str) -> float:
             f"give a value{in_unit(unit)}"
         ) from error
     # Drop conversion noise, so that `0.02 m` and `20` are one case.
-    return float(f"{converted:.13g}")
+    return float(f"{converted:.13g}") + 0.0

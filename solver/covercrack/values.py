@@ -12,17 +12,44 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from covercrack.parameters import FACES, LONGEST_DAYS, History, ParameterInfo
+from covercrack.contents import BINDER, read_content
+from covercrack.errors import InputError
+from covercrack.parameters import (
+    AUTO,
+    CONTENTS,
+    FACES,
+    LONGEST_DAYS,
+    History,
+    ParameterInfo,
+    lookup,
+)
 from covercrack.units import convert, in_unit
 
 _SPELLINGS = {"center": "centre", "non-uniform": "nonuniform"}
 _LONGEST_LIST = 1000
 
 
-def clean(info: ParameterInfo, value: Any) -> Any:
-    """Return the value in the parameter's type and unit, or raise ValueError with the cure."""
+def read_value(name: str, value: Any) -> Any:
+    """Return the value in the parameter's type and unit, or raise InputError with the cure.
+
+    What depends on other parameters stays text: `auto`, and a content that is not by binder.
+    """
+    info = lookup(name)
+    try:
+        return _checked(info, value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _checked(info: ParameterInfo, value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
+    if info.name == "length_scale" and _word(value) == AUTO:
+        return AUTO
+    if info.name in CONTENTS and value is not None:
+        value, basis = read_content(value)
+        if basis != BINDER:
+            return f"{value:.13g} {basis}"
     try:
         checked = _validator(info).validate_python(None if value is None else _read(info, value))
     except ValidationError as error:
@@ -40,11 +67,14 @@ def _read(info: ParameterInfo, value: Any) -> Any:
     if info.kind in ("number", "count"):
         return convert(value, info.unit)
     if info.kind in ("choice", "switch"):
-        return _word(value)
+        word = _word(value)
+        return next((choice for choice in info.choices if choice.lower() == word), word)
     if info.name == "exposed_faces":
         return [_word(face) for face in _items(value)]
     if info.name == "field_times":
         return sorted({_time(time) for time in _items(value)})
+    if info.name == "monthly_temperatures":
+        return _months(value)
     return _history(value)
 
 
@@ -85,6 +115,13 @@ def _time(value: object) -> float:
     if not 0 <= days <= LONGEST_DAYS:
         raise ValueError(f"the time {days:g} is outside 0 to {LONGEST_DAYS:g} days")
     return days
+
+
+def _months(value: object) -> list[float]:
+    months = _items(value)
+    if len(months) != 12:
+        raise ValueError(f"expected a list of 12 temperatures, not {len(months)}")
+    return [_checked(lookup("temperature"), convert(month, "°C")) for month in months]
 
 
 def _history(value: object) -> History:

@@ -15,8 +15,8 @@ from covercrack.digest import code_digest
         ("IRON_DENSITY = 7870.0", "\nIRON_DENSITY = (\n    7_870.0\n)", True),
         ("IRON_DENSITY = 7870.0", "IRON_DENSITY = 7871.0", False),
         ("binding_rate > 0", "binding_rate >= 0", False),
-        ("else 0.0", "else None", False),
-        ("else 0.0", "else ''", False),
+        ("= 1.0 if", "= None if", False),
+        ("= 1.0 if", "= 1 if", False),
     ],
 )
 def test_only_a_change_of_the_code_changes_the_digest(tmp_path, old, new, same):
