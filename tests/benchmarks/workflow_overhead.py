@@ -30,8 +30,9 @@ def solve_in_this_process():
     """The number of distinct runs, and the seconds that they take."""
     use_one_thread()
     import covercrack
-    from covercrack_workflow.pipeline.design import expand, kinds
+    from covercrack_workflow.pipeline.design import expand
     from covercrack_workflow.study.loading import load_study
+    from covercrack_workflow.study.points import kinds
 
     study = load_study(ROOT / "config" / "config.yaml")
     cases = {run.id: run.values for kind in kinds(study) for run in expand(study, kind, "").runs}

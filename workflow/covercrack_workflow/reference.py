@@ -4,13 +4,16 @@
 """
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from covercrack.parameters import FACES, PRESETS, ParameterInfo, describe
-from covercrack.values import clean
+from covercrack import InputError
+from covercrack.parameters import AUTO, FACES, LIFE365, PRESETS, ParameterInfo, describe
+from covercrack.strength_classes import STRENGTH_CLASSES
+from covercrack.values import read_value
 
 from covercrack_workflow.study.model import Study
 
@@ -31,6 +34,10 @@ _INTRODUCTION = f"""\
 Each name works in a study's `case` and `sweeps`, and in `covercrack solve --set`. Those that take
 any number in a range can also be `uncertain`. A bare number is in the unit shown; text such as
 `0.8 in` or `3 year` is converted. The defaults together are the base case.
+
+A chloride content may also be written as `0.05 % concrete`, `500 ppm of concrete`, `1.2 kg/m³` or
+`2 lb/yd³`. `binder_content` and `concrete_density` then convert it. A value that has no effect on
+its case gets a warning.
 
 Tables and sections under Source are those of Korec et al., arXiv 2312.06209. "assumed" marks a
 choice of ours. A range is what the solver accepts, not where the model has been validated: see
@@ -62,7 +69,7 @@ def page() -> str:
     parts = [_INTRODUCTION]
     for group, members in groupby(describe().values(), key=lambda info: info.group):
         parts.append(f"## {group}\n\n{_table(header, map(_row, members))}")
-    return "\n".join([*parts, f"## Presets\n\n{_preset_table()}", _EDITORS])
+    return "\n".join([*parts, f"## Presets\n\n{_presets()}", _EDITORS])
 
 
 def _row(info: ParameterInfo) -> Sequence[str]:
@@ -71,17 +78,41 @@ def _row(info: ParameterInfo) -> Sequence[str]:
     else:
         choices = (True, False) if info.kind == "switch" else info.choices
         valid = ", ".join(map(_shown, choices)) or "a list"
+        valid = re.sub(r"(`C12/15`).*(`C90/105`)", r"\1 to \2", valid)
     return f"`{info.name}`", _shown(info.default), _unit(info), valid, info.description, info.source
 
 
-def _preset_table() -> str:
-    changed = {name for values in PRESETS.values() for name in values}
-    rows = (
-        [f"`{name}`", _unit(info), *(_shown(p.get(name, info.default)) for p in PRESETS.values())]
-        for name, info in describe().items()
-        if name in changed
+def _presets() -> str:
+    papers = {name: values for name, values in PRESETS.items() if name not in STRENGTH_CLASSES}
+    names = list(PRESETS[STRENGTH_CLASSES[0]])
+    classes = (
+        [_shown(preset), *(_shown(_rounded(PRESETS[preset][name])) for name in names)]
+        for preset in STRENGTH_CLASSES
     )
-    return _table(["Name", "Unit", *map(_shown, PRESETS)], rows)
+    return "\n".join(
+        [
+            _columns_of(papers),
+            "A [strength class](structures.md#concrete-from-its-class-and-mix) gives these values, "
+            "shown rounded:\n",
+            _table(["Class", *map(_shown, names)], classes),
+            "`ageing_law` selects these defaults:\n",
+            _columns_of({"fib": {}, "life365": LIFE365}),
+        ]
+    )
+
+
+def _columns_of(choices: dict[str, dict[str, Any]]) -> str:
+    """A table with one column for each choice, and one row for each value that they supply."""
+    rows = (
+        [f"`{name}`", _unit(info), *(_shown(c.get(name, info.default)) for c in choices.values())]
+        for name, info in describe().items()
+        if any(name in values for values in choices.values())
+    )
+    return _table(["Name", "Unit", *map(_shown, choices)], rows)
+
+
+def _rounded(value: object) -> object:
+    return float(f"{value:.3g}") if isinstance(value, float) else value
 
 
 def _unit(info: ParameterInfo) -> str:
@@ -119,6 +150,7 @@ def study_schema() -> Schema:
     keys["case"] |= _closed(values)
     keys["sweeps"]["items"] = {"anyOf": [grid, {"$ref": "#/$defs/CaseTable"}]}
     del definitions["CaseTable"]["properties"]["columns"]  # filled in from the table
+    del definitions["Uncertain"]["properties"]["converted_from"]  # filled in from the units
     definitions["Uncertain"]["properties"]["name"]["enum"] = [
         name for name, info in parameters.items() if info.numeric
     ]
@@ -142,6 +174,8 @@ def _parameter_schema(info: ParameterInfo) -> Schema:
     if info.kind in ("number", "count"):
         kind = "number" if info.numeric else "integer"
         schema = {"type": kind, "minimum": info.low, "maximum": info.high}
+        if info.name == "length_scale":
+            schema = {"anyOf": [schema, {"const": AUTO}]}
     elif info.kind == "choice":
         schema = {"enum": list(info.choices)}
     elif info.kind == "switch":
@@ -150,6 +184,8 @@ def _parameter_schema(info: ParameterInfo) -> Schema:
         schema = _one_or_many({"enum": list(FACES)})
     elif info.name == "field_times":
         schema = _one_or_many({"type": "number", "minimum": 0})
+    elif info.name == "monthly_temperatures":
+        schema = {"type": "array", "items": {"type": "number"}, "minItems": 12, "maxItems": 12}
     else:
         pair = {"type": "array", "items": {"type": "number"}, "minItems": 2, "maxItems": 2}
         schema = {"type": "array", "items": pair}
@@ -161,8 +197,8 @@ def _parameter_schema(info: ParameterInfo) -> Schema:
 
 def _can_be_unset(info: ParameterInfo) -> bool:
     try:
-        clean(info, None)
-    except ValueError:
+        read_value(info.name, None)
+    except InputError:
         return False
     return True
 

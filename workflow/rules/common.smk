@@ -7,11 +7,11 @@ from pathlib import Path
 from snakemake.logging import logger
 
 import covercrack_workflow
-from covercrack_workflow.pipeline.design import kinds
 from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
 from covercrack_workflow.pipeline.settings import read_settings
 from covercrack_workflow.processes import plain_errors
 from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.points import kinds
 
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
@@ -68,7 +68,7 @@ def planned_batches(wildcards):
         with plain_errors():
             plan = PLANNER.plan(*key, cores)
         logger.info(plan.summary())
-        for warning in plan.design.warnings:
+        for warning in plan.warnings:
             logger.warning(f"warning: {warning}")
         if plan.outdated:
             # Snakemake's own triggers miss a damaged store, and one copied without .snakemake/.

@@ -71,12 +71,6 @@ def test_the_time_axis_holds_every_cases_times_until_they_are_too_many():
     assert many.times == list(make_case({"duration": 1000 + 1199 / 7}).output_times())
 
 
-def test_a_threshold_out_of_reach_is_one_warning():
-    (warning,) = design(sweeps=[{"threshold": [0.2, 1.0, 1.5]}]).warnings
-    assert "(threshold = 1): threshold 1 % can never be reached" in warning
-    assert "1 more of the 3 cases" in warning
-
-
 def test_too_many_values_to_aggregate_are_refused():
     covers = [20 + step / 200 for step in range(2100)]
     with pytest.raises(InputError, match="raise output_interval"):

@@ -12,9 +12,10 @@ from covercrack import InputError
 from covercrack_workflow.figures import style
 from covercrack_workflow.jobs import analysis as jobs
 from covercrack_workflow.pipeline.aggregate import _empty
-from covercrack_workflow.pipeline.design import expand, kinds
+from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.stores import write_store
 from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.points import kinds
 from scipy.special import erfcinv
 
 UNCERTAIN = """

@@ -6,8 +6,10 @@ import sys
 from pathlib import Path
 
 from covercrack_workflow.cache import RESULTS, is_solved
-from covercrack_workflow.pipeline.design import expand, kinds
+from covercrack_workflow.pipeline.design import expand
+from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.points import kinds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,9 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     study = load_study(arguments.study)
     designs = {kind: expand(study, kind, str(arguments.study)) for kind in kinds(study)}
-    for design in designs.values():
-        for warning in design.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+    for warning in study_warnings(study):
+        print(f"warning: {arguments.study}: {warning}", file=sys.stderr)
     distinct = {run.id: run for design in designs.values() for run in design.runs}
     costs = [run.cost for run in distinct.values() if not is_solved(run.id)]
     counts = " and ".join(f"{len(design.runs)} in {kind}" for kind, design in designs.items())

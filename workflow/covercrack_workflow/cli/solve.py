@@ -12,6 +12,7 @@ from typing import Any
 import covercrack
 import xarray as xr
 from covercrack import Case, InputError, Progress
+from covercrack.derived import with_changes
 
 from covercrack_workflow.cache import run_id
 from covercrack_workflow.files.archive import check_destination
@@ -101,7 +102,7 @@ def read_case(path: Path | None, assignments: list[str]) -> Case:
             raise InputError(f"--set: '{name}' is repeated; keep one")
         changes[name] = parse_yaml(text, f"--set {name}")
     try:
-        return covercrack.make_case(values | changes)
+        return covercrack.make_case(with_changes(values, changes))
     except InputError as error:
         sources = [str(path)] * bool(path) + ["--set"] * bool(changes)
         raise InputError(f"{' with '.join(sources)}: {error}") from None

@@ -23,6 +23,7 @@ from covercrack_workflow.pipeline.design import Design, expand
 from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.pipeline.settings import Settings
 from covercrack_workflow.pipeline.supervisor import CRASHED
+from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.loading import load_study
 
 LOCAL_BATCH_MINUTES = 1.0
@@ -39,6 +40,7 @@ class Plan:
     batches: dict[str, Batch]
     receipts: list[str]
     outdated: bool
+    warnings: list[str]  # of the whole study, in the first of its plans
 
     def summary(self) -> str:
         missing = sum(len(batch.cases) for batch in self.batches.values())
@@ -104,7 +106,9 @@ class Planner:
         awaited = [str(batch_folder(study, kind) / f"{name}.done") for name in batches]
         store = RESULTS / study / f"{kind}.zarr"
         outdated = bool(batches) or not _holds(store, design)
-        plan = Plan(design, store, batches, awaited or receipts(study, kind), outdated)
+        first = all(planned != study for planned, _ in self.plans)
+        warnings = [f"{path}: {text}" for text in study_warnings(design.study)] if first else []
+        plan = Plan(design, store, batches, awaited or receipts(study, kind), outdated, warnings)
         self.plans[study, kind] = plan
         return plan
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from covercrack import InputError
 from covercrack.parameters import lookup
-from covercrack.values import clean
+from covercrack.values import read_value
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from covercrack_workflow.files.tables import read_table
@@ -36,15 +36,6 @@ class CaseTable(BaseModel):
 
     def where(self, row: int) -> str:
         return self._places[row] if self._places else f"{self.table}, row {row + 1}"
-
-
-def read_value(name: str, value: Any) -> Any:
-    """Return one parameter's value, checked and in its documented unit."""
-    info = lookup(name)
-    try:
-        return clean(info, value)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def with_table(sweep: Any, study_file: Path) -> Any:

@@ -8,11 +8,12 @@ from typing import Any, Literal, Self
 import numpy as np
 from covercrack import parameters
 from numpy.typing import ArrayLike, NDArray
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+
+from covercrack_workflow.study.entry_units import NUMBERS, in_documented_unit
 
 Family = Literal["uniform", "loguniform", "normal", "lognormal", "beta", "triangular"]
 
-_NUMBERS = ("mean", "sd", "low", "mode", "high")
 _BOUNDS = ("low", "high")
 _REQUIRED: dict[str, tuple[str, ...]] = {
     "uniform": _BOUNDS,
@@ -25,7 +26,6 @@ _REQUIRED: dict[str, tuple[str, ...]] = {
 # Keeps the quantiles of an unbounded distribution finite.
 _TAIL = 1e-12
 _LEAST_KEPT_PROBABILITY = 1e-6
-_LEADING_NUMBER = re.compile(r"\s*[-+]?[\d.,]+([eE][-+]?\d+)?")
 
 
 class Marginal(BaseModel):
@@ -69,7 +69,7 @@ class Marginal(BaseModel):
         return ", ".join([self.distribution, *(f"{k} {v:.4g}" for k, v in self._given().items())])
 
     def _given(self) -> dict[str, float]:
-        return {key: getattr(self, key) for key in _NUMBERS if getattr(self, key) is not None}
+        return {key: getattr(self, key) for key in NUMBERS if getattr(self, key) is not None}
 
     def _truncated_law(self) -> tuple[Any, float, float]:
         """The SciPy distribution, and its cumulative probability at each bound."""
@@ -142,30 +142,47 @@ class Marginal(BaseModel):
 class Uncertain(Marginal):
     """An entry of a study's `uncertain` list: a numeric parameter and its distribution."""
 
+    cov: float | None = Field(
+        default=None,
+        exclude=True,  # a stored study has the sd that it gives
+        description="Coefficient of variation, in place of sd: 0.2 or `20 %` of the mean.",
+    )
+    source: str | None = Field(
+        default=None,
+        max_length=500,
+        description="Where the distribution comes from. Start with `measured` if it is from this "
+        "structure, or with `assumed`. Any other text counts as a published source.",
+    )
+    converted_from: Literal["% of concrete", "kg/m³"] | None = Field(
+        default=None, description="Filled in for a content that was not given by binder."
+    )
+
+    @property
+    def origin(self) -> Literal["measured", "published", "assumed", "unstated"]:
+        """What the start of `source` says."""
+        source = (self.source or "").strip().lower()
+        if source.startswith("measured"):
+            return "measured"
+        if source.startswith("assumed"):
+            return "assumed"
+        return "published" if source else "unstated"
+
+    @property
+    def is_generic(self) -> bool:
+        """Whether the distribution is published or assumed, and so not from this structure."""
+        return self.origin in ("published", "assumed")
+
     @model_validator(mode="before")
     @classmethod
-    def _in_documented_units(cls, entry: Any) -> Any:
-        if not isinstance(entry, Mapping) or not isinstance(entry.get("name"), str):
+    def _in_documented_units(cls, entry: Any, info: ValidationInfo) -> Any:
+        if not isinstance(entry, Mapping) or not isinstance(name := entry.get("name"), str):
             return entry
-        name, converted = entry["name"], dict(entry)
-        _require_continuous(name)
+        if not parameters.lookup(name).numeric:
+            raise ValueError(
+                f"{name} is not continuous, so it cannot be uncertain; put it in `sweeps`"
+            )
+        # Inside a study, `info.data` has the blocks that come before `uncertain`.
+        converted = in_documented_unit(entry, (info.data or {}).get("case", {}))
         if isinstance(family := entry.get("distribution"), str):
             converted["distribution"] = re.sub(r"[-_ ]", "", family).lower()
-        for key in _NUMBERS:
-            if (value := entry.get(key)) is not None:
-                convert = _difference if key == "sd" else parameters.to_number
-                converted[key] = convert(name, value)
         return converted
-
-
-def _require_continuous(name: str) -> None:
-    if not parameters.lookup(name).numeric:
-        raise ValueError(f"{name} is not continuous, so it cannot be uncertain; put it in `sweeps`")
-
-
-def _difference(name: str, value: Any) -> float:
-    """Convert a spread, to which a unit's offset does not apply: 5 K of spread is 5 °C."""
-    number = parameters.to_number(name, value)
-    if isinstance(value, str) and _LEADING_NUMBER.match(value):
-        return number - parameters.to_number(name, _LEADING_NUMBER.sub("0", value, count=1))
-    return number

@@ -5,9 +5,15 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from itertools import product
+from typing import TYPE_CHECKING, Any, Literal, Self
 
+import numpy as np
 from covercrack import Case, InputError, make_case
+from covercrack.contents import CONCRETE
+from covercrack.derived import least_cover, with_changes
+from covercrack.parameters import AUTO
+from covercrack.values import read_value
 from pydantic import (
     BaseModel,
     ConfigDict,
@@ -17,9 +23,10 @@ from pydantic import (
 )
 
 from covercrack_workflow.study.analysis import Analysis
-from covercrack_workflow.study.case_table import CaseTable, read_value
-from covercrack_workflow.study.designs import MAX_RUNS, Sampling, run_count
+from covercrack_workflow.study.case_table import CaseTable
+from covercrack_workflow.study.designs import MAX_RUNS, Sampling, draw, run_count
 from covercrack_workflow.study.distributions import Uncertain
+from covercrack_workflow.study.length_scale import shared_length_scale
 from covercrack_workflow.study.service_life import ServiceLife
 
 if TYPE_CHECKING:
@@ -27,6 +34,7 @@ if TYPE_CHECKING:
 
 # No leading underscore or dot: results/ keeps those names for itself.
 _NAME = re.compile(r"[^\W_]([\w .+-]{0,58}\w)?")
+_THINNEST = 0.001  # the quantile of an uncertain cover that counts as its thinnest
 
 
 class Study(BaseModel):
@@ -38,6 +46,11 @@ class Study(BaseModel):
     case: dict[str, Any] = Field(default={}, description="Changes to the base case.")
     sweeps: list[CaseTable | dict[str, list[Any]]] = Field(
         default=[], description="Each entry is a full grid over its keys, or a table of cases."
+    )
+    sweeps_at: Literal["case", "medians"] = Field(
+        default="case",
+        description="What the sweeps use for the uncertain inputs that they do not vary: the "
+        "values of `case` and the defaults, or the medians of `uncertain`.",
     )
     uncertain: list[Uncertain] = Field(default=[], description="The inputs to sample.")
     sampling: Sampling = Field(default=Sampling(), description="How to sample them.")
@@ -55,9 +68,21 @@ class Study(BaseModel):
         """A study that varies nothing is a sweep of its one case."""
         return bool(self.sweeps) or not self.uncertain
 
+    def make_case(self, changes: Mapping[str, Any]) -> Case:
+        """The study's case with these changes, as `Case.replace` makes them."""
+        return make_case(with_changes(self.case, changes))
+
+    def medians(self) -> dict[str, float]:
+        # Rounded like a draw, so that every machine finds the same runs.
+        return {entry.name: float(f"{entry.quantile(0.5):.10g}") for entry in self.uncertain}
+
     def median_case(self) -> Case:
         """The case at the medians of its uncertain inputs, without which it may be incomplete."""
-        return make_case(self.case | {u.name: float(u.quantile(0.5)) for u in self.uncertain})
+        return self.make_case(self.medians())
+
+    def sweep_base(self) -> dict[str, Any]:
+        """The values that each row of a sweep changes."""
+        return with_changes(self.case, self.medians() if self.sweeps_at == "medians" else {})
 
     @field_validator("name")
     @classmethod
@@ -109,6 +134,11 @@ class Study(BaseModel):
             raise ValueError(f"uncertain: '{repeated[0]}' is repeated; keep one entry")
         if not names and self.sampling != Sampling():
             raise ValueError("sampling: there is nothing to sample; add `uncertain` or remove it")
+        if self.sweeps_at == "medians" and not (names and self.sweeps):
+            raise ValueError(
+                "sweeps_at: it needs both `sweeps` and `uncertain`; add them, or remove it"
+            )
+        self._check_conversions()
         runs = sum(map(_size, self.sweeps))
         runs += run_count(self.uncertain, self.sampling) if names else 0
         if runs > MAX_RUNS:
@@ -116,7 +146,47 @@ class Study(BaseModel):
                 f"sweeps and sampling ask for {runs:,} runs, above the limit of {MAX_RUNS:,}; "
                 "each sweep is a full grid, so give it fewer keys or split the study"
             )
+        self._fix_length_scale()
         return self
+
+    def _check_conversions(self) -> None:
+        """An uncertain content is converted to % of binder once, so the mix must not vary."""
+        varied = {entry.name for entry in self.uncertain}
+        if self.sweeps_at == "medians":
+            varied |= {name for sweep in self.sweeps for name in _columns(sweep)}
+        for entry in self.uncertain:
+            used = {"binder_content"} | ({"preset"} if "binder_content" not in self.case else set())
+            used |= {"concrete_density"} if entry.converted_from == CONCRETE else set()
+            if entry.converted_from and used & varied:
+                raise ValueError(
+                    f"uncertain: {entry.name} is in {entry.converted_from}, so "
+                    f"{min(used & varied)} cannot vary too; give it under `case`, or give "
+                    f"{entry.name} in % of binder"
+                )
+
+    def _fix_length_scale(self) -> None:
+        """Put one number in the place of every `auto`, so that the stored study has it too."""
+        swept = [_columns(sweep).get("length_scale", []) for sweep in self.sweeps]
+        if self.case.get("length_scale") != AUTO and not any(AUTO in column for column in swept):
+            return
+        shared = self.sweep_base()
+        cases = [with_changes(shared, row) for sweep in self.sweeps for row in rows_of(sweep)]
+        typical = np.median([least_cover(values) for values in cases or [shared]])
+        if self.uncertain:
+            built = self.service_life and self.service_life.cover
+            nominal = self.medians() | ({"cover": built.mean} if built else {})
+            typical = least_cover(self.case | nominal)
+            drawn = {n: c.to_numpy() for n, c in draw(self.uncertain, self.sampling).items()}
+            # The thinnest cover comes from its distribution, so that more runs keep the value.
+            for entry in self.uncertain:
+                if entry.name in ("cover", "side_cover"):
+                    drawn[entry.name] = entry.quantile(_THINNEST)
+            cases.append(with_changes(self.case, drawn))
+        length = shared_length_scale(float(typical), cases or [shared])
+        if self.case.get("length_scale") == AUTO:
+            self.case["length_scale"] = length
+        for column in swept:
+            column[:] = [length if value == AUTO else value for value in column]
 
 
 def study_of(dataset: "xr.Dataset") -> Study:
@@ -144,6 +214,17 @@ def _sweep(sweep: Any) -> Any:
         if not values:
             raise InputError(f"{name}: the list is empty; give values or remove the key")
     return grid
+
+
+def rows_of(sweep: CaseTable | dict[str, list[Any]]) -> list[dict[str, Any]]:
+    """The values that each case of a sweep varies."""
+    if isinstance(sweep, CaseTable):
+        return sweep.rows()
+    return [dict(zip(sweep, values, strict=True)) for values in product(*sweep.values())]
+
+
+def _columns(sweep: CaseTable | dict[str, list[Any]]) -> dict[str, list[Any]]:
+    return sweep.columns if isinstance(sweep, CaseTable) else sweep
 
 
 def _size(sweep: CaseTable | dict[str, list[Any]]) -> int:

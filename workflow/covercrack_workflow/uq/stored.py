@@ -41,7 +41,9 @@ def to_dataset(
             "replicates": (("term", "replicate"), np.vstack([fit.replicates for fit in fits])),
             "held_out": (("surrogate", "run"), np.vstack([fit.held_out for fit in fits])),
         }
-    entries = json.dumps([entry.model_dump() for entry in uncertain])
+    entries = json.dumps(
+        [entry.model_dump(include=set(Marginal.model_fields)) for entry in uncertain]
+    )
     names = np.array([entry.name for entry in uncertain], dtype=object)
     return xr.Dataset(data, {"parameter": names}, {"uncertain": entries, "min_q2": min_q2})
 

@@ -1,0 +1,158 @@
+"""What is valid in a study but probably not meant."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from covercrack import Case, InputError, make_case, materials
+from covercrack.cautions import cautions, without_effect
+from covercrack.contents import Content
+from covercrack.derived import mix, with_changes
+from covercrack.parameters import lookup
+
+from covercrack_workflow.study.distributions import Uncertain
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.points import Point, kinds, points
+
+# The draws of a sample are alike, so this many show what the rest would.
+_MOST_DRAWS = 1024
+# A value lies outside a distribution if at most this probability is beyond it.
+_TAIL = 0.005
+
+
+@dataclass(frozen=True)
+class SweepInput:
+    """What the sweeps use for one uncertain input, in those of their cases that do not vary it."""
+
+    name: str
+    values: tuple[float, ...]  # increasing; empty if it is unset, or if every case varies it
+    swept: bool  # every case of the sweeps varies it
+    outside: bool  # a value lies outside the distribution, or the input is unset
+
+    def describe(self) -> str:
+        """The values with their unit, such as "0.22 % of binder"."""
+        if not self.values:
+            return "swept" if self.swept else "unset"
+        ends = dict.fromkeys(f"{value:.4g}" for value in (self.values[0], self.values[-1]))
+        return f"{' to '.join(ends)} {lookup(self.name).unit}".removesuffix(" 1")
+
+
+def sweep_inputs(study: Study) -> list[SweepInput]:
+    """One entry for each uncertain input, or none if the study has no sweeps."""
+    if not (study.sweeps and study.uncertain):
+        return []
+    cases = list(_valid_cases(points(study, "sweeps")))
+    found = []
+    for entry in study.uncertain:
+        used = {_value_in(case, entry.name) for p, case in cases if not _varies(p, entry.name)}
+        values = tuple(sorted(value for value in used if value is not None))
+        outside = None in used or any(_lies_outside(entry, value) for value in values)
+        found.append(SweepInput(entry.name, values, swept=not used, outside=outside))
+    return found
+
+
+def study_warnings(study: Study) -> list[str]:
+    """One sentence for each thing in the study that is valid but probably not meant."""
+    checked = {kind: list(_valid_cases(_as_written(study, kind))) for kind in kinds(study)}
+    return [
+        *_sweep_warnings(study),
+        *(warning for cases in checked.values() for warning in _case_warnings(cases)),
+        *_unused_warnings(study, [pair for cases in checked.values() for pair in cases]),
+    ]
+
+
+def _valid_cases(some: Iterable[Point]) -> Iterator[tuple[Point, Case]]:
+    for point in some:
+        try:
+            yield point, make_case(point.values)
+        except InputError:
+            continue  # planning refuses the study, with the reason
+
+
+def _as_written(study: Study, kind: str) -> Iterator[Point]:
+    """The points, with each uncertain content on the basis that the user gave it."""
+    converted = {u.name: u.converted_from for u in study.uncertain if u.converted_from}
+    factors = {
+        name: Content(1.0, basis).in_percent_of_binder(*mix(study.case))
+        for name, basis in converted.items()
+    }
+    for point in islice(points(study, kind), _MOST_DRAWS if kind == "samples" else None):
+        written = {
+            name: f"{point.values[name] / factors[name]} {basis}"
+            for name, basis in converted.items()
+            if kind == "samples"
+            or (study.sweeps_at == "medians" and name in point.values.keys() - point.varied.keys())
+        }
+        yield Point(point.place, point.varied, point.values | written)
+
+
+def _sweep_warnings(study: Study) -> Iterator[str]:
+    if outside := [f"{u.name} {u.describe()}" for u in sweep_inputs(study) if u.outside]:
+        cure = "give them under `case`, or add `sweeps_at: medians`"
+        yield (
+            f"the sweeps use values outside the distributions in `uncertain` "
+            f"({', '.join(outside)})" + (f"; {cure}" if study.sweeps_at == "case" else "")
+        )
+
+
+def _case_warnings(cases: list[tuple[Point, Case]]) -> Iterator[str]:
+    """The first warning about each parameter, and how many more cases have one."""
+    found = defaultdict(list)
+    for point, case in cases:
+        for name, sentence in cautions(case, point.values).items():
+            found[name].append((point, sentence))
+    for (point, sentence), *others in found.values():
+        more = f"; the same holds for {len(others)} more of the {len(cases)} cases checked"
+        place = point.place if point.is_draw else point  # a draw's values would fill the screen
+        yield f"{place}: {sentence}{more if others else ''}"
+
+
+def _unused_warnings(study: Study, cases: list[tuple[Point, Case]]) -> Iterator[str]:
+    """A varied value should matter in each of its cases, and a value under `case` in some."""
+    varied_reasons: dict[str, list[str | None]] = defaultdict(list)
+    given_reasons: dict[str, list[str | None]] = {name: [] for name in study.case}
+    for point, case in cases:
+        reasons = without_effect(case, point.values)
+        for name in point.varied:
+            varied_reasons[name].append(reasons.get(name))
+        for name, value in study.case.items():
+            if point.values.get(name) == value:
+                given_reasons[name].append(reasons.get(name))
+    for name, found in given_reasons.items():
+        if cases and not found:
+            yield f"case: {name} has no effect: a swept or uncertain value replaces it in every run"
+        elif found and all(found):
+            yield f"case: {name} has no effect: {found[0]}"
+    for name, found in varied_reasons.items():
+        if reason := next(filter(None, found), None):
+            where = "" if len(set(found)) == 1 else " in some of its cases"
+            yield f"{name} is varied, but has no effect{where}: {reason}"
+
+
+def _varies(point: Point, name: str) -> bool:
+    """Whether the point sets this parameter, or one that stands in its place."""
+    return name in point.varied or name not in with_changes({name: 1.0}, point.varied)
+
+
+def _value_in(case: Case, name: str) -> Any:
+    """The parameter's value or, if it is unset, the value that would give the same case."""
+    if (value := getattr(case, name)) is not None:
+        return value
+    return {
+        "diffusivity": materials.chloride_diffusivity(case),
+        "apparent_diffusivity": materials.apparent_diffusivity(case),
+        "surface_chloride": materials.surface_content(case),
+        "salinity": materials.surface_content(case) / materials.content_of_salinity(case, 1.0),
+        "rust_volume_ratio": 1 + materials.rust_expansion(case),
+        "temperature": None if case.monthly_temperatures else case.reference_temperature,
+        "side_cover": case.cover,
+        "anodic_length": case.length,
+    }.get(name)
+
+
+def _lies_outside(entry: Uncertain, value: float) -> bool:
+    flat = entry.distribution in ("uniform", "loguniform")
+    low, high = entry.support() if flat else entry.quantile([_TAIL, 1 - _TAIL])
+    return not low <= value <= high
