@@ -1,0 +1,74 @@
+"""Run seeded random structures for 100 years, and count how the runs end.
+
+Each is a drawing from the ranges that `covercrack init` accepts, with one draw of its uncertain
+inputs. The exit code is 1 if a run clogs, does not converge or crashes.
+
+    python tests/benchmarks/random_structures.py 200 --processes 2
+"""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import covercrack
+import numpy as np
+from covercrack.units import DAYS_PER_YEAR
+from covercrack_workflow.files.yaml_files import parse_yaml
+from covercrack_workflow.processes import use_one_thread
+from covercrack_workflow.study.drawing import CHOICES, Drawing, study_text
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.priors import RANGES
+
+
+def random_structure(seed):
+    """A drawing, and one case of its study."""
+    rng = np.random.default_rng(seed)
+    words = {option: rng.choice(list(choices)) for option, choices in CHOICES.items()}
+    words |= {option: round(rng.uniform(low, high), 2) for option, (low, high, _) in RANGES.items()}
+    drawing = Drawing.read(words | {"life": 100})
+    study = Study.model_validate(parse_yaml(study_text("random", drawing), "the study"))
+    draw = {entry.name: float(entry.quantile(rng.random())) for entry in study.uncertain}
+    return drawing, study.make_case(draw)
+
+
+def run_structure(seed):
+    """The run's status, whether it cracked, and a line that describes it."""
+    drawing, case = random_structure(seed)
+    line = f"{seed:4} {drawing.structure:6} {drawing.exposure} {drawing.concrete:7} "
+    line += f"{drawing.cement:9} cover {case.cover:3.0f} bar {drawing.bar:2.0f}"
+    started = time.process_time()
+    try:
+        run = covercrack.solve(case)
+    except Exception as error:
+        return "crashed", False, f"{line}  crashed: {error!r}"
+    events = ("initiation_time", "cracking_time", "delamination_time", "end_time")
+    years = {name.removesuffix("_time"): float(run[name]) / DAYS_PER_YEAR for name in events}
+    line += "".join(f"  {name} {year:5.1f}" for name, year in years.items())
+    status, cracked = run.status.item(), np.isfinite([years["cracking"], years["delamination"]])
+    return status, cracked.any(), f"{line}  {status}, {time.process_time() - started:.1f} CPU s"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("count", type=int, help="the number of structures")
+    parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--first-seed", type=int, default=0, help="the others follow it")
+    arguments = parser.parse_args()
+    use_one_thread()
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
+    statuses, cracked = Counter(), 0
+    with ProcessPoolExecutor(arguments.processes, get_context("spawn")) as pool:
+        for status, has_cracked, line in pool.map(run_structure, seeds):
+            print(line, flush=True)
+            statuses[status] += 1
+            cracked += has_cracked
+    counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+    print(f"Of {len(seeds)} structures: {counts}. {cracked} cracked or delaminated.")
+    return int(bool(statuses.keys() - {"completed", "stopped"}))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

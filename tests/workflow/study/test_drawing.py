@@ -1,0 +1,102 @@
+"""`covercrack init` from the words on a drawing."""
+
+import runpy
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+from covercrack_workflow import cli
+from covercrack_workflow.files.yaml_files import parse_yaml
+from covercrack_workflow.study import priors
+from covercrack_workflow.study.cautions import study_warnings
+from covercrack_workflow.study.drawing import Drawing, study_text
+from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.model import Study
+
+ROOT = Path(__file__).parents[3]
+QUAY = {"structure": "slab", "exposure": "XS3", "concrete": "C35/45", "cement": "CEM-I"}
+QUAY |= {"wb": 0.45, "cover": 55, "bar": 16, "life": 100}
+
+
+@pytest.fixture
+def init(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def init(**changes):
+        options = (QUAY | changes).items()
+        words = [f"--{option}={value}" for option, value in options if value is not None]
+        assert cli.main(["init", "quay.yaml", *words]) == 0
+        return load_study("quay.yaml")
+
+    return init
+
+
+def entries(study):
+    return {entry.name: entry for entry in study.uncertain}
+
+
+def test_the_study_has_the_drawing_and_the_published_values(init):
+    study = init(cement="cem iii/b", wb=0.475, cover="5.5 cm")
+    case, uncertain = study.median_case(), entries(study)
+    assert (case.preset, case.bar_diameter, case.duration) == ("C35/45", 16, 36525)
+    assert (study.service_life.design_life, study.service_life.cover.mean) == (36525, 55)
+    assert (case.length_scale, case.stop_width, study.sampling.runs) == (7.9, 0.3, 32)
+    assert uncertain["apparent_diffusivity"].mean == pytest.approx(2.35e-12, rel=1e-9, abs=0)
+    assert uncertain["ageing_exponent"].mean == 0.45
+    current = uncertain["current_density"]
+    assert (11.6 * current.mean, 11.6 * current.sd) == pytest.approx((70, 63), rel=0.005)
+    assumed = {name for name, entry in uncertain.items() if entry.origin == "assumed"}
+    assert assumed == {"surface_chloride", "rust_volume_ratio", "compressive_strength", "cover"}
+    assert all(entry.is_generic for entry in study.uncertain) and len(uncertain) == 9
+    assert study_warnings(study) == []
+
+
+def test_the_strength_of_the_class_is_near_the_lowest_twentieth(init):
+    strength = entries(init())["compressive_strength"]
+    assert strength.quantile(0.05) == pytest.approx(45, rel=0.03)
+
+
+@pytest.mark.parametrize("structure", priors.STRUCTURES)
+@pytest.mark.parametrize("exposure", ["XS3", "XD1"])
+def test_the_ends_of_every_range_give_valid_cases(structure, exposure):
+    rng = np.random.default_rng(1)
+    for cover, concrete in ((25, "C12/15"), (38, "C90/105"), (120, "C12/15")):
+        words = {"structure": structure, "exposure": exposure, "concrete": concrete}
+        words |= {name: rng.choice(priors.RANGES[name][:2]) for name in ("wb", "life")}
+        words |= {"cover": cover, "bar": 40, "cement": rng.choice(list(priors.CEMENTS))}
+        text = study_text("s", Drawing.read(words))
+        study = Study.model_validate(parse_yaml(text, "s.yaml"))
+        study.service_life.check(study.median_case(), study.uncertain)
+        for cover_end, other_end in product((0, 1), repeat=2):
+            draw = {entry.name: float(entry.quantile(other_end)) for entry in study.uncertain}
+            case = study.make_case(draw | {"cover": entries(study)["cover"].support()[cover_end]})
+            assert not [text for text in case.warnings() if "no effect" in text and other_end]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"cement": "CEM-II"}, "'CEM-II' has no published values here; use one of CEM-I, fly-ash"),
+        ({"cement": "CEM III/A"}, "'CEM III/A' has no published values"),
+        ({"exposure": "XC4"}, "'XC4' has no published values"),
+        ({"structure": "bridge"}, "'bridge' is not known; use one of slab"),
+        ({"concrete": "C35"}, "'C35' is not known"),
+        ({"wb": 0.35}, "--wb: 0.35 is outside 0.4 to 0.6"),
+        ({"cover": 0.055}, "--cover: 0.055 is outside 25 to 120 mm"),
+        ({"life": "nan"}, "--life: 'nan' is not a number"),
+        ({"bar": None, "life": None}, "also needs --bar, --life"),
+    ],
+)
+def test_what_the_tables_do_not_support_is_refused_by_name(init, capsys, changes, words):
+    with pytest.raises(SystemExit) as stop:
+        init(**changes)
+    assert stop.value.code == 2 and words in capsys.readouterr().err
+    assert not Path("quay.yaml").exists()
+
+
+@pytest.mark.parametrize("seed", [3])
+def test_a_random_structure_cracks_and_ends_soundly(seed):
+    benchmark = runpy.run_path(str(ROOT / "tests" / "benchmarks" / "random_structures.py"))
+    status, cracked, line = benchmark["run_structure"](seed)
+    assert status in ("completed", "stopped") and cracked, line

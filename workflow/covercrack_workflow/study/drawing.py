@@ -1,0 +1,289 @@
+"""A service-life study from the words on a drawing."""
+
+import json
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any, Self
+
+import numpy as np
+from covercrack import InputError, materials
+from covercrack.parameters import lookup
+from covercrack.strength_classes import MEAN_MARGIN, STRENGTH_CLASSES, class_values
+from covercrack.units import DAYS_PER_YEAR, convert
+
+from covercrack_workflow.study import priors
+from covercrack_workflow.study.service_life import THIN_TAIL, BuiltCover
+
+TARGET_PROBABILITY = 0.1
+_LEAST_CORE = 100.0  # mm of concrete between the corner bars, and under a bar
+_LEAST_CONVECTION_RANGE = 20.0  # mm; a narrower beta with the published moments has no peak
+_MICRONS_A_YEAR = (  # of steel that 1 µA/cm² removes
+    1e-2 / (materials.ELECTRONS_PER_IRON * materials.FARADAY) * materials.IRON_MOLAR_VOLUME * 1e6
+) * (86400 * DAYS_PER_YEAR)
+CHOICES: dict[str, Collection[str]] = {
+    "structure": priors.STRUCTURES,
+    "exposure": priors.EXPOSURES,
+    "concrete": STRENGTH_CLASSES,
+    "cement": priors.CEMENTS,
+}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """What a drawing says. Lengths are in mm, and the life is in years."""
+
+    structure: str
+    exposure: str
+    concrete: str
+    cement: str
+    wb: float
+    cover: float
+    bar: float
+    life: float
+
+    @classmethod
+    def read(cls, written: Mapping[str, Any], has_cores: bool = False) -> Self:
+        """Check the options of `covercrack init`, and raise InputError with the cure."""
+        ranges = dict(priors.RANGES)
+        if has_cores:  # the table of migration tests is then not needed
+            ratio: Any = lookup("water_binder_ratio")
+            ranges["wb"] = (ratio.low, ratio.high, ratio.unit)
+        if missing := [f"--{name}" for name in (*CHOICES, *ranges) if written.get(name) is None]:
+            raise InputError(f"a study from a drawing also needs {', '.join(missing)}")
+        values: dict[str, Any] = {name: _choice(name, written[name]) for name in CHOICES}
+        values |= {name: _number(name, written[name], *ranges[name]) for name in ranges}
+        return cls(**values)
+
+    def design_covers(self) -> tuple[int, int]:
+        """The covers to simulate: from the thinnest as built, to well above the nominal one."""
+        built = BuiltCover(mean=self.cover, sd=priors.COVER_SD)
+        thinnest = built.quantile(NormalDist().inv_cdf(THIN_TAIL * TARGET_PROBABILITY), self.cover)
+        return math.floor(thinnest), math.ceil(self.cover + min(max(self.cover, 40), 60))
+
+
+@dataclass(frozen=True)
+class Cores:
+    """What the cores of a structure put into a study, in place of the generic values."""
+
+    file: str
+    case: Mapping[str, Any]
+    uncertain: Sequence[Mapping[str, Any]]
+    notes: Sequence[str] = ()
+
+    def has(self, name: str) -> bool:
+        return name in self.case or any(entry["name"] == name for entry in self.uncertain)
+
+
+def study_text(name: str, drawing: Drawing, cores: Cores | None = None) -> str:
+    """The commented study file."""
+    exposure = priors.EXPOSURES[drawing.exposure]
+    case, uncertain = _inputs(drawing, cores)
+    return "\n".join(
+        [
+            f"# A {drawing.structure} in {drawing.exposure} ({exposure.meaning}): "
+            f"{drawing.concrete}, {drawing.cement}, w/b {drawing.wb:g}.",
+            "# Replace what is assumed with what you know of this structure.",
+            f"name: {json.dumps(name)}",
+            "",
+            "case:",
+            *(_line(key, *value_and_note) for key, value_and_note in case.items()),
+            "",
+            "# The inputs are taken as independent. `low` and `high` keep every draw a valid case.",
+            "# Start a source with `measured` when the values are from this structure.",
+            *(f"# {note}" for note in (cores.notes if cores else ())),
+            "uncertain:",
+            *map(_entry_lines, uncertain),
+            "",
+            "sampling: {runs: 32, seed: 1}  # raising `runs` later solves only the new ones",
+            "",
+            "service_life:",
+            _line("design_life", f"{drawing.life:g} year"),
+            _line("target_probability", TARGET_PROBABILITY, "assumed; a reliability index of 1.3"),
+            _line(
+                "cover",
+                f"{{mean: {drawing.cover:g}, sd: {priors.COVER_SD:g}}}",
+                "mm, as built; the sd is JCSS's for normal execution",
+            ),
+            "",
+        ]
+    )
+
+
+Settings = dict[str, tuple[Any, str]]  # each value with its comment
+
+
+def _inputs(drawing: Drawing, cores: Cores | None) -> tuple[Settings, list[dict[str, Any]]]:
+    case = _member(drawing) | {
+        "preset": (drawing.concrete, "gives the tensile strength, modulus and fracture energy"),
+        "water_binder_ratio": (drawing.wb, "gives the porosity"),
+        "initial_chloride": (priors.INITIAL_CHLORIDE, "% of binder, assumed"),
+    }
+    entries = _generic_entries(drawing, with_migration=cores is None)
+    if cores is None:
+        case["temperature"] = (priors.TEMPERATURE, "°C, assumed; give the site's yearly mean")
+        _add_convection(drawing, case, entries)
+    else:
+        # The cores reflect the site's temperature, and their fit has its own convection depth.
+        case |= {key: (value, "from the cores") for key, value in cores.case.items()}
+        source = {"source": f"measured: the cores in {cores.file}"}
+        measured = [{**entry, **source} for entry in cores.uncertain]
+        entries = measured + [entry for entry in entries if not cores.has(entry["name"])]
+    thinnest, thickest = drawing.design_covers()
+    source_of_covers = "assumed: the designs to compare; service_life has the cover as built"
+    entries.append(_entry("cover", "uniform", source_of_covers, low=thinnest, high=thickest))
+    return case | {
+        "duration": (f"{drawing.life:g} year", "at least the design life"),
+        "stop_width": (0.3, "mm, the limit width; a run ends there"),
+        "stop_at_delamination": ("true", "or when the cracks of two bars join"),
+        "length_scale": ("auto", ""),
+        "resolution": ("draft", "draft, standard or fine"),
+    }, entries
+
+
+def _member(drawing: Drawing) -> Settings:
+    structure = priors.STRUCTURES[drawing.structure]
+    inset = drawing.design_covers()[1] + drawing.bar
+
+    def size(usual: float, least: float) -> tuple[float, str]:
+        return max(usual, 50 * math.ceil(least / 50)), "mm, assumed"
+
+    member: Settings
+    if structure.width is None:
+        member = {
+            "section": ("slab", "an endless row of bars"),
+            "bar_spacing": (structure.bar_spacing, "mm, assumed"),
+            "height": size(structure.height, inset + _LEAST_CORE),
+        }
+    else:
+        member = {
+            "bar_position": ("corner", "corner bars corrode first; the others are left out"),
+            "bars": (2, ""),
+            "width": size(structure.width, 2 * inset + _LEAST_CORE),
+            "height": size(structure.height, 2 * inset + _LEAST_CORE),
+        }
+    faces = f"[{', '.join(structure.exposed_faces)}]"
+    return member | {
+        "exposed_faces": (faces, "assumed; `top` is the face over the bars"),
+        "bar_diameter": (drawing.bar, "mm"),
+    }
+
+
+def _generic_entries(drawing: Drawing, with_migration: bool) -> list[dict[str, Any]]:
+    exposure, cement = priors.EXPOSURES[drawing.exposure], priors.CEMENTS[drawing.cement]
+    rate, rate_sd = exposure.corrosion_rate
+    current = rate / _MICRONS_A_YEAR
+    ageing = dict(zip(("mean", "sd"), cement.ageing_exponent, strict=True), low=0, high=1)
+    return [
+        *([_migration(drawing)] if with_migration else []),
+        _entry("ageing_exponent", "beta", f"{priors.FIB}, for {drawing.cement}", **ageing),
+        _entry(
+            "surface_chloride",
+            "lognormal",
+            f"assumed for {drawing.exposure}; it depends on the site, so take cores if you can",
+            mean=exposure.surface_chloride,
+            cov=priors.SURFACE_CHLORIDE_COV,
+            high=4 * exposure.surface_chloride,
+        ),
+        _entry("threshold", "beta", f"{priors.FIB}; bounds from rational-rc", **priors.THRESHOLD),
+        _entry(
+            "current_density",
+            "lognormal",
+            f"{priors.JCSS}, for {drawing.exposure}: {rate:g} um a year, with sd {rate_sd:g}",
+            mean=current,
+            cov=rate_sd / rate,
+            high=10 * current,
+        ),
+        _entry(
+            "rust_volume_ratio",
+            "uniform",
+            "assumed: from field samples (Suda 1993, Zhao 2011) up to the rust of Korec et al.",
+            **priors.RUST_VOLUME_RATIO,
+        ),
+        strength_entry(drawing.concrete),
+    ]
+
+
+def _migration(drawing: Drawing) -> dict[str, Any]:
+    ratios = priors.WATER_BINDER_RATIOS
+    mean = 1e-12 * float(np.interp(drawing.wb, ratios, priors.CEMENTS[drawing.cement].migration))
+    source = f"{priors.FIB}: migration at 28 days, {drawing.cement}, w/b {drawing.wb:g}"
+    source += "" if drawing.wb in ratios else " (interpolated)"
+    cov = priors.MIGRATION_COV
+    bounds = {"low": mean * (1 - 3 * cov), "high": mean * (1 + 3 * cov)}
+    return _entry("apparent_diffusivity", "normal", source, mean=mean, cov=cov, **bounds)
+
+
+def strength_entry(concrete: str) -> dict[str, Any]:
+    """The scatter that puts the characteristic strength, a 5 % quantile, 8 MPa under the mean."""
+    mean = class_values(concrete)["compressive_strength"]
+    mean_cylinder = float(concrete[1:].partition("/")[0]) + MEAN_MARGIN
+    cov = MEAN_MARGIN / NormalDist().inv_cdf(0.95) / mean_cylinder
+    source = f"assumed: cubes of {concrete}, with the scatter that EN 1992-1-1's margin implies"
+    bounds = {"low": mean * math.exp(-3 * cov), "high": mean * math.exp(3 * cov)}
+    return _entry("compressive_strength", "lognormal", source, mean=mean, cov=cov, **bounds)
+
+
+def _add_convection(drawing: Drawing, case: Settings, entries: list[dict[str, Any]]) -> None:
+    """The convection zone of a splashed face, which must end short of the thinnest cover."""
+    if not priors.EXPOSURES[drawing.exposure].splashed:
+        return
+    published, deepest = priors.CONVECTION_DEPTH, drawing.design_covers()[0] - 1
+    if deepest < _LEAST_CONVECTION_RANGE:
+        note = "mm, JCSS's mean convection zone; its scatter does not fit in this cover"
+        case["exposure_depth"] = (published["mean"], note)
+        return
+    source = f"{priors.JCSS}: convection zone under splash"
+    if deepest < published["high"]:
+        source += f"; high is cut from {published['high']} to fit the cover"
+    numbers = published | {"high": min(published["high"], deepest)}
+    entries.append(_entry("exposure_depth", "beta", source, **numbers))
+
+
+def _entry(name: str, distribution: str, source: str, **numbers: float) -> dict[str, Any]:
+    return {"name": name, "distribution": distribution, **numbers, "source": source}
+
+
+def _entry_lines(entry: Mapping[str, Any]) -> str:
+    pairs = ", ".join(f"{key}: {_written(v, 3)}" for key, v in entry.items() if key != "source")
+    unit = lookup(entry["name"]).unit
+    comment = "" if unit == "1" else f"  # {unit}"
+    return f"  - {{{pairs},{comment}\n     source: {json.dumps(entry['source'])}}}"
+
+
+def _line(key: str, value: Any, comment: str = "") -> str:
+    text = f"  {key}: {_written(value, 6)}"
+    return f"{text:<34}  # {comment}" if comment else text
+
+
+def _written(value: Any, digits: int) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    # With a point and a signed exponent, every YAML reader takes a small number for a number.
+    return f"{value:.{digits - 1}e}" if 0 < value < 1e-3 else f"{value:.{digits}g}"
+
+
+def _choice(option: str, written: Any) -> str:
+    """Letter case, spaces and punctuation do not matter: `cem iii/b` is CEM-III/B."""
+    letters = [re.sub(r"[\W_]", "", str(text)).lower() for text in (written, *CHOICES[option])]
+    for choice, spelled in zip(CHOICES[option], letters[1:], strict=True):
+        if spelled == letters[0]:
+            return choice
+    reason = "has no published values here" if option in ("cement", "exposure") else "is not known"
+    raise InputError(f"--{option}: {written!r} {reason}; use one of {', '.join(CHOICES[option])}")
+
+
+def _number(option: str, written: Any, low: float, high: float, unit: str) -> float:
+    try:
+        number = convert(written, unit)
+    except ValueError as error:
+        raise InputError(f"--{option}: {error}") from None
+    if not low <= number <= high:
+        cure = "write the study yourself, starting from the nearest value"
+        if option == "wb" and (low, high, unit) == priors.RANGES["wb"]:
+            cure = "the published diffusivities cover no more, so give cores with --fits"
+        shown = {"1": "", "year": " years"}.get(unit, f" {unit}")
+        raise InputError(f"--{option}: {number:g} is outside {low:g} to {high:g}{shown}; {cure}")
+    return float(f"{number:.6g}")  # as the file will have it
