@@ -162,6 +162,12 @@ class Case(Parameters):
         """
         return Case(**with_changes(self._given, changes))
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """pydantic's unchecked copy. Its changes count as given, so that `replace` keeps them."""
+        copy = super().model_copy(update=update, deep=deep)
+        copy._given = with_changes(self._given, update or {})
+        return copy
+
     def resolved(self) -> dict[str, Any]:
         """Return every value, ready for JSON. Equal dicts are the same simulation.
 

@@ -128,6 +128,12 @@ def _chloride_rules(case: Parameters) -> Iterator[tuple[bool, Iterable[str], str
         names = [*Chloride.model_fields, "binder_content"]
         yield True, names, "there is no chloride in the concrete or at its faces"
     yield (
+        case.corrosion == "impressed",
+        # The depth of the exposure is left out, since it shapes the mesh.
+        {*Chloride.model_fields, *_SURFACE} - {"exposure_depth"},
+        "an impressed current needs no chloride, so it changes only the reported contents",
+    )
+    yield (
         materials.surface_content(case) == 0,
         ["surface_growth_time", "surface_history"],
         "the content at the faces is 0",

@@ -15,7 +15,7 @@ KG_M3_IN_LB_YD3 = 0.45359237 / 0.9144**3
 _PERCENT_IN = {"%": 1.0, "percent": 1.0, "ppm": 1e-4, "mg/kg": 1e-4, "‰": 0.1, "g/kg": 0.1}
 _MASS_RATIO = re.compile(
     rf"(?:wt\.?\s*)?(?P<ratio>{'|'.join(_PERCENT_IN)})\s*(?:by\s+)?(?:(?:mass|weight|wt\.?)\s+)?"
-    r"(?:of\s+)?(?P<of>binder|cement|concrete)?(?:\s+(?:mass|weight))?"
+    r"(?:of\s+(?:the\s+)?)?(?P<of>binder|cement|concrete)?(?:\s+(?:mass|weight))?"
 )
 _CUBED = r"(?:³|(?:\^|\*\*)?3)"
 _BY_VOLUME = re.compile(

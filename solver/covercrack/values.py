@@ -25,7 +25,7 @@ from covercrack.parameters import (
 )
 from covercrack.units import convert, in_unit
 
-_SPELLINGS = {"center": "centre", "non-uniform": "nonuniform"}
+_SPELLINGS = {"center": "centre", "non-uniform": "nonuniform", "life-365": "life365"}
 _LONGEST_LIST = 1000
 
 

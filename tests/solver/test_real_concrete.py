@@ -126,6 +126,10 @@ def test_replace_gives_the_case_that_one_would_have_written(given, changes, kept
     assert Case(**expected.resolved()).resolved() == expected.resolved()
 
 
+def test_replace_keeps_the_changes_of_a_pydantic_copy():
+    assert Case().model_copy(update={"threshold": 0.5}).replace(cover=30).threshold == 0.5
+
+
 def test_replace_checks_its_result():
     for changes in ({"covr": 3}, {"cover": 95}, {"salinity": 3, "surface_chloride": 1}):
         with pytest.raises(InputError):

@@ -69,6 +69,14 @@ def test_values_that_matter_get_no_warning(values):
     assert Case(**values).warnings() == []
 
 
+def test_chloride_does_not_change_the_cracks_of_an_impressed_current():
+    plain = Case(**QUICK, corrosion="impressed")
+    more = plain.replace(diffusivity=1e-11, salinity=9)
+    assert named(more) == {"diffusivity", "salinity"}
+    widths = [float(solve(case).crack_width[-1]) for case in (plain, more)]
+    assert widths[0] > 0 and widths[1] == pytest.approx(widths[0], rel=0.02)
+
+
 def test_a_short_anode_with_dense_rust_warns():
     short = Case(preset="C35/45", length=100, anodic_length=20)
     assert "unsafe side" in short.warnings()[0]
