@@ -29,7 +29,8 @@ SERIES = {
     "max_saturation": ("1", "largest part of the pores that rust fills"),
     "bar_chloride": ("% of binder", "largest total chloride content on the steel"),
     "iron_released": ("mol/m", "iron that the Faraday charge has dissolved, per length"),
-    "iron_found": ("mol/m", "precipitated plus dissolved iron, per length"),
+    "iron_found": ("mol/m", "iron in rust, in its layer and in solution, per length"),
+    "corrosion_depth": ("µm", "mean depth of steel lost round the most corroded bar"),
 }
 FACE_SERIES = {
     "widest_crack": ("mm", "widest single crack on each face, its step out of the face included")

@@ -103,10 +103,16 @@ class Memory:
 
 
 def test_a_resumed_run_gives_the_same_numbers(small_case):
-    case, memory, seen = small_case | {"field_times": [30, 60], "stop_width": 0.07}, Memory(), []
+    layered = {"rust_layer": True, "rust_volume_ratio": 1.5, "current_density": 2000}
+    case, memory, seen = (
+        small_case | layered | {"field_times": [30], "stop_width": 2},
+        Memory(),
+        [],
+    )
     whole = solve(case, checkpoint=memory, progress=seen.append)
     assert len(seen) == len(memory.saved) and seen[-1].time == whole.end_time < 120
-    for done in (3, len(seen) * 2 // 3, len(seen)):
+    assert memory.saved[-2]["state_layer"].max() > 0
+    for done in (3, len(seen) - 2, len(seen)):
         again = Memory(memory.saved[done - 1])
         xr.testing.assert_identical(solve(case, checkpoint=again), whole)
         assert len(again.saved) == len(seen) - done

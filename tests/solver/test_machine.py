@@ -27,15 +27,19 @@ def _python(code, *launcher, **environment):
 
 def test_two_ranks_agree_with_one_in_3d(small_case, small_run, tmp_path):
     changes = {"length": 16, "anodic_length": 8, "length_scale": 6, "mesh_size": 4, "duration": 50}
+    changes |= {"rust_layer": True, "porosity": 0.05, "rust_volume_ratio": 1.2, "threshold": 0.1}
+    changes |= {"current_density": 2000, "duration": 15}
+    names = ["crack_width", "widest_crack", "corrosion_depth", "iron_found", "phase_field"]
     launcher = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
     code = f"""
 import covercrack, numpy
 run = covercrack.solve({small_case | changes!r})
 from mpi4py import MPI
 if MPI.COMM_WORLD.rank == 1:
-    numpy.savez({str(tmp_path / "run.npz")!r}, **run[["crack_width", "phase_field"]])
+    numpy.savez({str(tmp_path / "run.npz")!r}, **run[{names!r}])
 """
     _python(code, launcher, "-n", "2")
+    assert small_run(**changes).max_saturation[-1] > 0.9
     for name, values in np.load(tmp_path / "run.npz").items():
         np.testing.assert_allclose(values, small_run(**changes)[name], atol=1e-5)
 

@@ -36,6 +36,16 @@ class Anode:
                 local[bar] = self._domain.largest(local[bar])
         return local
 
+    def corrosion_depth(self, dissolved: np.ndarray) -> float:
+        """The mean depth of steel lost from the anode of the most corroded bar, in µm."""
+        iron, area = np.zeros((2, len(self._bars)))
+        owned = self.nodes < self._domain.owned
+        for index, on_bar in enumerate(self._bars):
+            nodes = self.nodes[on_bar & owned]
+            iron[index], area[index] = dissolved[nodes].sum(), self.area[nodes].sum()
+        iron, area = self._domain.sum_over_ranks(np.array([iron, area]))
+        return 1e3 * materials.IRON_MOLAR_VOLUME * float(np.max(iron / area))
+
     def initial(self, content: np.ndarray) -> np.ndarray:
         """The activation of each node at time zero."""
         active = np.zeros(len(content))

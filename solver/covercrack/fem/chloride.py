@@ -43,9 +43,23 @@ class Chloride:
         free = self._case.initial_chloride / self._content_per_free * self._domain.in_concrete
         return free, materials.equilibrium_binding(self._case) * free
 
-    def content(self, free: np.ndarray, bound: np.ndarray) -> np.ndarray:
-        """Total chloride in % of binder."""
-        return self._percent * (free + bound)
+    def content(
+        self, free: np.ndarray, bound: np.ndarray, saturation: np.ndarray | float = 0.0
+    ) -> np.ndarray:
+        """Total chloride in % of binder. Only the pores that rust leaves open hold solution."""
+        return self._percent * (1 - saturation) * (free + bound)
+
+    def activating_content(
+        self, free: np.ndarray, bound: np.ndarray, saturation: np.ndarray
+    ) -> np.ndarray:
+        """The content to compare with the threshold.
+
+        A threshold is measured in concrete without rust. Rust pushes solution out of the pores,
+        but does not dilute what touches the steel. So this is the content that concrete without
+        rust would have with the same solution, unless the true content is higher.
+        """
+        without_rust = self.content(free, np.minimum(bound, self._case.binding_ratio * free))
+        return np.maximum(without_rust, self.content(free, bound, saturation))
 
     def advance(
         self,

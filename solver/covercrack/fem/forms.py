@@ -33,6 +33,8 @@ COEFFICIENTS = {
     "diffusion_direction": "nodal",
     "stiffness_direction": "vector",
     "damage_tangent_direction": "nodal",
+    # This is the jump in displacement across the rust layer. It is zero off the steel surface.
+    "layer_jump": "vector",
 }
 # This keeps the stiffness matrix regular where φ = 1. An open crack then carries about 1e-5 MPa.
 RESIDUAL_STIFFNESS = 1e-9
@@ -109,7 +111,7 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
     strain, virtual = laws.strain(u), laws.strain(v)
     equilibrium = (
         inner((g + RESIDUAL_STIFFNESS) * concrete.stress(strain, swelling), virtual) * dx
-        + inner(steel.stress(strain), virtual) * dx_steel
+        + inner(steel.stress(laws.strain(u - f["layer_jump"])), virtual) * dx_steel
     )
 
     q, change = s.test("nodal"), s.trial("nodal")

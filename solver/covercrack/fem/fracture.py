@@ -82,13 +82,14 @@ class Fracture:
         saturation: np.ndarray,
         tolerance: float,
         jump_limit: float = math.inf,
+        layer_jump: np.ndarray | float = 0.0,
     ) -> Deformation:
         """Iterate from `guess` until φ changes by less than `tolerance`.
 
         Raises CrackJump as soon as φ exceeds the guess by more than `jump_limit`.
         """
         domain = self._domain
-        domain.set(saturation=saturation)
+        domain.set(saturation=saturation, layer_jump=layer_jump)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
         change = math.inf
         for _ in range(_MOST_ITERATIONS):

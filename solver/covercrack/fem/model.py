@@ -15,6 +15,7 @@ from covercrack.fem.fracture import Deformation, Fracture
 from covercrack.fem.gauges import WidthGauge
 from covercrack.fem.iron import Iron
 from covercrack.fem.linear import LinearSystem
+from covercrack.fem.rust_layer import RustLayer
 from covercrack.fem.state import State
 from covercrack.layout import Layout, boundary_depth
 
@@ -52,6 +53,7 @@ class Model:
         self.chloride = Chloride(case, domain, self._diffusion, exposed_nodes(case, layout, domain))
         self.anode = Anode(case, layout, domain)
         self.iron = Iron(case, domain, self._diffusion)
+        self.layer = RustLayer(case, layout, domain)
         self.fracture = Fracture(case, domain, supports(layout, domain), self.work)
         self._widths = WidthGauge(case, layout, domain)
 
@@ -77,6 +79,8 @@ class Model:
             free=free,
             bound=bound,
             active=self.anode.initial(self.chloride.content(free, bound)),
+            dissolved=zeros,
+            layer=zeros,
             ferrous=zeros,
             ferric=zeros,
             saturation=zeros,
@@ -84,7 +88,9 @@ class Model:
         )
 
     def steel_content(self, state: State) -> np.ndarray:
-        return self.anode.steel_content(self.chloride.content(state.free, state.bound))
+        """The content that decides whether each node of the anode corrodes."""
+        content = self.chloride.activating_content(state.free, state.bound, state.saturation)
+        return self.anode.steel_content(content)
 
     def transport(self, old: State, end: float, saturation: np.ndarray, phi: np.ndarray) -> State:
         """Advance chloride, activation and iron, through the given pores and cracks of mid-step."""
@@ -98,7 +104,8 @@ class Model:
             enrichment * old.free, enrichment * old.bound, old.time, end, saturation, phi, monotone
         )
         new = replace(old, time=end, free=free, bound=bound)
-        before, after = self.steel_content(old), self.steel_content(new)
+        before = self.steel_content(old)
+        after = self.steel_content(replace(new, saturation=saturation))
         first, last = domain.largest(before), domain.largest(after)
         if math.isnan(old.initiation_time) and max(first, last) >= threshold:
             # The rust of the last step can have raised the content past the threshold already.
@@ -110,13 +117,16 @@ class Model:
         total = old.released + domain.dot(released, np.ones(len(released)))
         if total == 0:
             return replace(new, active=active)
+        to_layer = self.layer.share(saturation) * released
         ferrous, ferric, gain = self.iron.advance(
-            (old.ferrous, old.ferric), released, end - old.time, saturation, phi
+            (old.ferrous, old.ferric), released - to_layer, end - old.time, saturation, phi
         )
         enrichment = (1 - saturation) / np.maximum(1 - old.saturation - gain, 1e-12)
         return replace(
             new,
             released=total,
+            dissolved=old.dissolved + released,
+            layer=old.layer + self.layer.expansion(to_layer),
             free=enrichment * free,
             bound=enrichment * bound,
             active=active,
@@ -132,7 +142,8 @@ class Model:
         if state.released == 0:
             return state
         old = Deformation(state.displacement, state.phase_field, state.history)
-        solved = self.fracture.solve(old, guess, state.saturation, tolerance, jump_limit)
+        layer = self.layer.jump(state.layer)
+        solved = self.fracture.solve(old, guess, state.saturation, tolerance, jump_limit, layer)
         return replace(state, **vars(solved))
 
     def measure(self, state: State) -> dict[str, float | np.ndarray]:
@@ -145,8 +156,9 @@ class Model:
         )
         width, widest = self._widths.measure()
         iron = state.ferrous + state.ferric + state.saturation / self.iron.saturation_per_amount
+        found = domain.dot(iron, domain.volume) + self.layer.iron(state.layer)
         released = self._moles_per_metre * state.released
-        content = self.chloride.content(state.free, state.bound)
+        content = self.chloride.content(state.free, state.bound, state.saturation)
         active_area = domain.dot(state.active, self.anode.area)
         return {
             "crack_width": width,
@@ -156,7 +168,8 @@ class Model:
             "max_saturation": domain.largest(state.saturation),
             "bar_chloride": domain.largest(content[self.anode.nodes]),
             "iron_released": released,
-            "iron_found": self._moles_per_metre * domain.dot(iron, domain.volume),
+            "iron_found": self._moles_per_metre * found,
+            "corrosion_depth": self.anode.corrosion_depth(state.dissolved),
         }
 
     def fields(self, state: State) -> dict[str, np.ndarray]:
@@ -165,7 +178,7 @@ class Model:
         local = {
             "phase_field": state.phase_field,
             "saturation": state.saturation,
-            "total_chloride": self.chloride.content(state.free, state.bound),
+            "total_chloride": self.chloride.content(state.free, state.bound, state.saturation),
             "free_chloride": state.free,
             "bound_chloride": state.bound,
             "ferrous": state.ferrous / liquid,

@@ -119,10 +119,10 @@ class Simulation:
             return "stopped", f"the cover delaminated on day {day:.6g}"
         if day >= case.duration:
             return "completed", f"ran the whole {case.duration:g} days"
-        if self._record["max_saturation"][-1] >= CLOGGED_SATURATION:
+        if not case.rust_layer and self._record["max_saturation"][-1] >= CLOGGED_SATURATION:
             return "clogged", (
                 f"rust had filled the pores at the bar on day {day:.6g}, with the crack "
-                f"{width:.3g} mm wide; the model does not hold beyond that"
+                f"{width:.3g} mm wide; set rust_layer to go on beyond that"
             )
         return None
 

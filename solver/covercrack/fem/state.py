@@ -1,4 +1,4 @@
-"""The seven fields at one time, and how a checkpoint holds them."""
+"""The fields at one time, and how a checkpoint holds them."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -23,6 +23,8 @@ class State:
     free: np.ndarray  # chloride concentrations
     bound: np.ndarray
     active: np.ndarray  # 0 to 1, on the steel
+    dissolved: np.ndarray  # the part of `released` that came from each node
+    layer: np.ndarray  # the expansion of the rust layer on the steel, mm
     ferrous: np.ndarray  # θl c
     ferric: np.ndarray
     saturation: np.ndarray
