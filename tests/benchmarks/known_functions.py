@@ -9,6 +9,8 @@ from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.designs import Sampling, draw
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.analysis import analyse
+from covercrack_workflow.uq.methods import Problem
+from covercrack_workflow.uq.population import Population
 
 HORIZON = 1000.0
 
@@ -20,10 +22,11 @@ class Known:
     first: np.ndarray
     total: np.ndarray
     output: str = "crack_width"
+    correlations: tuple = ()
 
     def samples(self, sampling):
         """The function is the final width, or the time to cracking. All else is constant."""
-        drawn = draw(self.inputs, sampling)
+        drawn = draw(self.inputs, sampling, self.correlations)
         values, count = self.function(drawn.to_numpy()), len(drawn)
         is_width = self.output == "crack_width"
         final = values if is_width else np.zeros(count)
@@ -37,6 +40,7 @@ class Known:
             "final_widest_crack": (("run", "face"), np.zeros((count, 4))),
             "initiation_time": ("run", np.zeros(count)),
             "cracking_time": ("run", cracking),
+            "delamination_time": ("run", np.full(count, np.nan)),
             "end_time": ("run", np.full(count, HORIZON)),
             "status": ("run", np.full(count, "completed", dtype=object)),
             "status_detail": ("run", np.full(count, "", dtype=object)),
@@ -48,8 +52,14 @@ class Known:
     def analysed(self, **sampling):
         """The workflow's own analysis, at the horizon."""
         design = Sampling(**sampling)
-        result = analyse(self.samples(design), self.inputs, design, Analysis(times=HORIZON))
+        result = self.analyse(self.samples(design), design)
         return result.dataset.sel(output=self.output, time=HORIZON)
+
+    def analyse(self, samples, sampling, **options):
+        population = Population(self.inputs, self.correlations)
+        return analyse(
+            samples, Problem(population, sampling, Analysis(**{"times": HORIZON} | options))
+        )
 
 
 def _uniform(count, low, high):

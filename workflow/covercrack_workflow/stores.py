@@ -16,14 +16,14 @@ import xarray as xr
 from zarr.core.buffer.cpu import Buffer
 from zarr.storage import MemoryStore
 
-from covercrack_workflow.files.archive import FORMAT_VERSION, read_members, write_members
+from covercrack_workflow.files.archive import read_members, write_members
 
 _LARGEST_SINGLE_CHUNK_BYTES = 64_000_000
 
 
 def write_store(dataset: xr.Dataset, path: str | Path) -> None:
     """Write a folder, or a single file if the name ends in .zip. An older store is replaced."""
-    dataset = dataset.drop_encoding().assign_attrs(format_version=FORMAT_VERSION)
+    dataset = dataset.drop_encoding().assign_attrs({"format_version": 1} | dataset.attrs)
     encoding = {
         name: {"chunks": variable.shape}
         for name, variable in dataset.variables.items()

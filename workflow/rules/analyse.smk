@@ -1,10 +1,11 @@
 """From a study's stores to its indices, figures and report."""
 
-from covercrack_workflow.study.designs import ALL_TABLES
+from covercrack_workflow.study.model import ALL_TABLES
+from covercrack_workflow.study.service_life import TABLES as TABLES_OF_SERVICE_LIFE
 
 REPORT = f"{RESULTS}/report.html"
 SENSITIVITY = [f"{RESULTS}/sensitivity.zarr"] * STUDY.has_samples
-TABLES = [f"{RESULTS}/{name}.csv" for name in STUDY.sampling.tables()]
+TABLES = [f"{RESULTS}/{name}.csv" for name in STUDY.tables()]
 SERVICE_LIFE = f"{RESULTS}/service_life"
 ASKS_SERVICE_LIFE = STUDY.service_life is not None
 
@@ -12,7 +13,7 @@ ASKS_SERVICE_LIFE = STUDY.service_life is not None
 rule sensitivity:
     """Indices, surrogates, bands and probabilities of the sample."""
     input:
-        sources("uq"),
+        sources("uq", "uq/*"),
         samples=f"{RESULTS}/samples.zarr",
     output:
         sensitivity=directory(f"{RESULTS}/sensitivity.zarr"),
@@ -35,10 +36,10 @@ rule sensitivity:
 rule service_life:
     input:
         sources("service_life", "figures", "report"),
-        SENSITIVITY,  # so that failed runs are reported once
+        surrogate=f"{RESULTS}/surrogate.zarr",
         samples=f"{RESULTS}/samples.zarr",
     output:
-        tables=[f"{SERVICE_LIFE}/{name}.csv" for name in ("probabilities", "covers", "least_cover")],
+        tables=[f"{SERVICE_LIFE}/{name}.csv" for name in TABLES_OF_SERVICE_LIFE],
         figure=[f"{SERVICE_LIFE}/service_life.{suffix}" for suffix in ("png", "pdf")],
         section=f"{SERVICE_LIFE}/section.json",
     log:

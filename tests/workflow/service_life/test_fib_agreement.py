@@ -4,10 +4,10 @@ from pathlib import Path
 
 import covercrack
 import numpy as np
-from covercrack_workflow.service_life.fib import ThresholdDepth
 from covercrack_workflow.study.designs import Sampling, draw
 from covercrack_workflow.study.loading import load_study
-from covercrack_workflow.uq.probability import reached_by
+from covercrack_workflow.uq.counting import reached_by
+from covercrack_workflow.uq.staged.closed_form import ClosedForm
 
 STUDY = Path(__file__).parents[3] / "config/examples/fib_check.yaml"
 
@@ -17,7 +17,7 @@ def test_a_thin_bar_initiates_as_fib_says():
     case = covercrack.make_case(study.case)
 
     def closed_form(inputs):
-        return ThresholdDepth.of(case, inputs).initiation_times(inputs.cover.values)
+        return ClosedForm(case, {name: inputs[name].values for name in inputs}).initiation_times()
 
     inputs = draw(study.uncertain, Sampling(runs=16))
     runs = [covercrack.solve(study.case | row) for row in inputs.to_dict("records")]
@@ -30,6 +30,6 @@ def test_a_thin_bar_initiates_as_fib_says():
     )
 
     times = np.linspace(0.1, 1, 10) * case.duration
-    _, low, high = reached_by(simulated, times, 0.95)
-    exact, _, _ = reached_by(closed_form(draw(study.uncertain, Sampling(runs=4096))), times, 0.95)
-    assert ((low <= exact) & (exact <= high)).all()
+    counted = reached_by(simulated, times, 0.95)
+    exact = reached_by(closed_form(draw(study.uncertain, Sampling(runs=4096))), times, 0.95).value
+    assert ((counted.low <= exact) & (exact <= counted.high)).all()

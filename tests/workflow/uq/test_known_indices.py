@@ -5,13 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from covercrack import InputError
-from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.correlations import Correlation
 from covercrack_workflow.study.designs import Sampling
-from covercrack_workflow.uq.analysis import analyse
 
 from ...benchmarks.known_functions import HORIZON, KNOWN
-
-AT_THE_END = Analysis(times=HORIZON)
 
 
 @pytest.mark.parametrize(
@@ -78,20 +75,19 @@ def test_shuffled_rows_and_other_designs_are_refused():
     shuffled = known.samples(saltelli).isel(run=np.random.default_rng(0).permutation(100))
     for samples in (shuffled, known.samples(Sampling(runs=100))):
         with pytest.raises(InputError, match="not the study's saltelli design"):
-            analyse(samples, known.inputs, saltelli, AT_THE_END)
+            known.analyse(samples, saltelli)
 
 
 @pytest.mark.parametrize(("design", "omitted"), [("sobol", 1), ("saltelli", 7), ("morris", 6)])
 def test_a_failed_run_stops_the_analysis_or_is_left_out(design, omitted):
     known, sampling = KNOWN["linear"], Sampling(design=design, runs=84)
     samples = known.samples(sampling).copy(deep=True)
-    samples["status"][8], samples["status_detail"][8] = "clogged", "the pores are full"
-    samples["final_crack_width"][8] = np.nan
-    with pytest.raises(InputError, match=r"run 8 \(tiny .*clogged: the pores are full"):
-        analyse(samples, known.inputs, sampling, AT_THE_END)
+    samples["status"][8], samples["status_detail"][8] = "crashed", "the solver died"
+    samples["final_crack_width"][8] = samples["end_time"][8] = np.nan
+    with pytest.raises(InputError, match=r"run 8 \(tiny .*crashed: the solver died"):
+        known.analyse(samples, sampling)
 
-    lenient = Analysis(times=HORIZON, failed_runs="omit")
-    found = analyse(samples, known.inputs, sampling, lenient).dataset
+    found = known.analyse(samples, sampling, failed_runs="omit").dataset
     assert (found.attrs["omitted_runs"], found.attrs["failed_runs"]) == (omitted, "[8]")
     assert 8 not in found["run"] and found.sizes["run"] == 84 - omitted
     assert found["state"].sel(output="crack_width") == "ok"
@@ -101,8 +97,8 @@ def test_nan_in_a_successful_run_is_not_passed_on():
     known, sampling = KNOWN["linear"], Sampling(runs=32)
     samples = known.samples(sampling)
     samples["final_crack_width"][3] = np.nan
-    with pytest.raises(InputError, match="run 3 counts as a success"):
-        analyse(samples, known.inputs, sampling, AT_THE_END)
+    with pytest.raises(InputError, match="run 3 has a crack_width that is not a number"):
+        known.analyse(samples, sampling)
 
 
 def test_stopped_runs_have_passed_the_width():
@@ -116,15 +112,13 @@ def test_stopped_runs_have_passed_the_width():
     samples["crack_width"] = samples["crack_width"].where(samples["time"] <= samples["end_time"])
     samples["final_crack_width"] = np.minimum(final, 22)
     samples["status"] = samples["status"].where(~stopped, "stopped")
-    result = analyse(samples, plane.inputs, sampling, AT_THE_END)
+    result = plane.analyse(samples, sampling)
     found = result.dataset.sel(output="crack_width", series="crack_width", time=HORIZON)
     assert found.attrs["runs_used"] == 64 and found.attrs["runs_stopped"] == stopped.sum() > 10
     assert found["capped_at"] == found["exact_below"][-1] == 22
     assert found["q2"] > 0.9999
-    # They have no cracking_time, as after a delamination.
-    assert found["probability"].sel(event="cracking_time")[-1] == stopped.mean()
     corner = {"x0": 3.0, "x1": 3.0, "x2": 0.0}
-    beyond = result.surrogates["crack_width", HORIZON].predict(corner, capped=False)
+    beyond = result.surrogate.fits["crack_width", HORIZON].predict(corner, capped=False)
     assert beyond == pytest.approx(26, abs=0.01)
 
 
@@ -134,9 +128,25 @@ def test_the_summary_weighs_times_by_their_variance():
     samples = known.samples(sampling).reindex(time=[0, HORIZON / 2, HORIZON], fill_value=0)
     samples["crack_width"][:, 1] = 5 + samples["x0"].values
     samples["final_crack_width"][:] = 20 + 2 * samples["x1"].values
-    found = analyse(samples, known.inputs, sampling, Analysis(times=HORIZON / 2)).dataset
+    found = known.analyse(samples, sampling, times=HORIZON / 2).dataset
     np.testing.assert_allclose(found["ST_over_time"][0], [0.2, 0.8, 0], atol=0.01)
     assert list(found["state_over_time"]) == ["ok", "undefined", "undefined"]
     assert found["ST_over_time"][1].isnull().all()
     np.testing.assert_array_equal(found["runs"], [4, 8, 16, 32])
     assert list(found["convergence_state"][0]) == ["withheld", "withheld", "ok", "ok"]
+
+
+@pytest.mark.parametrize("rank", [-0.6, 0.8])
+def test_shapley_effects_of_a_plane_with_correlated_normal_inputs(rank):
+    """The closed form is Owen and Prieur's (2017). The last two inputs are independent."""
+    slopes, rho = np.array([2.0, 1.0, 1.5, 0.0]), 2 * np.sin(np.pi * rank / 6)
+    pair = Correlation(between=("x0", "x1"), rank=rank)
+    plane = replace(KNOWN["clipped"], function=lambda x: 30 + x @ slopes, correlations=(pair,))
+    first, second = slopes[:2] ** 2
+    shared = rho * slopes[0] * slopes[1] + np.array([1, -1]) * rho**2 * (second - first) / 2
+    exact = slopes**2 + [*shared, 0, 0]
+    exact /= exact.sum()
+    found = plane.analysed(runs=64)
+    np.testing.assert_allclose(found["shapley"], exact, atol=0.015)
+    assert ((found["shapley_low"] <= exact + 1e-6) & (exact <= found["shapley_high"])).sum() >= 3
+    assert "ST" not in found

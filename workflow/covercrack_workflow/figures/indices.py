@@ -1,5 +1,6 @@
 """The figures of a sample's sensitivity indices."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -13,20 +14,26 @@ from matplotlib.lines import Line2D
 from covercrack_workflow.figures import labels, sample, style
 from covercrack_workflow.uq.outcomes import EVENTS, SERIES
 
-_KINDS = {"S1": "First-order", "ST": "Total", "mu_star": "Mean absolute effect μ*", "sigma": "σ"}
+_KINDS = {
+    "S1": "First-order",
+    "ST": "Total",
+    "shapley": "Shapley effect",
+    "mu_star": "Mean absolute effect μ*",
+    "sigma": "σ",
+}
 
 
 @style.context()
 def draw_analysis(found: xr.Dataset, samples: xr.Dataset, folder: Path) -> None:
     """Every figure that this analysis has something to show in."""
     last = found.isel(time=-1)
-    sobol = "ST" in found and bool(found["ST"].notnull().any())
+    shares = "mu_star" not in found and bool((found["state"] == "ok").any())
     pairs = "S2" in found and bool(last["S2"].notnull().any())
     drawn = {
         "indices": lambda: _bars(last) if (last["state"] == "ok").any() else None,
-        "indices_over_time": lambda: _over_time(found) if sobol else None,
+        "indices_over_time": lambda: _over_time(found) if shares else None,
         "interactions": lambda: _interactions(last) if pairs else None,
-        "convergence": lambda: _convergence(found) if sobol else None,
+        "convergence": lambda: _convergence(found) if shares else None,
         "scatter": lambda: sample.scatter(last, samples),
         "probabilities": lambda: sample.probabilities(found) if "probability" in found else None,
         "bands": lambda: sample.bands(found) if "mean" in found else None,
@@ -34,15 +41,18 @@ def draw_analysis(found: xr.Dataset, samples: xr.Dataset, folder: Path) -> None:
     }
     for name, draw in drawn.items():
         if figure := draw():
-            if omitted := found.attrs["omitted_runs"]:
-                figure.suptitle(f"Runs omitted because of failures: {omitted}", size="medium")
+            if failed := len(json.loads(found.attrs["failed_runs"])):
+                figure.suptitle(f"May be biased by failed runs: {failed}", size="medium")
             style.save(figure, folder / f"{name}.png")
 
 
 def _bars(last: xr.Dataset) -> Figure:
     kinds = [kind for kind in _KINDS if kind in last]
+    colours, offsets = (
+        ([style.SKY, style.BLUE], [-0.2, 0.2]) if kinds[1:] else ([style.BLUE], [0.0])
+    )
     names = [labels.name_of(name) for name in last["parameter"].values]
-    figure, axes = style.grid(last.sizes["output"], 2, row_height=1.0 + 0.28 * len(names))
+    figure, axes = style.grid(last.sizes["output"], 2, row_height=0.9 + 0.2 * len(names))
     for panel, output in zip(axes, last["output"].values, strict=True):
         at = last.sel(output=output)
         if not sample.titled(panel, at, at["state"].item() == "ok"):
@@ -53,22 +63,22 @@ def _bars(last: xr.Dataset) -> Figure:
             x="value",
             y="index",
             hue="variable",
-            palette=[style.SKY, style.BLUE],
+            palette=colours,
             saturation=1,
             errorbar=None,
             legend=False,
             ax=panel,
         )
-        for kind, offset in zip(kinds, (-0.2, 0.2), strict=True):
+        for kind, offset in zip(kinds, offsets, strict=True):
             if f"{kind}_low" in at:
                 places = np.arange(len(names)) + offset
                 panel.hlines(places, at[f"{kind}_low"], at[f"{kind}_high"], color=style.BLACK)
         panel.set_ylabel("")
-        if "ST" in at:
+        if "mu_star" not in at:
             panel.set(xlabel="Share of the variance", xlim=(min(0, panel.get_xlim()[0]), 1))
         else:
             panel.set_xlabel(f"Change over the input's whole range ({at['unit'].item()})")
-    handles = [Line2D([], [], color=colour, linewidth=6) for colour in (style.SKY, style.BLUE)]
+    handles = [Line2D([], [], color=colour, linewidth=6) for colour in colours]
     figure.legend(handles, [_KINDS[kind] for kind in kinds], loc="outside lower center", ncols=2)
     style.letter_panels(axes)
     return figure
@@ -76,8 +86,9 @@ def _bars(last: xr.Dataset) -> Figure:
 
 def _over_time(found: xr.Dataset) -> Figure:
     unit, length = labels.time_unit(float(found["time"][-1]))
-    figure, axes = style.subplots(len(SERIES), 2, row_height=2.2, sharex=True, sharey=True)
-    cells = [(output, kind) for output in SERIES for kind in ("S1", "ST")]
+    cells = [(output, kind) for output in SERIES for kind in _KINDS if kind in found]
+    columns = 2 if "ST" in found else len(SERIES)
+    figure, axes = style.grid(len(cells), columns, row_height=2.0, sharex=True, sharey=True)
     for panel, (output, kind) in zip(axes, cells, strict=True):
         _lines(panel, found.sel(output=output), kind, found["time"].values / length)
         panel.set_title(f"{_KINDS[kind]}: {labels.OUTPUT_NAMES[output]}")
@@ -119,18 +130,19 @@ def _interactions(last: xr.Dataset) -> Figure:
 def _convergence(found: xr.Dataset) -> Figure:
     count, fitted = found.sizes["output"], found.attrs["method"] == "surrogate"
     figure, axes = style.grid(count + 1 + fitted, 3, row_height=2.2, sharex=True)
+    kind = "ST" if "ST" in found else "shapley"
     sizes, horizon = found["runs"].values, float(found["time"][-1])
     for panel, output in zip(axes, found["output"].values, strict=False):
-        _lines(panel, found.sel(output=output), "convergence_ST", sizes)
+        _lines(panel, found.sel(output=output), f"convergence_{kind}", sizes)
         panel.set_title(labels.sentence_case(labels.OUTPUT_NAMES[output]))
-        panel.set(ylabel="Total index", ylim=(0, 1))
+        panel.set(ylabel=_KINDS[kind], ylim=(0, 1))
     for event, marker in zip(EVENTS, style.MARKERS, strict=False):
         at = found.sel(event=event)
         bounds = at["convergence_probability_low"], at["convergence_probability_high"]
         axes[count].fill_between(sizes, *bounds, color=style.GREY, alpha=0.15, linewidth=0)
         label = EVENTS[event]
         axes[count].plot(sizes, at["convergence_probability"], "k-", marker=marker, label=label)
-    axes[count].set(ylabel="Probability", ylim=(0, 1))
+    axes[count].set(ylabel="Counted probability", ylim=(0, 1))
     axes[count].set_title(f"Within {labels.span(horizon)}")
     axes[count].legend()
     if fitted:

@@ -53,12 +53,6 @@ def output_at(output: str, days: float) -> str:
     return f"{OUTPUT_NAMES[output]}{link} at {span(days)}"
 
 
-def percent(share: float) -> str:
-    """Never rounds to 0 % or 100 % what is not."""
-    near_an_end = 0 < min(share, 1 - share) < 0.01
-    return f"{100 * share:.{2 if near_an_end else 0}f} %"
-
-
 def value(given: Any) -> str:
     if given is None or (isinstance(given, float) and math.isnan(given)):
         return "unset"

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.study.model import study_of
+from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.outcomes import EVENTS, SERIES
 
 _SCATTER_COLUMNS = 4
@@ -23,6 +24,13 @@ def probabilities(found: xr.Dataset) -> Figure:
         bounds = at["probability_low"], at["probability_high"]
         panel.fill_between(times, *bounds, color=colour, alpha=0.2, linewidth=0)
         label = labels.sentence_case(EVENTS[event])
+        if at["probability_source"] == COUNTED:
+            label += ", counted"
+        else:
+            dots = at.sel(curve_time=found["time"].values, method="nearest")
+            where = dots["curve_time"] / length
+            panel.vlines(where, dots["counted_low"], dots["counted_high"], color=colour, lw=0.5)
+            panel.plot(where, dots["counted"], "o", color=colour, markersize=2.5, clip_on=False)
         sns.lineplot(x=times, y=at["probability"], color=colour, ls=dashes, label=label, ax=panel)
     panel.set(xlabel=f"Time ({unit})", ylabel="Probability", ylim=(0, 1.01), xlim=(0, times[-1]))
     return figure
@@ -36,15 +44,16 @@ def bands(found: xr.Dataset) -> Figure:
         at = found.sel(series=name)
         quantiles = at["quantiles"]
         for low, high, alpha in ((0.05, 0.95, 0.15), (0.25, 0.75, 0.35)):
-            label = f"{100 * low:g} to {100 * high:g} % of runs"
+            label = f"{100 * low:g} to {100 * high:g} % of sections"
             edges = quantiles.sel(level=low), quantiles.sel(level=high)
             panel.fill_between(times, *edges, color=style.BLUE, alpha=alpha, lw=0, label=label)
         panel.plot(times, quantiles.sel(level=0.5), color=style.BLUE, label="median")
         panel.plot(times, at["mean"], "--", color=style.VERMILION, label="mean")
         if np.isfinite(at["exact_below"]).any():
-            panel.plot(times, at["exact_below"], "k:", label="runs stop: lower bounds above this")
+            panel.plot(times, at["exact_below"], "k:", label="lower bounds above this")
         panel.set(xlabel=f"Time ({unit})", ylabel=labels.series_label(name), xlim=(0, times[-1]))
         panel.set_ylim(bottom=0)
+        panel.set_title("Counted" if at["band_source"] == COUNTED else "From the surrogate")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
     style.letter_panels(axes)
     return figure
@@ -82,7 +91,7 @@ def predictions(last: xr.Dataset) -> Figure:
         sns.scatterplot(x=at["simulated"] / size, y=at["held_out"] / size, ax=panel, **_DOTS)
         middle = float(at["simulated"].mean()) / size
         panel.axline((middle, middle), slope=1, color=style.GREY, linewidth=0.6)
-        summary = f"Q² = {float(at['q2']):.3f}, degree {float(at['degree']):.0f}"
+        summary = f"Q² = {float(at['q2']):.3f}, {at['form'].item()}"
         panel.text(0.04, 0.92, summary, transform=panel.transAxes)
         panel.set(xlabel=f"Simulated ({unit})", ylabel=f"Predicted ({unit})")
     style.letter_panels(axes)

@@ -4,24 +4,26 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from covercrack.units import DAYS_PER_YEAR
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from covercrack_workflow.figures import style
-from covercrack_workflow.service_life.answer import POINTS, Answer, Band, reliability_index
-from covercrack_workflow.service_life.stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.figures import labels, style
+from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.uq.counting import Band
+from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
 
-_LOOKS = {
+LOOKS = {
     INITIATION: (style.BLUE, "-"),
     CRACKING: (style.ORANGE, "-."),
-    LIMIT_WIDTH: (style.VERMILION, "-"),
-    FIB: (style.BLACK, "--"),
+    LIMIT_WIDTH: (style.VERMILION, "--"),
+    FIB: (style.BLACK, ":"),
 }
+_COUNTED_TIMES = 5
+_LARGEST_INDEX = 3.5
 
 
-def stage_labels(study: Study) -> dict[str, str]:
+def limit_state_labels(study: Study) -> dict[str, str]:
     case = study.median_case()
     assert study.service_life is not None
     return {
@@ -32,41 +34,55 @@ def stage_labels(study: Study) -> dict[str, str]:
     }
 
 
+@style.context()
 def draw_answer(answer: Answer, study: Study, paths: Sequence[Path]) -> None:
-    question, labels = study.service_life, stage_labels(study)
+    question, names = study.service_life, limit_state_labels(study)
     assert question is not None
-    years, life = answer.times / DAYS_PER_YEAR, question.design_life / DAYS_PER_YEAR
-    with style.context():
-        figure, axes = style.subplots(1, 3 if answer.by_cover else 2, row_height=3.1)
-        for stage, band in answer.by_time.items():
-            _draw(axes[0], years, band, stage, labels[stage])
-            chances = np.clip([band.value, band.high, band.low], 0.1 / POINTS, 1 - 0.1 / POINTS)
-            _draw(axes[1], years, Band(*reliability_index(chances)), stage)
-        axes[0].axhline(question.target_probability, color=style.GREY, lw=0.7, ls=":")
-        axes[1].axhline(
-            float(reliability_index(question.target_probability)), color=style.GREY, lw=0.7, ls=":"
+    unit, length = labels.time_unit(answer.times[-1])
+    times, target = answer.times / length, question.target_probability
+    figure, axes = style.subplots(1, 3 if answer.by_cover else 2, row_height=3.2)
+    for state, band in answer.by_time.items():
+        _draw(axes[0], times, band, state, names[state] + ", counted" * (state in answer.withheld))
+        indices = reliability_index(np.array([band.value, band.high, band.low]))
+        _draw(
+            axes[1], times, Band(*np.clip(indices, -2 * _LARGEST_INDEX, 2 * _LARGEST_INDEX)), state
         )
-        for panel in axes[:2]:
-            panel.axvline(life, color=style.GREY, lw=0.7, ls=":")
-            panel.set(xlabel="Time (years)", xlim=(0, years[-1]))
-        axes[0].set_ylabel("Probability")
-        axes[1].set(ylabel="Reliability index β", ylim=(max(axes[1].get_ylim()[0], -3.5), 3.5))
-        if answer.by_cover:
-            for stage, band in answer.by_cover.items():
-                _draw(axes[2], answer.covers, band, stage)
-            axes[2].axhline(question.target_probability, color=style.GREY, lw=0.7, ls=":")
-            axes[2].set(xlabel="Nominal cover (mm)", ylabel=f"Probability at {life:.3g} years")
-        for panel in axes[::2]:
-            panel.set_ylim(bottom=0)
-            panel.yaxis.set_major_formatter(PercentFormatter(1))
-        style.letter_panels(axes)
-        figure.suptitle(style.plain(study.name), fontsize=9)
-        if answer.by_time:
-            figure.legend(loc="outside lower center", ncols=4)
-        style.save(figure, *paths)
+    _draw_counted(axes[0], answer, times)
+    for panel in axes[:2]:
+        panel.axvline(times[answer.life], color=style.GREY, lw=0.7)
+        panel.set(xlabel=f"Time ({unit})", xlim=(0, 1.02 * times[-1]))
+    axes[0].set_ylabel("Probability")
+    axes[1].axhline(float(reliability_index(target)), color=style.GREY, lw=0.7)
+    lowest = np.clip(axes[1].get_ylim()[0], -_LARGEST_INDEX, 0)
+    axes[1].set(ylabel="Reliability index β", ylim=(lowest, _LARGEST_INDEX))
+    for state, band in answer.by_cover.items():
+        _draw(axes[2], answer.covers, band[:, answer.life], state)
+        life = labels.span(question.design_life)
+        axes[2].set(xlabel="Nominal cover (mm)", ylabel=f"Probability at {life}")
+    for panel in axes[::2]:
+        panel.axhline(target, color=style.GREY, lw=0.7)
+        panel.set_ylim(0, min(panel.get_ylim()[1], 1.01))
+        panel.yaxis.set_major_formatter(PercentFormatter(1))
+    style.letter_panels(axes)
+    figure.suptitle(style.plain(study.name), fontsize=9)
+    figure.legend(loc="outside lower center", ncols=3)
+    style.save(figure, *paths)
 
 
-def _draw(panel: Axes, x: np.ndarray, band: Band, stage: str, label: str | None = None) -> None:
-    colour, dashes = _LOOKS[stage]
+def _draw(panel: Axes, x: np.ndarray, band: Band, state: str, label: str | None = None) -> None:
+    colour, dashes = LOOKS[state]
     panel.fill_between(x, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
     panel.plot(x, band.value, color=colour, linestyle=dashes, label=label)
+
+
+def _draw_counted(panel: Axes, answer: Answer, times: np.ndarray) -> None:
+    """Beside each curve from the surrogate, what the runs alone say at a few times."""
+    states = [state for state in answer.counted if state not in answer.withheld]
+    last = np.linspace(0, len(times) - 1, _COUNTED_TIMES + 1).round().astype(int)[1:]
+    for place, state in enumerate(states):
+        shown = last - 2 * (len(states) - 1 - place)  # Neighbouring times keep the bars apart.
+        band = answer.counted[state][shown]
+        errors = band.value - band.low, band.high - band.value
+        label = None if place else "Counted from the runs"
+        look = {"color": LOOKS[state][0], "elinewidth": 0.6, "markersize": 2.5, "label": label}
+        panel.errorbar(times[shown], band.value, np.maximum(errors, 0), fmt="o", **look)  # type: ignore[arg-type]

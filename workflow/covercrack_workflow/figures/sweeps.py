@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.figures.sweep_groups import Sweep, split
+from covercrack_workflow.uq.limit_states import limit_state_times, visible_widths
 from covercrack_workflow.uq.outcomes import EVENTS
 from covercrack_workflow.uq.runs import failed
 
@@ -63,11 +64,11 @@ def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
 def _curves(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame, label: str) -> None:
     unit, length = labels.time_unit(float(runs["time"].max()))
     shown = np.unique(np.linspace(0, len(cases) - 1, _MOST_CURVES).round().astype(int))
-    curves = []
+    curves, (series, finals) = [], visible_widths(runs)
     for row in shown:
         run = runs.isel(run=row)
         times = np.append(run["time"], run["end_time"]) / length
-        widths = np.append(run["crack_width"], run["final_crack_width"])
+        widths = np.append(series[row], finals[row])
         curves.append(pd.DataFrame({"time": times, "width": widths, "run": row}).dropna())
     frame = pd.concat(curves, ignore_index=True).join(cases, on="run")
     frame = frame.rename(columns={"level": label, "group": " "})
@@ -92,7 +93,7 @@ def _curves(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame, label: str) -> N
 
 
 def _final_widths(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
-    frame = cases.assign(y=runs["final_crack_width"].values, status=runs["status"].values)
+    frame = cases.assign(y=visible_widths(runs)[1], status=runs["status"].values)
     _points(panel, frame.assign(y=frame["y"].where(frame["status"] == "completed")), style.BLUE)
     _bounds(panel, frame[frame["status"] == "stopped"], style.BLUE, "at least (stopped)")
     lost = int(failed(runs).sum())
@@ -104,9 +105,9 @@ def _final_widths(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
 def _events(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
     unit, length = labels.time_unit(float(runs["time"].max()))
     pending = np.zeros(len(cases), dtype=bool)
-    for event, colour in zip(EVENTS, style.COLOURS, strict=False):
-        _points(panel, cases.assign(y=runs[event].values / length), colour, EVENTS[event])
-        pending |= runs[event].isnull().values
+    for (event, days), colour in zip(limit_state_times(runs).items(), style.COLOURS, strict=False):
+        _points(panel, cases.assign(y=days / length), colour, EVENTS[event])
+        pending |= np.isnan(days)
     ended = cases.assign(y=runs["end_time"].values / length)
     _bounds(panel, ended[pending & ~failed(runs)], style.GREY, "no crack by then")
     panel.set_title("Events")

@@ -14,7 +14,8 @@ from pathlib import Path
 
 from covercrack import InputError
 
-FORMAT_VERSION = 1
+# The newest format that can be read. Only a surrogate with stages is written in format 2.
+FORMAT_VERSION = 2
 
 # zarr reads a lost chunk as NaN without a word, so every member is listed here with its CRC-32.
 _CHECKSUMS = ".checksums"

@@ -18,6 +18,7 @@ def sensitivity(
     outdated: Sequence[Path] = (),
 ) -> None:
     from covercrack_workflow.uq.analysis import analyse
+    from covercrack_workflow.uq.methods import Problem
     from covercrack_workflow.uq.stored import to_dataset
     from covercrack_workflow.uq.tables import tables_of
 
@@ -30,27 +31,28 @@ def sensitivity(
     if len(failures):
         write_csv(failures, failed_runs)
 
-    result = analyse(sample, study.uncertain, study.sampling, study.analysis)
+    result = analyse(sample, Problem.of(study))
     write_store(result.dataset, sensitivity)
-    surrogates = to_dataset(result.surrogates, study.uncertain, study.analysis.min_q2)
-    surrogates.attrs["omitted_runs"] = result.dataset.attrs["omitted_runs"]
-    write_store(surrogates, surrogate)
+    attrs = {key: result.dataset.attrs[key] for key in ("study", "min_q2", "omitted_runs")}
+    write_store(to_dataset(result.surrogate, study.uncertain, attrs), surrogate)
     frames = tables_of(result.dataset)
     for path in tables:
         write_csv(frames[path.stem], path)
 
 
 def service_life(
-    samples: Path, tables: Sequence[Path], figure: Sequence[Path], section: Path
+    samples: Path, surrogate: Path, tables: Sequence[Path], figure: Sequence[Path], section: Path
 ) -> None:
     from covercrack_workflow.figures.service_life import draw_answer
     from covercrack_workflow.report.service_life import answer_section
-    from covercrack_workflow.service_life.answer import assess, tables_of
+    from covercrack_workflow.service_life.answer import assess
+    from covercrack_workflow.service_life.tables import tables_of
+    from covercrack_workflow.uq.stored import from_dataset
 
     sample = open_store(samples)
     study = study_of(sample)
-    random = runs.random_runs(sample, study.uncertain, study.sampling, study.analysis)
-    answer = assess(study, random)
+    random = runs.random_runs(sample, len(study.uncertain), study.sampling)
+    answer = assess(study, random, from_dataset(open_store(surrogate)))
     frames = tables_of(answer)
     for path in tables:
         write_csv(frames[path.stem], path)

@@ -3,45 +3,39 @@
 import json
 from collections.abc import Mapping
 from importlib.metadata import version
+from itertools import islice
 
 import xarray as xr
-from covercrack.parameters import PRESETS, describe
+from covercrack import make_case
+from covercrack.parameters import describe
 
 from covercrack_workflow.figures import labels
-from covercrack_workflow.report.sections import Figure, Section, Table
+from covercrack_workflow.report import words
+from covercrack_workflow.report.limits import limits
+from covercrack_workflow.report.sections import Block, Section, Table
 from covercrack_workflow.report.sweeps import MOST_ROWS
+from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.points import kinds, points
 from covercrack_workflow.uq import runs
-
-LIMITS = [
-    "The concrete is saturated, and chloride moves by diffusion alone: there is no wetting and "
-    "drying.",
-    "The corrosion current is prescribed. It does not respond to oxygen, moisture or cracking.",
-    "The model cracks early against accelerated laboratory tests, which need several times more "
-    "corrosion for a first crack. Read times to cracking as early, and its probability as high.",
-]
-_ALTERNATIVES = {"diffusivity": "apparent_diffusivity", "salinity": "surface_chloride"}
 
 
 def failures(stores: Mapping[str, xr.Dataset]) -> Section:
     """Empty if nothing failed."""
-    answer: list[str] = []
-    blocks: list[str | Figure | Table] = []
+    cautions: list[str] = []
+    blocks: list[Block] = []
     for kind in [kind for kind in ("samples", "sweeps") if kind in stores]:
         names = [str(name) for name in stores[kind].coords if name in describe()]
         table = runs.failures(stores[kind], names)
         if table.empty:
             continue
-        counted = f"{len(table)} of the {stores[kind].sizes['run']} runs in {kind}.zarr failed"
+        counted = (
+            f"{len(table)} of {words.count(stores[kind].sizes['run'], 'run')} in {kind}.zarr failed"
+        )
         if kind == "samples":
-            omitted = stores["sensitivity"].attrs["omitted_runs"]
-            blocks_too = f", with the rest of their blocks ({omitted} runs in all)"
-            answer.append(
-                f"Caution: {counted} and were left out{blocks_too * (omitted > len(table))}. "
-                "Failures are seldom random, so every figure here may be biased."
-            )
+            cautions.append(f"Caution: {counted}. {_use_of_failed_runs(stores['sensitivity'])}")
         else:
-            answer.append(f"Caution: {counted}, and are drawn only as far as they got.")
+            cautions.append(f"Caution: {counted}. A failed run is shown only as far as it got.")
         shown = table.drop(columns="end_time").head(MOST_ROWS)
         blocks.append(
             Table(
@@ -50,41 +44,68 @@ def failures(stores: Mapping[str, xr.Dataset]) -> Section:
                 rows=[list(map(labels.value, row)) for row in shown.itertuples(index=False)],
             )
         )
-    return Section(title="Failed runs", answer=answer, blocks=blocks)
+    return Section(title="Failed runs", cautions=cautions, blocks=blocks)
+
+
+def _use_of_failed_runs(found: xr.Dataset) -> str:
+    sentences = []
+    if "probability" in found:
+        sentences.append("Probabilities count what a failed run had reached when it ended.")
+    if omitted := found.attrs["omitted_runs"]:
+        blocks = ", in whole blocks of the design" * (found.attrs["method"] != "surrogate")
+        sentences.append(f"The indices leave out {words.count(omitted, 'run')}{blocks}.")
+    return " ".join([*sentences, "Failures are seldom random, so the results may be biased."])
 
 
 def assumptions(study: Study, stores: Mapping[str, xr.Dataset]) -> Section:
-    # The service-life section states the same limits, and more.
-    blocks: list[str | Figure | Table] = [] if study.service_life else [*LIMITS]
+    blocks: list[Block] = [*limits(study)[1]]
+    blocks += [f"Warning: {warning}." for warning in study_warnings(study)]
     if study.uncertain:
-        rows = [[labels.label(entry.name), entry.describe()] for entry in study.uncertain]
-        caption = "Uncertain inputs, taken as independent. The results hold for these alone"
-        blocks.append(Table(caption=caption, header=["Input", "Distribution"], rows=rows))
-    sampled = {entry.name for entry in study.uncertain}
-    swept = set(stores["sweeps"].coords) if "sweeps" in stores else set()
-    preset = PRESETS[study.case.get("preset", "chen_mortar")]
-    given, defaults = [], []
+        blocks.append(_uncertain_inputs(study))
+    if study.correlations:
+        rows = [[*map(labels.label, pair.between), f"{pair.rank:g}"] for pair in study.correlations]
+        header = ["Input", "Input", "Rank correlation"]
+        blocks.append(Table(caption="Correlated inputs", header=header, rows=rows))
+    # The values of one case, with all that follows from its preset.
+    varied = {name for store in stores.values() for name in store.coords if name != "duration"}
+    varied |= {entry.name for entry in study.uncertain}
+    cases = [
+        make_case(point.values) for kind in kinds(study) for point in islice(points(study, kind), 2)
+    ]
+    given, others = [], []
     for name, info in describe().items():
-        replaced = _ALTERNATIVES.get(name) in {*study.case, *sampled}
-        if name in sampled and "sweeps" not in stores:
-            continue
-        where = "; varied above" * (name in sampled | swept)
-        if name in study.case:
-            given.append([labels.label(name), labels.value(study.case[name]) + where])
-        elif info.default not in (None, ()) and not replaced:
-            shown = labels.value(preset.get(name, info.default)) + where
-            defaults.append([labels.label(name), shown, info.source])
+        values = {getattr(case, name) for case in cases}
+        if name in varied or len(values) > 1:
+            if name in study.case:
+                given.append(
+                    [
+                        labels.label(name),
+                        f"{labels.value(study.case[name])}, where it is not varied",
+                    ]
+                )
+        elif name in study.case:
+            given.append([labels.label(name), labels.value(values.pop())])
+        elif (value := values.pop()) not in (None, ()):
+            source = info.source if value == info.default else "follows from the study"
+            others.append([labels.label(name), labels.value(value), source])
     if given:
         blocks.append(Table(caption="Set by the study", header=["Parameter", "Value"], rows=given))
-    blocks.append(
-        Table(
-            caption="Left at their defaults (tables and sections are those of Korec et al.)",
-            header=["Parameter", "Value", "Source"],
-            rows=defaults,
-            folded=True,
-        )
-    )
+    caption = "Other fixed values (tables and sections are those of Korec et al.)"
+    header = ["Parameter", "Value", "Source"]
+    blocks.append(Table(caption=caption, header=header, rows=others, folded=True))
     return Section(title="Assumptions", blocks=blocks)
+
+
+def _uncertain_inputs(study: Study) -> Table:
+    built, rows = study.service_life and study.service_life.cover, []
+    for entry in study.uncertain:
+        law = entry.describe()
+        if built and entry.name == "cover":
+            law = f"as built: lognormal, mean {built.mean:g}, sd {built.sd:g}; simulated: {law}"
+        rows.append([labels.label(entry.name), law, entry.source or "not stated"])
+    joint = "independent but for the correlations below" if study.correlations else "independent"
+    caption = f"Uncertain inputs, taken as {joint}. The results hold for these alone"
+    return Table(caption=caption, header=["Input", "Distribution", "Source"], rows=rows)
 
 
 def provenance(study: Study, stores: Mapping[str, xr.Dataset]) -> Section:

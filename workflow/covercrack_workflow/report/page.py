@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
-from covercrack.parameters import describe
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from covercrack_workflow.files.archive import write_text
-from covercrack_workflow.report import context, sample, sweeps
+from covercrack_workflow.report import context, ranking, sample, sweeps
+from covercrack_workflow.report.limits import limits
 from covercrack_workflow.report.sections import Figure, Section
-from covercrack_workflow.study.model import Study, study_of
+from covercrack_workflow.study.model import study_of
 
 
 def write_report(
@@ -19,17 +19,20 @@ def write_report(
 ) -> None:
     """`leading` are files of sections that other jobs wrote. They open the report."""
     study = study_of(next(iter(stores.values())))
-    failures = context.failures(stores)
     sections = [Section.model_validate_json(path.read_bytes()) for path in leading]
     if "sensitivity" in stores:
         found = stores["sensitivity"]
-        sections.append(sample.sensitivity(found))
+        sections.append(ranking.section(found, study))
         if "probability" in found:
-            sections.append(sample.likelihood(found, study, _cracking_width(study)))
+            sections.append(sample.likelihood(found, study))
         sections.append(sample.trust(found))
     if "sweeps" in stores:
         sections.append(sweeps.section(stores["sweeps"]))
-    sections += [failures, context.assumptions(study, stores), context.provenance(study, stores)]
+    sections += [
+        context.failures(stores),
+        context.assumptions(study, stores),
+        context.provenance(study, stores),
+    ]
 
     def image(figure: Figure) -> str | None:
         """None for a figure that this analysis had nothing to show in."""
@@ -45,15 +48,10 @@ def write_report(
     )
     page = templates.get_template("page.html").render(
         name=study.name,
-        cautions=failures.answer,
-        answer=[line for part in sections if part is not failures for line in part.answer],
+        cautions=[line for part in sections for line in part.cautions],
+        answer=[line for part in sections for line in part.answer],
         sections=[part for part in sections if part.blocks],
+        limits=limits(study)[0],
         image=image,
     )
     write_text(page, out)
-
-
-def _cracking_width(study: Study) -> str:
-    if any(entry.name == "cracking_width" for entry in study.uncertain):
-        return "the uncertain cracking width"
-    return f"{study.case.get('cracking_width', describe()['cracking_width'].default):g} mm"

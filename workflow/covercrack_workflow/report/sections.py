@@ -25,12 +25,16 @@ class Table(_Part):
     folded: bool = False
 
 
+Block = str | Figure | Table
+
+
 class Section(_Part):
-    """A titled run of paragraphs, figures and tables, and its sentences for the opening answer."""
+    """A titled run of blocks. Its `cautions`, and then its `answer`, open the report."""
 
     title: str
+    cautions: list[str] = []
     answer: list[str] = []
-    blocks: list[str | Figure | Table] = []
+    blocks: list[Block] = []
 
     def write(self, path: Path) -> None:
         write_text(self.model_dump_json(indent=1), path)

@@ -1,228 +1,259 @@
-"""The service-life section of a study's report, with its tables and its figure."""
+"""The service-life section of a study's report."""
 
 import math
 
 import numpy as np
 import xarray as xr
-from covercrack import Case
-from covercrack.units import DAYS_PER_YEAR
 
-from covercrack_workflow.figures.service_life import stage_labels
-from covercrack_workflow.report.sections import Figure, Section, Table
-from covercrack_workflow.service_life.answer import (
-    POINTS,
-    Answer,
-    Band,
-    LeastCover,
-    reliability_index,
-)
-from covercrack_workflow.service_life.stages import CRACKING, FIB, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.figures import labels
+from covercrack_workflow.figures.service_life import limit_state_labels
+from covercrack_workflow.report import words
+from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.service_life.answer import FIB, Answer, Interval, reliability_index
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.study.service_life import ServiceLife
+from covercrack_workflow.uq.counting import Band
+from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
 
-LIMITS = [
-    "The concrete is saturated and chloride only diffuses. Wetting and drying enter only through "
-    "the fitted diffusivity, the surface content and the convection depth.",
-    "The corrosion current is prescribed. It does not respond to oxygen, moisture or cracking, "
-    "and the delay from initiation to cracking is about inversely proportional to it.",
-    "Cracking comes early against accelerated laboratory tests, which need several times more "
-    "corrosion for a first crack. Read the times to cracking and to the limit width as early "
-    "estimates; the time to initiation is not affected.",
-    "A probability is that of one section with independent inputs, not of the first damage "
-    "anywhere in a structure. Intervals hold the error of the sample and the surrogate, not that "
-    "of the model, its resolution or the input distributions.",
-]
+# The closed form disagrees if it is outside the interval, and off by both of these.
+_NOTABLE_RATIO, _NOTABLE_DIFFERENCE = 1.25, 0.01
 
 
 def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
-    question, case, labels = study.service_life, study.median_case(), stage_labels(study)
-    assert question is not None
-    level = f"{100 * study.analysis.confidence:g} %"
-    blocks: list[str | Figure | Table] = [_method(answer, question, runs.sizes["run"])]
-    if answer.by_time:
-        caption = (
-            f"Probabilities and reliability indices, with {level} intervals. "
-            "Dotted lines mark the design life and the target."
-        )
-        blocks.append(Figure(name="service_life", caption=caption))
-        blocks.append(_at_design_life(answer, question, labels, level))
-        blocks.append(_against_time(answer, labels))
-    blocks += _remarks(answer, runs, labels)
-    blocks += ["Limits of this answer:", *LIMITS]
-    return Section(
-        title="Service life", answer=_sentences(answer, question, case, level), blocks=blocks
+    text = _Text(answer, study, runs)
+    caption = (
+        f"Probabilities and reliability indices, with {words.level(study)} intervals. Grey lines "
+        "mark the design life and the target."
     )
+    blocks: list[Block] = [
+        Figure(name="service_life", caption=caption),
+        text.at_design_life(),
+        text.against_time(),
+        text.method(),
+        *text.remarks(),
+    ]
+    sentences = [text.probabilities(), text.verdict(), *text.least_covers(), *text.closed_form()]
+    return Section(title="Service life", answer=sentences, cautions=text.cautions(), blocks=blocks)
 
 
-def _percent(chance: float) -> str:
-    if 0 < chance < 0.001:
-        return "under 0.1 %"
-    if 0.999 < chance < 1:
-        return "over 99.9 %"
-    return f"{100 * chance:.{0 if 0.095 < chance < 0.99 or chance in (0, 1) else 1}f} %"
+class _Text:
+    """The sentences and tables of one answer."""
+
+    def __init__(self, answer: Answer, study: Study, runs: xr.Dataset) -> None:
+        assert study.service_life is not None
+        self._answer, self._study, self._question = answer, study, study.service_life
+        self._runs = runs.sizes["run"]
+        self._delaminated = int(runs["delamination_time"].notnull().sum())
+        self._labels, case = limit_state_labels(study), study.median_case()
+        self._life = labels.span(self._question.design_life)
+        self._target = f"{100 * self._question.target_probability:g} %"
+        self._events = {
+            INITIATION: "corrosion starting",
+            CRACKING: f"a {case.cracking_width:g} mm crack",
+            LIMIT_WIDTH: f"a crack wider than {self._question.width(case):g} mm",
+        }
+        self._counted = [state for state in self._events if state in answer.withheld]
+
+    def probabilities(self) -> str:
+        built = self._question.cover
+        opening = f"With a nominal cover of {built.mean:g} mm, the" if built else "The"
+        chances = [f"{self._chance(state)} for {event}" for state, event in self._events.items()]
+        sentences = [f"{opening} probability within {self._life} is {labels.listed(chances)}."]
+        sentences += ["Delamination counts as both kinds of crack."] * (self._delaminated > 0)
+        if self._counted:
+            which = (
+                "These are"
+                if len(self._counted) == 3
+                else f"For {self._named(self._counted)} it is"
+            )
+            sentences.append(
+                f"{which} counted from {self._sample()}, as the surrogate is withheld."
+            )
+        return " ".join(
+            [*sentences, f"Intervals and bounds are at {words.level(self._study)} confidence."]
+        )
+
+    def verdict(self) -> str:
+        target = self._question.target_probability
+        at_life = {s: self._answer.at_design_life(self._answer.by_time[s]) for s in self._events}
+        met = [state for state, chance in at_life.items() if chance.high <= target]
+        missed = [state for state, chance in at_life.items() if chance.low > target]
+        open_ = [state for state in at_life if state not in met + missed]
+        sentences = []
+        if missed:
+            passed = [f"{self._passed(state)} for {self._events[state]}" for state in missed]
+            sentences.append(f"is missed: it is passed after {labels.listed(passed)}")
+        if met:
+            sentences.append(f"is met for {'all three' if len(met) == 3 else self._named(met)}")
+        if open_:
+            sentences.append(
+                f"lies within the interval for {self._named(open_)}, so these runs cannot tell "
+                "whether it is met there"
+            )
+        return f"The target of {self._target} " + ". It ".join(sentences) + "."
+
+    def least_covers(self) -> list[str]:
+        found = [state for state in self._events if state in self._answer.least_cover]
+        if not found:
+            return []
+        covers = [f"{self._cover(state)} for {self._events[state]}" for state in found]
+        sentence = (
+            f"The least nominal cover that keeps the probability within {self._target} is "
+            f"{labels.listed(covers)}."
+        )
+        if later := list(self._events)[list(self._events).index(found[-1]) + 1 :]:
+            sentence += f" For {self._named(later)} it is withheld, but it cannot be more."
+        return [sentence]
+
+    def closed_form(self) -> list[str]:
+        if FIB not in self._answer.by_time:
+            return []
+        fib, ours = (
+            self._answer.at_design_life(self._answer.by_time[s]) for s in (FIB, INITIATION)
+        )
+        sentence = (
+            "For comparison, the closed form of fib Bulletin 34, which sees one face and no bar, "
+            f"gives {self._chance(FIB)} for corrosion starting"
+        )
+        if FIB in self._answer.least_cover:
+            sentence += f" and a least cover of {self._cover(FIB)}"
+        smaller, larger = sorted([fib.value, ours.value])
+        is_notable = larger > max(_NOTABLE_RATIO * smaller, smaller + _NOTABLE_DIFFERENCE)
+        if is_notable and fib.value < ours.low:
+            sentence += (
+                ". That disagrees with the runs and is on the unsafe side: do not rely on it"
+            )
+        elif is_notable and fib.value > ours.high:
+            sentence += ". That disagrees with the runs, which give a lower probability"
+        return [sentence + "."]
+
+    def cautions(self) -> list[str]:
+        apart = self._answer.disagreements()
+        return [words.disagreement(self._events[state], times) for state, times in apart.items()]
+
+    def method(self) -> str:
+        answer, built, sentences = self._answer, self._question.cover, []
+        if built is not None:
+            sentences.append(
+                f"The cover as built is lognormal with a mean of {built.mean:g} mm and a standard "
+                f"deviation of {built.sd:g} mm. Other nominal covers keep that deviation."
+            )
+        elif len(answer.covers):
+            sentences.append("Other nominal covers shift the distribution of the cover.")
+        if len(self._counted) < 3:
+            sentences.append(
+                f"Probabilities come from {answer.points:,} sections drawn from the surrogate, "
+                "except where they are marked as counted."
+            )
+        sentences.append(f"Counted values come from {self._sample()}, with binomial intervals.")
+        return " ".join(sentences)
+
+    def at_design_life(self) -> Table:
+        answer, rows = self._answer, []
+        for state, band in answer.by_time.items():
+            counted, q2 = answer.counted.get(state), answer.q2.get(state, math.nan)
+            rows.append(
+                [
+                    self._labels[state] + ", counted" * (state in self._counted),
+                    self._chance(state),
+                    _index(band.value[answer.life]),
+                    self._passed(state),
+                    self._cover(state) if state in answer.least_cover else "–",
+                    _chance(counted, answer.life) if counted else "–",
+                    "–" if math.isnan(q2) else f"{q2:.3f}",
+                ]
+            )
+        header = ["Event", "Probability", "β", "Target passed by", "Least cover", "Counted", "Q²"]
+        caption = (
+            f"At {self._life}, against a target of {self._target} "
+            f"(β = {_index(self._question.target_probability)}), with {words.level(self._study)} "
+            "intervals"
+        )
+        return Table(caption=caption, header=header, rows=rows)
+
+    def against_time(self) -> Table:
+        times, bands = self._answer.times, self._answer.by_time
+        shown = times.searchsorted(np.linspace(0.1, 1, 10) * times[-1] * (1 - 1e-9))
+        rows = [
+            [
+                labels.span(times[at]),
+                *(f"{_chance(band, at)}; β {_index(band.value[at])}" for band in bands.values()),
+            ]
+            for at in shown
+        ]
+        header = ["Time", *(self._labels[state] for state in bands)]
+        caption = "Probability and reliability index against time"
+        return Table(caption=caption, header=header, rows=rows, folded=True)
+
+    def remarks(self) -> list[str]:
+        answer = self._answer
+        remarks = [
+            f"{self._labels[state]}: the surrogate is withheld, since {answer.withheld[state]}. "
+            f"It was reached in {answer.reached[state]} of {words.count(self._runs, 'run')}."
+            for state in self._counted
+        ]
+        if self._counted and INITIATION not in self._counted:
+            remarks.append("A counted probability is cut off at that of the event before it.")
+        if FIB in answer.withheld:
+            remarks.append(f"The fib closed form does not apply: {answer.withheld[FIB]}.")
+        else:
+            remarks.append(
+                "The closed form uses the same inputs. The full model tends to initiate sooner, "
+                "since chloride piles up in front of a bar and may come from two faces."
+            )
+        if len(answer.covers) == 0:
+            remarks.append(
+                "A least cover needs runs over a range of covers wider than the cover's own "
+                "scatter. Make cover uncertain over the designs to compare, and give the cover as "
+                "built in service_life.cover."
+            )
+        elif any(math.isinf(least.value) for least in answer.least_cover.values()):
+            remarks.append(
+                f"The runs support nominal covers from {answer.covers[0]:g} to "
+                f"{answer.covers[-1]:g} mm. To find a least cover outside these, widen the "
+                "uncertain entry for cover."
+            )
+        if self._delaminated:
+            remarks.append(
+                f"In {self._delaminated} of {words.count(self._runs, 'run')} the cracks of "
+                "neighbouring bars joined. Delaminated cover can fall off with no crack on its "
+                "surface, so it counts as cracked and as past the limit width."
+            )
+        return remarks
+
+    def _named(self, states: list[str]) -> str:
+        return labels.listed([self._events[state] for state in states])
+
+    def _sample(self) -> str:
+        runs = words.count(self._runs, "run")
+        if self._question.cover is None:
+            return runs
+        worth = f"{self._answer.effective_runs:.0f}"
+        return f"{runs} (worth {worth} when they are weighted to the cover as built)"
+
+    def _chance(self, state: str) -> str:
+        return _chance(self._answer.by_time[state], self._answer.life)
+
+    def _passed(self, state: str) -> str:
+        passed = self._answer.target_passed[state]
+        return words.days_interval(passed.value, passed.low, passed.high, self._answer.times[-1])
+
+    def _cover(self, state: str) -> str:
+        return _cover(self._answer.least_cover[state], self._answer.covers)
+
+
+def _chance(band: Band, at: int) -> str:
+    return words.chance(band.value[at], band.low[at], band.high[at])
 
 
 def _index(chance: float) -> str:
-    return f"{reliability_index(chance):.2f}" if 0 < chance < 1 else "undefined"
+    return f"{reliability_index(chance):z.2f}" if 0 < chance < 1 else "–"
 
 
-def _span(days: float) -> str:
-    return f"{days / DAYS_PER_YEAR:.3g} years" if days > DAYS_PER_YEAR else f"{days:.3g} days"
+def _cover(least: Interval, covers: np.ndarray) -> str:
+    def millimetres(cover: float) -> str:
+        if math.isfinite(cover):
+            return f"{cover:.1f} mm"
+        return f"over {covers[-1]:g} mm" if cover > 0 else f"under {covers[0]:g} mm"
 
-
-def _chance(band: Band, at: int, stage: str) -> str:
-    interval = "" if stage == FIB else f" ({_percent(band.low[at])} to {_percent(band.high[at])})"
-    return _percent(band.value[at]) + interval
-
-
-def _millimetres(cover: float, answer: Answer) -> str:
-    if math.isfinite(cover):
-        return f"{cover:.1f} mm"
-    return f"over {answer.covers[-1]:g} mm" if cover > 0 else f"under {answer.covers[0]:g} mm"
-
-
-def _cover(least: LeastCover, answer: Answer) -> str:
-    value, low, high = (_millimetres(c, answer) for c in (least.value, least.low, least.high))
+    value, low, high = map(millimetres, (least.value, least.low, least.high))
     return value if low == high else f"{value} ({low.removesuffix(' mm')} to {high})"
-
-
-def _sentences(answer: Answer, question: ServiceLife, case: Case, level: str) -> list[str]:
-    at, life = int(answer.times.searchsorted(question.design_life)), _span(question.design_life)
-    events = {
-        INITIATION: "corrosion starting",
-        CRACKING: f"a {case.cracking_width:g} mm crack",
-        LIMIT_WIDTH: f"a crack wider than {question.width(case):g} mm",
-    }
-    built = f"With a nominal cover of {question.cover.mean:g} mm, the" if question.cover else "The"
-    chances = [
-        f"{_chance(answer.by_time[stage], at, stage)} for {event}"
-        for stage, event in events.items()
-        if stage in answer.by_time
-    ]
-    sentences = []
-    if chances:
-        sentences.append(
-            f"{built} probability within {life} is {_listed(chances)}. Brackets hold {level} "
-            "intervals."
-        )
-    covers = [
-        f"{_cover(answer.least_cover[stage], answer)} for {event}"
-        for stage, event in events.items()
-        if stage in answer.least_cover
-    ]
-    if covers:
-        sentences.append(
-            "The least nominal cover that keeps the probability within "
-            f"{100 * question.target_probability:g} % is {_listed(covers)}."
-        )
-    if FIB in answer.by_time:
-        least = answer.least_cover.get(FIB)
-        sentences.append(
-            "The closed form of fib Bulletin 34 puts the probability of corrosion starting at "
-            + _percent(answer.by_time[FIB].value[at])
-            + (f", and the least cover at {_cover(least, answer)}." if least else ".")
-        )
-    if lacking := [event for stage, event in events.items() if stage in answer.withheld]:
-        what = "least cover" if answer.counted else "service-life answer"
-        sentences.append(f"The runs give no {what} for {_listed(lacking)}: see Service life.")
-    return sentences
-
-
-def _listed(items: list[str]) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
-
-
-def _method(answer: Answer, question: ServiceLife, runs: int) -> str:
-    surrogate = f"{POINTS:,} draws from a surrogate of the {runs} runs"
-    if question.cover is not None:
-        return (
-            f"The cover as built is lognormal with mean {question.cover.mean:g} mm and standard "
-            f"deviation {question.cover.sd:g} mm, which stays the same for other nominal covers. "
-            f"Probabilities come from {surrogate}, and intervals from its bootstrap."
-        )
-    counted = f"Probabilities against time are counted from {runs} runs, with binomial intervals."
-    if answer.least_cover:
-        counted += f" Other covers shift the sampled cover's distribution, using {surrogate}."
-    return counted
-
-
-def _at_design_life(
-    answer: Answer, question: ServiceLife, labels: dict[str, str], level: str
-) -> Table:
-    at, target = int(answer.times.searchsorted(question.design_life)), question.target_probability
-    rows = []
-    for stage, band in answer.by_time.items():
-        passed = answer.times[band.value > target]
-        rows.append(
-            [
-                labels[stage],
-                _chance(band, at, stage),
-                _index(band.value[at]),
-                _span(passed[0]) if len(passed) else f"after {_span(answer.times[-1])}",
-                _cover(answer.least_cover[stage], answer) if stage in answer.least_cover else "–",
-                f"{answer.q2[stage]:.3f}" if stage in answer.q2 else "–",
-            ]
-        )
-    return Table(
-        caption=f"At {_span(question.design_life)}, against a target of {100 * target:g} % "
-        f"(β = {_index(target)}), with {level} intervals.",
-        header=["Event", "Probability", "β", "Target passed by", "Least cover", "Surrogate's Q²"],
-        rows=rows,
-    )
-
-
-def _against_time(answer: Answer, labels: dict[str, str]) -> Table:
-    shown = answer.times.searchsorted(np.linspace(0.1, 1, 10) * answer.times[-1] * (1 - 1e-9))
-    rows = [
-        [
-            _span(answer.times[at]),
-            *(
-                f"{_percent(b.value[at])} (β {_index(b.value[at])})"
-                for b in answer.by_time.values()
-            ),
-        ]
-        for at in shown
-    ]
-    return Table(
-        caption="Probability and reliability index against time.",
-        header=["Time", *(labels[stage] for stage in answer.by_time)],
-        rows=rows,
-        folded=True,
-    )
-
-
-def _remarks(answer: Answer, runs: xr.Dataset, labels: dict[str, str]) -> list[str]:
-    total, remarks = runs.sizes["run"], []
-    for stage, reason in answer.withheld.items():
-        if stage == FIB:
-            remarks.append(f"The fib closed form does not apply: {reason}.")
-        else:
-            remarks.append(
-                f"{labels[stage]}: {answer.reached[stage]} of {total} runs got there, and results "
-                f"from the surrogate are withheld ({reason}). Raise sampling.runs, run longer, or "
-                "simulate thinner covers."
-            )
-    if FIB in answer.by_time:
-        remarks.append(
-            "The fib estimate uses the same inputs, one exposed face and no bar. The full model "
-            "tends to initiate sooner: chloride piles up in front of a bar, and may come from "
-            "two faces."
-        )
-    if len(answer.covers) == 0:
-        remarks.append(
-            "A least cover needs runs over a range of covers wider than the cover's own scatter. "
-            "Make cover uncertain over the designs to compare, and give the cover as built in "
-            "service_life.cover."
-        )
-    elif any(math.isinf(least.value) for least in answer.least_cover.values()):
-        remarks.append(
-            f"The runs support nominal covers from {answer.covers[0]:g} to {answer.covers[-1]:g} "
-            "mm. To find a least cover outside these, widen the uncertain entry for cover."
-        )
-    if delaminated := int(np.isfinite(runs["delamination_time"].values).sum()):
-        remarks.append(
-            f"In {delaminated} of {total} runs the cracks of neighbouring bars joined before the "
-            "run ended. Delaminated cover can fall off with no crack on its surface, so from then "
-            "on this section counts it as cracked and as past the limit width."
-        )
-    return remarks

@@ -1,13 +1,18 @@
 """The report's section on sweeps and tables of cases."""
 
 import math
+from collections.abc import Callable
 
+import numpy as np
 import xarray as xr
 
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.sweep_groups import Sweep, split
-from covercrack_workflow.report.sections import Figure, Section, Table
+from covercrack_workflow.report import words
+from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.study.cautions import sweep_inputs
 from covercrack_workflow.study.model import study_of
+from covercrack_workflow.uq.limit_states import CRACKING, limit_state_times, visible_widths
 from covercrack_workflow.uq.outcomes import EVENTS, SERIES, series_of
 from covercrack_workflow.uq.runs import failed
 
@@ -16,33 +21,53 @@ _MOST_ANSWERS = 6
 
 
 def section(sweeps: xr.Dataset) -> Section:
-    blocks: list[str | Figure | Table] = []
-    answer = []
+    study = study_of(sweeps)
+    blocks: list[Block] = []
+    cautions, answer = [], []
+    if held := [entry for entry in sweep_inputs(study) if not entry.swept]:
+        values = labels.listed([f"{labels.name_of(u.name)} at {u.describe()}" for u in held])
+        blocks.append(f"Where a sweep does not vary an uncertain input, it holds {values}.")
+    if outside := [labels.name_of(entry.name) for entry in held if entry.outside]:
+        cure = " Add sweeps_at: medians to the study." * (study.sweeps_at == "case")
+        cautions.append(
+            f"Caution: the sweeps hold {labels.listed(outside)} outside the range of the "
+            f"uncertain inputs, so they describe another structure.{cure}"
+        )
     for sweep in split(sweeps):
-        title = labels.sentence_case(sweep.title)
-        caption = f"{title}. Other parameters are as under Assumptions."
+        caption = f"{labels.sentence_case(sweep.title)}. Widths are those of a crack on any face."
         blocks += [Figure(name=sweep.figure, caption=caption), _table(sweep)]
         answer.append(_finding(sweep))
-    answers_itself = not study_of(sweeps).has_samples
-    return Section(title="Sweeps", answer=answer[:_MOST_ANSWERS] * answers_itself, blocks=blocks)
+    answer = [] if study.has_samples else answer[:_MOST_ANSWERS]
+    return Section(title="Sweeps", cautions=cautions, answer=answer, blocks=blocks)
 
 
 def _finding(sweep: Sweep) -> str:
-    runs = sweep.runs.isel(run=~failed(sweep.runs))
-    count, cracked = runs.sizes["run"], runs["cracking_time"].dropna("run")
-    if count == 0:
-        return f"In {sweep.title}, no run succeeded."
-    widths = runs["final_crack_width"]
-    low, high = (f"{float(width):.3f}" for width in (widths.min(), widths.max()))
-    ending = f"the final width is {low if low == high else f'{low} to {high}'} mm"
-    if (runs["status"] == "stopped").any():
-        ending += ", or more where a run stopped early"
-    if len(cracked) == 0:
-        return f"In {sweep.title}, the cover does not crack, and {ending}."
-    first, last = labels.span(float(cracked.min())), labels.span(float(cracked.max()))
-    when = first if first == last else f"{first} to {last}"
-    which = f" in {len(cracked)} of {count} cases," if count > 1 else ""
-    return f"In {sweep.title}, the cover cracks{which} after {when}, and {ending}."
+    runs, count = sweep.runs, sweep.runs.sizes["run"]
+    days = limit_state_times(runs)[CRACKING]
+    cracked, lost = days[~np.isnan(days)], failed(runs)
+    if lost.all() and len(cracked) == 0:
+        return f"In {sweep.title}, no run got as far as a crack or its end."
+    if len(cracked):
+        which = f" in {len(cracked)} of {count} cases," if count > 1 else ""
+        sentence = f"the cover cracks{which} after {_range(cracked, labels.span)}"
+    else:
+        within = _range(runs["end_time"].values[~lost], labels.span)
+        sentence = f"the cover does not crack within {within}"
+    sentences = [f"In {sweep.title}, {sentence}."]
+    if delaminated := int(runs["delamination_time"].notnull().sum()):
+        which = f" in {words.count(delaminated, 'case')}" * (count > 1)
+        sentences.append(f"It delaminates{which}, which counts as cracking.")
+    if unknown := int((lost & np.isnan(days)).sum()):
+        sentences.append(f"For {words.count(unknown, 'failed run')} that is not known.")
+    if not lost.all():
+        widths = _range(visible_widths(runs)[1][~lost], "{:.3f}".format)
+        early = ", or more where a run ended early" * bool((runs["status"] != "completed").any())
+        sentences.append(f"The final width on any face is {widths} mm{early}.")
+    return " ".join(sentences)
+
+
+def _range(values: np.ndarray, form: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys([form(values.min()), form(values.max())]))
 
 
 def _table(sweep: Sweep) -> Table:
@@ -52,10 +77,10 @@ def _table(sweep: Sweep) -> Table:
     columns |= {
         labels.label(k): [labels.value(v) for v in runs[k].values.tolist()] for k in sweep.keys
     }
-    for event in EVENTS:
+    for event, days in limit_state_times(runs).items():
         columns[f"{labels.sentence_case(EVENTS[event])} (days)"] = [
             _number(time, ".1f", "unknown" if broken else "not reached")
-            for time, broken in zip(runs[event].values, lost, strict=True)
+            for time, broken in zip(days, lost, strict=True)
         ]
     columns["End (days)"] = [_number(time, ".1f", "unknown") for time in runs["end_time"].values]
     for name in SERIES:

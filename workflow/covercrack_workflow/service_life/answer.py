@@ -1,41 +1,34 @@
-"""Probabilities against time, and the least cover that meets a target."""
+"""The probability of each limit state, when it passes a target, and the cover that meets it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import xarray as xr
-from covercrack import Case
+from numpy.typing import NDArray
 from scipy.special import ndtri
-from scipy.stats import qmc
 
-from covercrack_workflow.service_life import fib
-from covercrack_workflow.service_life.event_surrogate import EventSurrogate, fit_event_surrogate
-from covercrack_workflow.service_life.stages import FIB, stage_times
-from covercrack_workflow.study import designs
+from covercrack_workflow.service_life.covers import CoverDesigns
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.study.service_life import THICK_TAIL, THIN_TAIL
-from covercrack_workflow.uq import probability
+from covercrack_workflow.uq import curves
+from covercrack_workflow.uq.counting import Band, effective_count
+from covercrack_workflow.uq.limit_states import limit_state_times
+from covercrack_workflow.uq.population import Inputs, Population
 from covercrack_workflow.uq.runs import inputs_of
+from covercrack_workflow.uq.staged.closed_form import ClosedForm, why_fib_does_not_apply
+from covercrack_workflow.uq.surrogate import Surrogate
 
-POINTS = 2**14
+Array = NDArray[np.float64]
+
+FIB = "fib_initiation_time"  # initiation by the closed form alone, for comparison
 _TIMES = 100
-_NOMINAL_COVERS = 30
+# In durations: where the time at which a target is passed is looked for.
+_SEARCHED_TIMES = np.append(0, np.geomspace(1e-4, 1, 500))
+_SMALL_TARGET = 0.01  # Below this, more points are needed to count the probability.
 
 
 @dataclass(frozen=True)
-class Band:
-    """Probabilities, and their interval."""
-
-    value: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-
-
-@dataclass(frozen=True)
-class LeastCover:
-    """In mm: -inf if the thinnest cover studied is enough, and inf if the thickest is not."""
+class Interval:
+    """An infinite value lies beyond what the runs cover, on that side."""
 
     value: float
     low: float
@@ -44,180 +37,123 @@ class LeastCover:
 
 @dataclass(frozen=True)
 class Answer:
-    """Every dict is by stage. A stage that is absent has its reason in `withheld`."""
+    """Every dict is by limit state, and most hold FIB too where it applies."""
 
-    times: np.ndarray  # days; the design life is one of them
-    by_time: dict[str, Band]
-    counted: bool  # whether `by_time` is counted from the runs, with no surrogate
-    covers: np.ndarray  # nominal, in mm; empty if the runs cannot compare covers
-    by_cover: dict[str, Band]  # at the design life
-    least_cover: dict[str, LeastCover]
-    reached: dict[str, int]  # runs that got to each stage
+    times: Array  # days
+    life: int  # the place of the design life in `times`
+    by_time: dict[str, Band]  # from the surrogate, or counted where that is withheld
+    counted: dict[str, Band]
+    target_passed: dict[str, Interval]  # days
+    covers: Array  # nominal, in mm; empty if the runs cannot compare covers
+    by_cover: dict[str, Band]  # [cover, time]; only from a validated surrogate
+    least_cover: dict[str, Interval]  # mm
+    reached: dict[str, int]  # the runs that got there
+    effective_runs: float  # what the runs are worth as sections as built
+    points: int  # the sections that were drawn from the surrogate
     q2: dict[str, float]
-    withheld: dict[str, str]
+    withheld: dict[str, str]  # why the surrogate, or the closed form, is not used
+
+    def at_design_life(self, band: Band) -> Interval:
+        return Interval(*(float(edge[self.life]) for edge in (band.value, band.low, band.high)))
+
+    def disagreements(self) -> dict[str, Array]:
+        """The times at which the surrogate's interval and the counted one do not overlap."""
+        apart = {name: self.by_time[name].excludes(band) for name, band in self.counted.items()}
+        return {n: self.times[at] for n, at in apart.items() if at.any() and n not in self.withheld}
 
 
-def reliability_index(chance: np.ndarray | float) -> np.ndarray:
+def reliability_index(chance: Array | float) -> Array:
     """β = -Φ⁻¹(P)."""
     return -ndtri(chance)
 
 
-def assess(study: Study, runs: xr.Dataset) -> Answer:
-    """Answer the study's `service_life` block from its random runs."""
-    question, case = study.service_life, study.median_case()
+def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
+    """Answer the study's `service_life` block from its random runs and its surrogate."""
+    question, case, population = study.service_life, study.median_case(), Population.of(study)
     assert question is not None
-    confidence, target = study.analysis.confidence, question.target_probability
-    simulated = stage_times(runs, question.width(case))
-    times = np.union1d(np.linspace(0, case.duration, _TIMES + 1), question.design_life)
-    inputs = inputs_of(runs, study.uncertain)
+    confidence, seed = study.analysis.confidence, study.sampling.seed
+    target, width = question.target_probability, question.width(case)
+    simulated = limit_state_times(runs, width)
+    withheld = {name: why for name, why in surrogate.withheld_curves.items() if name in simulated}
+    if why := why_fib_does_not_apply(case):
+        withheld[FIB] = why
 
-    sobol = qmc.Sobol(len(study.uncertain), seed=np.random.default_rng(study.sampling.seed + 1))
-    points = sobol.random(POINTS)
-    population = designs.to_inputs(study.uncertain, points)
-    depths = None if fib.why_not_applicable(case) else fib.ThresholdDepth.of(case, population)
-    withheld = {FIB: str(fib.why_not_applicable(case))} if depths is None else {}
+    def predict(inputs: Inputs, at: Array) -> dict[str, Band]:
+        days = curves.event_days(surrogate, inputs, seed)
+        bands = {name: curves.predicted_band(days[name], at, confidence) for name in days}
+        if FIB not in withheld:
+            closed_form = ClosedForm(case, inputs).initiation_times()[:, None]
+            bands[FIB] = Band(*[curves.predicted_band(closed_form, at, confidence).value] * 3)
+        return bands
 
-    surrogate = EventSurrogate({}, {}, {})
+    times = np.union1d(np.linspace(0, case.duration, _TIMES + 1).round(9), question.design_life)
+    dense = np.union1d(times, case.duration * _SEARCHED_TIMES)
+    ranks = population.ranks(curves.POINTS * (8 if target < _SMALL_TARGET else 1), seed)
+    inputs, run_inputs = population.inputs(ranks), inputs_of(runs, study.uncertain)
+    predicted = predict(inputs, dense)
+    counted = curves.counted_probabilities(runs, population, dense, confidence, width)
+    best = {name: found.best for name, found in curves.combined(counted, predicted).items()}
+    best |= predicted
+
+    covers, by_cover = np.empty(0), {}
     if "cover" in inputs:
-        cover = inputs["cover"].values
-        estimate = fib.ThresholdDepth.of(case, inputs).initiation_times(cover) if depths else None
-        ended = runs["end_time"].values
-        surrogate = fit_event_surrogate(
-            study.uncertain, inputs, simulated, ended, estimate, study.sampling.seed
+        designs = CoverDesigns(
+            population, ranks[:, list(inputs).index("cover")], run_inputs["cover"]
         )
-        withheld |= {stage: f"no surrogate: {why}" for stage, why in surrogate.missing.items()}
-        withheld |= {
-            stage: f"the surrogate's Q² is {q2:.2f}, under min_q2 of {study.analysis.min_q2:g}"
-            for stage, q2 in surrogate.q2.items()
-            if q2 < study.analysis.min_q2
-        }
+        covers = designs.nominal_covers(target)
+        rows = [predict(inputs | {"cover": designs.as_built(cover)}, times) for cover in covers]
+        by_cover = {name: _stacked([row[name] for row in rows]) for name in predicted if rows}
 
-    def predict(cover: np.ndarray) -> dict[str, np.ndarray]:
-        """Days to each stage as [point, fit], with these covers."""
-        closed_form = depths.initiation_times(cover) if depths else None
-        found = surrogate.times(population.assign(cover=cover), closed_form)
-        if closed_form is not None:
-            found[FIB] = closed_form[:, None]
-        return {stage: days for stage, days in found.items() if stage not in withheld}
-
-    built, covers = _built_covers(study, case, points, inputs)
-    by_time = {
-        stage: _band(_reached_by(days, times), confidence)
-        for stage, days in predict(built(None)).items()
-        if question.cover is not None or stage == FIB
-    }
-    if question.cover is None:
-        by_time = {
-            stage: Band(*probability.reached_by(days, times, confidence))
-            for stage, days in simulated.items()
-        } | by_time
-
-    at_life = [
-        {stage: (days <= question.design_life).mean(axis=0) for stage, days in found.items()}
-        for found in map(predict, map(built, covers))
-    ]
-    chances = {
-        stage: np.array([row[stage] for row in at_life]) for row in at_life[:1] for stage in row
-    }
+    shown, life = dense.searchsorted(times), int(times.searchsorted(question.design_life))
     return Answer(
         times=times,
-        by_time=by_time,
-        counted=question.cover is None,
+        life=life,
+        by_time={name: band[shown] for name, band in best.items()},
+        counted={name: band[shown] for name, band in counted.items()},
+        target_passed={name: target_passed(dense, band, target) for name, band in best.items()},
         covers=covers,
-        by_cover={stage: _band(table, confidence) for stage, table in chances.items()},
-        least_cover={s: _least(covers, table, target, confidence) for s, table in chances.items()},
-        reached={stage: int(np.isfinite(days).sum()) for stage, days in simulated.items()},
-        q2=surrogate.q2,
+        by_cover=by_cover,
+        least_cover={n: least_cover(covers, band[:, life], target) for n, band in by_cover.items()},
+        reached={name: int(np.isfinite(days).sum()) for name, days in simulated.items()},
+        effective_runs=effective_count(population.weights(run_inputs)),
+        points=len(ranks),
+        q2={name: fit.q2 for (name, _), fit in surrogate.fits.items() if name in simulated},
         withheld=withheld,
     )
 
 
-def _built_covers(
-    study: Study, case: Case, points: np.ndarray, inputs: pd.DataFrame
-) -> tuple[Callable[[float | None], np.ndarray], np.ndarray]:
-    """The covers as built for a nominal one (None: the study's), and the nominal ones to try."""
-    question, names = study.service_life, list(inputs)
-    assert question is not None
-    if "cover" not in names:
-        return lambda _: np.full(len(points), case.cover), np.empty(0)
-    entry, ranks = study.uncertain[names.index("cover")], points[:, names.index("cover")]
-    sampled = entry.quantile(ranks)
-    thinnest, thickest = (
-        bound if bound is not None else float(seen)
-        for bound, seen in ((entry.low, inputs["cover"].min()), (entry.high, inputs["cover"].max()))
-    )
+def target_passed(times: Array, band: Band, target: float) -> Interval:
+    """When a probability first passes the target. Its upper bound does so first."""
 
-    def unclipped(nominal: float) -> np.ndarray:
-        if question.cover is None:
-            return sampled + nominal - sampled.mean()
-        return question.cover.quantile(ndtri(ranks), nominal)
+    def passing(chances: Array) -> float:
+        after = int(np.argmax(chances > target))
+        if chances[after] <= target:
+            return np.inf
+        return _crossing(times, chances, max(after - 1, 0), after, target)
 
-    def built(nominal: float | None) -> np.ndarray:
-        if nominal is None:
-            return sampled if question.cover is None else built(question.cover.mean)
-        return np.clip(unclipped(nominal), thinnest, thickest)
-
-    supported = [
-        nominal
-        for nominal in np.arange(np.ceil(thinnest), np.floor(thickest) + 1)
-        if (unclipped(nominal) < thinnest).mean() <= THIN_TAIL * question.target_probability
-        and (unclipped(nominal) > thickest).mean() <= THICK_TAIL
-    ]
-    if len(supported) < 2:
-        return built, np.empty(0)
-    return built, np.linspace(supported[0], supported[-1], min(len(supported), _NOMINAL_COVERS))
+    return Interval(passing(band.value), passing(band.high), passing(band.low))
 
 
-def _reached_by(days: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """From [point, fit] to the probability [time, fit]."""
-    counts = [np.searchsorted(np.sort(column), times, side="right") for column in days.T]
-    return np.transpose(counts) / len(days)
-
-
-def _interval(fits: np.ndarray, confidence: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The first fit on the last axis, and an interval that holds it and most of the others."""
-    tail = (1 - confidence) / 2
-    low = np.quantile(fits, tail, axis=-1, method="lower")
-    high = np.quantile(fits, 1 - tail, axis=-1, method="higher")
-    return fits[..., 0], np.minimum(low, fits[..., 0]), np.maximum(high, fits[..., 0])
-
-
-def _band(fits: np.ndarray, confidence: float) -> Band:
-    return Band(*_interval(fits, confidence))
-
-
-def _least(covers: np.ndarray, chances: np.ndarray, target: float, confidence: float) -> LeastCover:
-    least = np.array([least_cover(covers, column, target) for column in chances.T])
-    return LeastCover(*map(float, _interval(least, confidence)))
-
-
-def least_cover(covers: np.ndarray, chances: np.ndarray, target: float) -> float:
+def least_cover(covers: Array, band: Band, target: float) -> Interval:
     """The cover from which on the probability stays within the target."""
-    failing = np.flatnonzero(chances > target)
-    if len(failing) == 0:
-        return -np.inf
-    if failing[-1] == len(covers) - 1:
-        return np.inf
-    step = [failing[-1] + 1, failing[-1]]
-    return float(np.interp(target, chances[step], covers[step]))
+
+    def least(chances: Array) -> float:
+        failing = np.flatnonzero(chances > target)
+        if len(failing) == 0:
+            return -np.inf
+        if failing[-1] == len(covers) - 1:
+            return np.inf
+        return _crossing(covers, chances, failing[-1] + 1, failing[-1], target)
+
+    return Interval(least(band.value), least(band.low), least(band.high))
 
 
-def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
-    """The answer's tables, by the stem of their file's name."""
+def _crossing(axis: Array, chances: Array, within: int, beyond: int, target: float) -> float:
+    """Interpolates the reliability index, which is nearly straight, where it is finite."""
+    pair = np.array([target, chances[within], chances[beyond]])
+    level, *ends = ndtri(pair) if pair.min() > 0 and pair.max() < 1 else pair
+    return float(np.interp(level, ends, axis[[within, beyond]]))
 
-    def curves(axis: str, values: np.ndarray, bands: dict[str, Band]) -> pd.DataFrame:
-        names = ["probability", "probability_low", "probability_high", "reliability_index"]
-        rows = [
-            (stage, *row)
-            for stage, b in bands.items()
-            for row in zip(values, b.value, b.low, b.high, reliability_index(b.value), strict=True)
-        ]
-        return pd.DataFrame(rows, columns=["event", axis, *names])
 
-    rows = [(stage, c.value, c.low, c.high) for stage, c in answer.least_cover.items()]
-    columns = ["event", "least_cover", "least_cover_low", "least_cover_high"]
-    return {
-        "probabilities": curves("time", answer.times, answer.by_time),
-        "covers": curves("cover", answer.covers, answer.by_cover),
-        "least_cover": pd.DataFrame(rows, columns=columns),
-    }
+def _stacked(bands: list[Band]) -> Band:
+    return Band(*(np.array([getattr(b, edge) for b in bands]) for edge in ("value", "low", "high")))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from covercrack_workflow.study.correlations import Correlation, correlated
 from covercrack_workflow.study.distributions import Marginal
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 
 MAX_RUNS = 100_000
 MORRIS_LEVELS = 4
-ALL_TABLES = ("sensitivity", "interactions", "probabilities", "bands")
 # Machines differ in the last bits of a quantile, which must not make a run a different run.
 _SIGNIFICANT_DIGITS = 10
 
@@ -62,13 +62,6 @@ class Sampling(BaseModel):
             return (2 if self.second_order else 1) * inputs + 2
         return inputs + 1 if self.design == "morris" else 1
 
-    def tables(self) -> list[str]:
-        """The stems of the CSV files that the analysis of this design writes."""
-        if self.design == "morris":
-            return ["sensitivity"]
-        has_pairs = self.design != "saltelli" or self.second_order
-        return [name for name in ALL_TABLES if has_pairs or name != "interactions"]
-
 
 def run_count(uncertain: Sequence[Marginal], sampling: Sampling) -> int:
     """The number of rows that `draw` gives."""
@@ -76,18 +69,18 @@ def run_count(uncertain: Sequence[Marginal], sampling: Sampling) -> int:
     return block * math.ceil(sampling.runs / block)
 
 
-def draw(uncertain: Sequence[Marginal], sampling: Sampling) -> "pd.DataFrame":
+def draw(
+    uncertain: Sequence[Marginal], sampling: Sampling, correlations: Sequence[Correlation] = ()
+) -> "pd.DataFrame":
     """The sample's inputs in their documented units. Each row is one run."""
-    inputs = to_inputs(uncertain, unit_points(len(uncertain), sampling))
-    return inputs.map(lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}"))
-
-
-def to_inputs(uncertain: Sequence[Marginal], points: NDArray[np.float64]) -> "pd.DataFrame":
-    """Map points of the unit cube to inputs. Every design and every analysis goes through here."""
     import pandas as pd
 
-    columns = zip(uncertain, points.T, strict=True)
-    return pd.DataFrame({entry.name: entry.quantile(column) for entry, column in columns})
+    names = [entry.name for entry in uncertain]
+    ranks = correlated(unit_points(len(names), sampling), names, correlations)
+    inputs = {
+        entry.name: entry.quantile(rank) for entry, rank in zip(uncertain, ranks.T, strict=True)
+    }
+    return pd.DataFrame(inputs).map(lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}"))
 
 
 def unit_points(inputs: int, sampling: Sampling) -> NDArray[np.float64]:

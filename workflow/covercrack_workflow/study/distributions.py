@@ -29,7 +29,7 @@ _LEAST_KEPT_PROBABILITY = 1e-6
 
 
 class Marginal(BaseModel):
-    """The distribution of one named input. Inputs are independent of each other."""
+    """The distribution of one named input."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 

@@ -24,6 +24,7 @@ from pydantic import (
 
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.case_table import CaseTable
+from covercrack_workflow.study.correlations import Correlation, copula_matrix
 from covercrack_workflow.study.designs import MAX_RUNS, Sampling, draw, run_count
 from covercrack_workflow.study.distributions import Uncertain
 from covercrack_workflow.study.length_scale import shared_length_scale
@@ -32,6 +33,7 @@ from covercrack_workflow.study.service_life import ServiceLife
 if TYPE_CHECKING:
     import xarray as xr
 
+ALL_TABLES = ("sensitivity", "interactions", "probabilities", "bands")
 # No leading underscore or dot: results/ keeps those names for itself.
 _NAME = re.compile(r"[^\W_]([\w .+-]{0,58}\w)?")
 _THINNEST = 0.001  # the quantile of an uncertain cover that counts as its thinnest
@@ -53,6 +55,9 @@ class Study(BaseModel):
         "values of `case` and the defaults, or the medians of `uncertain`.",
     )
     uncertain: list[Uncertain] = Field(default=[], description="The inputs to sample.")
+    correlations: list[Correlation] = Field(
+        default=[], description="Rank correlations between uncertain inputs. Other pairs have none."
+    )
     sampling: Sampling = Field(default=Sampling(), description="How to sample them.")
     analysis: Analysis = Field(default=Analysis(), description="How to analyse the sample.")
     service_life: ServiceLife | None = Field(
@@ -67,6 +72,14 @@ class Study(BaseModel):
     def has_sweeps(self) -> bool:
         """A study that varies nothing is a sweep of its one case."""
         return bool(self.sweeps) or not self.uncertain
+
+    def tables(self) -> list[str]:
+        """The stems of the CSV files that the analysis of the sample writes."""
+        design = self.sampling.design
+        if design == "morris":
+            return ["sensitivity"]
+        has_pairs = not self.correlations and (design != "saltelli" or self.sampling.second_order)
+        return [name for name in ALL_TABLES if has_pairs or name != "interactions"]
 
     def make_case(self, changes: Mapping[str, Any]) -> Case:
         """The study's case with these changes, as `Case.replace` makes them."""
@@ -134,11 +147,17 @@ class Study(BaseModel):
             raise ValueError(f"uncertain: '{repeated[0]}' is repeated; keep one entry")
         if not names and self.sampling != Sampling():
             raise ValueError("sampling: there is nothing to sample; add `uncertain` or remove it")
+        if self.service_life and self.sampling.design == "morris":
+            raise ValueError(
+                "service_life: a morris design is not a random sample, so it gives no "
+                "probabilities; use `design: sobol`"
+            )
         if self.sweeps_at == "medians" and not (names and self.sweeps):
             raise ValueError(
                 "sweeps_at: it needs both `sweeps` and `uncertain`; add them, or remove it"
             )
         self._check_conversions()
+        self._check_correlations()
         runs = sum(map(_size, self.sweeps))
         runs += run_count(self.uncertain, self.sampling) if names else 0
         if runs > MAX_RUNS:
@@ -148,6 +167,20 @@ class Study(BaseModel):
             )
         self._fix_length_scale()
         return self
+
+    def _check_correlations(self) -> None:
+        copula_matrix([entry.name for entry in self.uncertain], self.correlations)
+        if self.correlations and self.sampling.design in ("saltelli", "morris"):
+            raise ValueError(
+                f"correlations: a {self.sampling.design} design needs independent inputs; use "
+                "`design: sobol`, which gives Shapley effects"
+            )
+        built = self.service_life and self.service_life.cover
+        if built and any("cover" in pair.between for pair in self.correlations):
+            raise ValueError(
+                "correlations: with service_life.cover, the uncertain cover is a range of designs "
+                "and cannot be correlated; remove that entry, or remove service_life.cover"
+            )
 
     def _check_conversions(self) -> None:
         """An uncertain content is converted to % of binder once, so the mix must not vary."""
@@ -176,7 +209,10 @@ class Study(BaseModel):
             built = self.service_life and self.service_life.cover
             nominal = self.medians() | ({"cover": built.mean} if built else {})
             typical = least_cover(self.case | nominal)
-            drawn = {n: c.to_numpy() for n, c in draw(self.uncertain, self.sampling).items()}
+            drawn = {
+                n: c.to_numpy()
+                for n, c in draw(self.uncertain, self.sampling, self.correlations).items()
+            }
             # The thinnest cover comes from its distribution, so that more runs keep the value.
             for entry in self.uncertain:
                 if entry.name in ("cover", "side_cover"):

@@ -50,7 +50,8 @@ def _sweep_points(study: Study) -> Iterator[Point]:
 
 
 def _sample_points(study: Study) -> Iterator[Point]:
-    for index, varied in enumerate(draw(study.uncertain, study.sampling).to_dict("records")):
+    drawn = draw(study.uncertain, study.sampling, study.correlations)
+    for index, varied in enumerate(drawn.to_dict("records")):
         yield Point(f"uncertain: draw {index + 1}", varied, with_changes(study.case, varied))
 
 

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from statistics import NormalDist
 from typing import Annotated, Any
 
+import numpy as np
 from covercrack import Case, InputError
 from covercrack.units import DAYS_PER_YEAR, convert
+from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from covercrack_workflow.study.distributions import Marginal
@@ -19,6 +21,7 @@ Fraction = Annotated[float, BeforeValidator(lambda value: convert(value, "1"))]
 # Thin covers cause the failures, so there it is a part of the target probability.
 THIN_TAIL, THICK_TAIL = 0.1, 0.1
 _SHORTEST_LIFE_DAYS = 200.0
+TABLES = ("probabilities", "covers", "covers_and_times", "least_cover", "target_passed")
 
 
 class _Block(BaseModel):
@@ -35,6 +38,14 @@ class BuiltCover(_Block):
         """The cover at a standard normal score, had the nominal one been `nominal`."""
         variance = math.log1p((self.sd / nominal) ** 2)
         return nominal * math.e ** (math.sqrt(variance) * score - variance / 2)
+
+    def probability_below(self, covers: NDArray[np.float64]) -> NDArray[np.float64]:
+        """The share of the built covers that are thinner than each of these."""
+        if self.sd == 0:
+            return (covers >= self.mean).astype(float)
+        variance = math.log1p((self.sd / self.mean) ** 2)
+        law = NormalDist(math.log(self.mean) - variance / 2, math.sqrt(variance))
+        return np.array([law.cdf(math.log(cover)) for cover in covers])
 
 
 class ServiceLife(_Block):

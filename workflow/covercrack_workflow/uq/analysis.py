@@ -1,7 +1,7 @@
 """From a sample's runs to the Dataset of sensitivity.zarr, which docs/sensitivity.md describes."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +11,15 @@ from covercrack.units import DAYS_PER_YEAR
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.analysis import Analysis
-from covercrack_workflow.study.designs import Sampling
-from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq import runs, statistics
-from covercrack_workflow.uq.methods import METHODS, OK, UNDEFINED, WITHHELD, Finding, method_for
-from covercrack_workflow.uq.observations import Observations, amounts, event_times
+from covercrack_workflow.uq import curves, runs
+from covercrack_workflow.uq.chaos.observations import Observations, amounts, event_times
+from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.counting import effective_count
+from covercrack_workflow.uq.curves import BOUNDS
+from covercrack_workflow.uq.limit_states import limit_state_times
+from covercrack_workflow.uq.methods import OK, UNDEFINED, WITHHELD, Finding, Problem
 from covercrack_workflow.uq.outcomes import EVENTS, OUTPUTS, SERIES, UNITS
-from covercrack_workflow.uq.statistics import BOUNDS
-from covercrack_workflow.uq.surrogate import Surrogate
-
-Key = tuple[str, float]  # an output, and a time in days
+from covercrack_workflow.uq.surrogate import Key, Surrogate
 
 # The summary over time may leave out withheld times that hold this much of the variance.
 _IGNORABLE_VARIANCE = 0.05
@@ -31,56 +30,60 @@ _OUTPUT_UNIT = "that of the output"
 @dataclass(frozen=True)
 class Result:
     dataset: xr.Dataset
-    surrogates: dict[Key, Surrogate]
+    surrogate: Surrogate
 
 
-def analyse(
-    samples: xr.Dataset, uncertain: Sequence[Marginal], sampling: Sampling, options: Analysis
-) -> Result:
-    """Analyse a sample by the method that fits its design. Failed runs raise InputError."""
-    rows = runs.usable_rows(samples, uncertain, sampling, options)
-    used = samples.isel(run=rows)
-    times = _analysis_times(_horizon(used), options)
-    observed = _observe(used, times)
-    find = method_for(samples, rows, uncertain, sampling, options)
-    findings = {key: find(observations) for key, observations in observed.items()}
+def analyse(samples: xr.Dataset, problem: Problem) -> Result:
+    """Analyse a sample by the method that fits its design. Failed runs may raise InputError."""
+    population, sampling, options = problem.population, problem.sampling, problem.options
+    runs.check_sample(samples, population, sampling, options)
+    rows = runs.index_rows(samples, len(population.names), sampling)
+    used, random = (
+        samples.isel(run=rows),
+        runs.random_runs(samples, len(population.names), sampling),
+    )
+    times = _analysis_times(_horizon(samples), options)
+    observed, surrogate = observe(used, times, problem.limit_width), Surrogate()
+    if problem.method == "surrogate":
+        surrogate = problem.fit(used, observed)
+    elif problem.limit_width is not None:  # A service life needs one, whatever gives the indices.
+        shown = random.isel(run=runs.failed_at(random) > 0)
+        surrogate = problem.fit(shown, observe(shown, times, problem.limit_width))
+    observed = {key: found for key, found in observed.items() if key[0] in OUTPUTS}
+    findings = problem.find(used, observed, surrogate)
 
-    method, names = METHODS[sampling.design], [entry.name for entry in uncertain]
-    kinds = ["mu_star", "sigma"] if method == "screening" else ["S1", "ST"]
-    kinds += ["S2"] * (method == "surrogate" or sampling.second_order)
-    layout = _Layout(names, kinds, clip=method == "surrogate")
-    dataset = layout.tabulate(findings, "time", times)
-    dataset = dataset.merge(_facts(observed, findings, times, rows, method))
-    counted = rows
-    if method != "screening":
-        counted = runs.independent_rows(rows, len(uncertain), sampling)
-        random = samples.isel(run=counted)
+    layout = _Layout(population.names, problem.kinds, clip=problem.method == "surrogate")
+    parts = [layout.tabulate(findings, "time", times)]
+    parts.append(_facts(observed, findings, times, rows, problem.method))
+    if problem.method != "screening":
         stored = samples["time"].values
         curve_times = np.append(stored[stored < times[-1]], times[-1])
-        sizes = _sample_sizes(len(rows), sampling.block(len(uncertain)))
-        parts = [
-            dataset,
-            _over_time(dataset, kinds),
-            statistics.bands(random, curve_times, options.confidence),
-            statistics.probabilities(random, curve_times, options.confidence),
-            _convergence(observed, findings, find, layout, sizes, times[-1]),
-            _converging_probabilities(random, sizes, times[-1], options.confidence),
+        against_time = surrogate, random, population, curve_times, options.confidence, sampling.seed
+        sizes = _sample_sizes(len(rows), sampling.block(len(population.names)))
+        parts += [
+            _over_time(xr.merge(parts, join="exact", compat="no_conflicts"), problem.kinds),
+            curves.bands(*against_time),
+            curves.probabilities(*against_time),
+            _convergence(used, findings, problem, layout, sizes, times[-1]),
+            _converging_probabilities(random, problem, sizes, times[-1]),
         ]
-        dataset = xr.merge(parts, join="exact", compat="no_conflicts")
-
+    dataset = xr.merge(parts, join="exact", compat="no_conflicts")
+    weights = population.weights(runs.inputs_of(random, population.uncertain))
     dataset.attrs = {
         **{key: samples.attrs[key] for key in ("study", "solver_digest") if key in samples.attrs},
-        "method": method,
+        "method": problem.method,
         "confidence": options.confidence,
         "min_q2": options.min_q2,
         "runs_used": len(rows),
-        "runs_counted": len(counted),
-        "runs_stopped": int((used["status"] == "stopped").sum()),
+        "runs_counted": len(rows) if problem.method == "screening" else random.sizes["run"],
+        "effective_runs": effective_count(weights),
+        "runs_stopped": int(runs.stopped(used).sum()),
         "failed_runs": json.dumps(np.flatnonzero(runs.failed(samples)).tolist()),
+        "censored_runs": int(runs.failed(used).sum()),
         "omitted_runs": samples.sizes["run"] - len(rows),
+        "withheld_curves": json.dumps(surrogate.withheld_curves),
     }
-    surrogates = {key: found.surrogate for key, found in findings.items() if found.surrogate}
-    return Result(_labelled(dataset), surrogates)
+    return Result(_labelled(dataset), surrogate)
 
 
 def _horizon(used: xr.Dataset) -> float:
@@ -98,22 +101,22 @@ def _analysis_times(horizon: float, options: Analysis) -> NDArray[np.float64]:
     return np.array([*(time for time in options.times if time < horizon * (1 - 1e-9)), horizon])
 
 
-def _observe(used: xr.Dataset, times: NDArray[np.float64]) -> dict[Key, Observations]:
-    """Every series at every time, and every event censored at the last time."""
-    observed = {}
+def observe(
+    used: xr.Dataset, times: NDArray[np.float64], limit_width: float | None = None
+) -> dict[Key, Observations]:
+    """Every series at every time, and every limit state censored at the last time."""
+    observed, stopped, horizon = {}, runs.stopped(used), float(times[-1])
     for name in SERIES:
-        values, passed = runs.series_at(used, name, times)
+        values, is_bound = runs.series_at(used, name, times)
         if (broken := ~np.isfinite(values).all(axis=1)).any():
             raise InputError(
-                f"run {used['run'].values[broken][0]} counts as a success but its {name} is not a "
-                "number; delete samples.zarr and run the study again"
+                f"run {used['run'].values[broken][0]} has a {name} that is not a number; delete "
+                "samples.zarr and run the study again"
             )
-        for column, time in enumerate(times):
-            observed[name, float(time)] = amounts(values[:, column], passed[:, column])
-    horizon = float(times[-1])
-    for name in EVENTS:
-        days = runs.event_of(used, name)
-        observed[name, horizon] = event_times(np.where(days <= horizon, days, np.nan), horizon)
+        for time, column, ended in zip(times, values.T, is_bound.T, strict=True):
+            observed[name, float(time)] = amounts(column, ended & stopped, ended & ~stopped)
+    for name, days in limit_state_times(used, limit_width).items():
+        observed[name, horizon] = event_times(days, horizon, runs.failed_at(used))
     return observed
 
 
@@ -146,8 +149,8 @@ class _Layout:
         for (output, value), found in findings.items():
             at = OUTPUTS.index(output), list(values).index(value)
             table["state"].values[at], table["reason"].values[at] = found.state, found.reason
-            if found.surrogate:
-                table["q2"].values[at] = found.surrogate.q2
+            if found.fit:
+                table["q2"].values[at] = found.fit.q2
             for kind in found.estimates.keys() & set(self.kinds):
                 estimate = found.estimates[kind]
                 for bound, sign in zip(BOUNDS, (0, -1, 1), strict=True):
@@ -166,21 +169,36 @@ def _facts(
 ) -> xr.Dataset:
     """What each index is an index of, and how well its surrogate predicts."""
     shape = (len(OUTPUTS), len(times))
-    ceiling, degree = np.full((2, *shape), np.nan)
+    ceiling, degree, variance = np.full((3, *shape), np.nan)
+    form = np.full(shape, "", dtype=object)
     simulated, held_out = np.full((2, *shape, len(rows)), np.nan)
     for (output, time), observations in observed.items():
         at = OUTPUTS.index(output), list(times).index(time)
-        ceiling[at], simulated[at] = observations.ceiling, observations.capped
-        if surrogate := findings[output, time].surrogate:
-            degree[at], held_out[at] = surrogate.degree, surrogate.held_out
+        found, known = findings[output, time], observations.known
+        ceiling[at], simulated[at] = (
+            observations.ceiling,
+            np.where(known, observations.capped, np.nan),
+        )
+        variance[at] = np.var(observations.capped[known]) if known.any() else 0.0
+        if found.fit:
+            degree[at], held_out[at], variance[at] = (
+                found.fit.degree,
+                found.fit.held_out,
+                found.variance,
+            )
+            form[at] = "polynomial" if isinstance(found.fit, Polynomial) else "stages"
     dims = ("output", "time")
     data = {
         "capped_at": (dims, ceiling),
-        "variance": (dims, simulated.var(axis=-1)),
+        "variance": (dims, variance),
         "simulated": ((*dims, "run"), simulated),
     }
     if method == "surrogate":
-        data |= {"degree": (dims, degree), "held_out": ((*dims, "run"), held_out)}
+        data |= {
+            "degree": (dims, degree),
+            "form": (dims, form),
+            "held_out": ((*dims, "run"), held_out),
+        }
     return xr.Dataset(data, {"run": rows})
 
 
@@ -212,35 +230,48 @@ def _sample_sizes(used: int, block: int) -> NDArray[np.int_]:
 
 
 def _convergence(
-    observed: Mapping[Key, Observations],
+    used: xr.Dataset,
     findings: Mapping[Key, Finding],
-    find: Callable[[Observations], Finding],
+    problem: Problem,
     layout: _Layout,
     sizes: NDArray[np.int_],
     horizon: float,
 ) -> xr.Dataset:
     """The last time's analysis again, on the first half, quarter and eighth of the runs."""
-    partial = {
-        (output, size): find(observed[output, horizon].first(size))
-        for output in OUTPUTS
-        for size in sizes[:-1]
-    }
-    partial |= {(output, sizes[-1]): findings[output, horizon] for output in OUTPUTS}
-    table = _Layout(layout.parameters, ["S1", "ST"], layout.clip).tabulate(partial, "runs", sizes)
+    partial = {(output, sizes[-1]): findings[output, horizon] for output in OUTPUTS}
+    for size in sizes[:-1]:
+        first = used.isel(run=slice(size))
+        observed = observe(first, np.array([horizon]))
+        surrogate = problem.fit(first, observed) if problem.method == "surrogate" else Surrogate()
+        found = problem.find(first, observed, surrogate)
+        partial |= {(output, size): found[output, horizon] for output in OUTPUTS}
+    kinds = [kind for kind in layout.kinds if kind != "S2"]
+    table = _Layout(layout.parameters, kinds, layout.clip).tabulate(partial, "runs", sizes)
     table = table.drop_vars("reason")
     return table.rename({name: f"convergence_{name}" for name in table.data_vars})
 
 
 def _converging_probabilities(
-    random: xr.Dataset, sizes: NDArray[np.int_], horizon: float, confidence: float
+    random: xr.Dataset, problem: Problem, sizes: NDArray[np.int_], horizon: float
 ) -> xr.Dataset:
-    counts = sizes * random.sizes["run"] // sizes[-1]
-    found = [
-        statistics.probabilities(random.isel(run=slice(count)), np.array([horizon]), confidence)
-        for count in counts
+    """The counted probabilities at the last time, from the same parts of the runs."""
+    counted = [
+        curves.counted_probabilities(
+            random.isel(run=slice(count)),
+            problem.population,
+            np.array([horizon]),
+            problem.options.confidence,
+        )
+        for count in sizes * random.sizes["run"] // sizes[-1]
     ]
-    table = xr.concat(found, "runs").squeeze("curve_time", drop=True).assign_coords(runs=sizes)
-    return table.rename({name: f"convergence_{name}" for name in table.data_vars})
+    data = {
+        f"convergence_probability{bound}": (
+            ("runs", "event"),
+            [[getattr(bands[event], edge)[0] for event in EVENTS] for bands in counted],
+        )
+        for bound, edge in zip(BOUNDS, ("value", "low", "high"), strict=True)
+    }
+    return xr.Dataset(data, {"runs": sizes, "event": list(EVENTS)})
 
 
 def _labelled(dataset: xr.Dataset) -> xr.Dataset:

@@ -1,9 +1,7 @@
-"""Sobol indices and Morris effects of one output, by SALib's estimators in the unit cube."""
+"""The sensitivity indices of one output: from the surrogate, or directly from the runs."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,18 +9,24 @@ from SALib.analyze import morris, sobol
 from scipy import stats
 
 from covercrack_workflow.study import designs
-from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq.basis import Inputs
-from covercrack_workflow.uq.surrogate import Surrogate
+from covercrack_workflow.uq.population import Population
+from covercrack_workflow.uq.staged.model import BEST
+from covercrack_workflow.uq.surrogate import Key, Prediction, Surrogate
+from covercrack_workflow.uq.variance_shares import SaltelliDesign, ShapleyDesign
 
 Array = NDArray[np.float64]
+Design = SaltelliDesign | ShapleyDesign
 
 _SCRAMBLES = 8
 _BLOCKS_PER_SCRAMBLE = 1024
+# The refits are compared on one smaller design, whose own error then cancels.
+_REFIT_BLOCKS, _REFITS = 512, slice(41)
 _RESAMPLES = 200
 # Variance that the surrogate misses could be anybody's. A share spread evenly over 0 to 1 has
 # this standard deviation.
 _SHARE_SD = 12**-0.5
+# The designs cannot share out a variance that comes from a smaller share of the sections.
+LEAST_VARYING_SHARE = 0.005
 
 
 @dataclass(frozen=True)
@@ -33,63 +37,54 @@ class Estimate:
     margin: Array
 
 
-class SurrogateIndices:
-    """Takes the indices of surrogates, floor and ceiling included, on shared Saltelli designs."""
+def index_designs(population: Population, seed: int) -> list[Design]:
+    """Independent scrambles, and last the design for the refits."""
+    kind = ShapleyDesign if population.correlations else SaltelliDesign
+    sizes = [*[_BLOCKS_PER_SCRAMBLE] * _SCRAMBLES, _REFIT_BLOCKS]
+    streams = np.random.default_rng(seed).spawn(len(sizes))
+    return [kind(population, size, rng) for size, rng in zip(sizes, streams, strict=True)]
 
-    def __init__(self, uncertain: Sequence[Marginal], seed: int, confidence: float) -> None:
-        self._inputs = len(uncertain)
+
+class SurrogateIndices:
+    """Takes the indices of a surrogate's outputs, with their floors and ceilings."""
+
+    def __init__(self, surrogate: Surrogate, designs: list[Design], confidence: float) -> None:
+        self._surrogate, self._designs = surrogate, designs
         self._normal = float(stats.norm.ppf((1 + confidence) / 2))
         self._student = float(stats.t.ppf((1 + confidence) / 2, _SCRAMBLES - 1))
-        self._uncertain, self._seed = uncertain, seed
 
     @cached_property
-    def _scrambles(self) -> list[Inputs]:
-        scrambles = []
-        runs = _BLOCKS_PER_SCRAMBLE * (2 * self._inputs + 2)
-        for stream in np.random.SeedSequence(self._seed).generate_state(_SCRAMBLES):
-            sampling = designs.Sampling(design="saltelli", second_order=True, seed=int(stream))
-            points = designs.unit_points(self._inputs, sampling.model_copy(update={"runs": runs}))
-            scrambles.append(designs.to_inputs(self._uncertain, points))
-        return scrambles
+    def _predictions(self) -> list[Prediction]:
+        fits = [*[BEST] * _SCRAMBLES, _REFITS]
+        pairs = zip(self._designs, fits, strict=True)
+        return [Prediction(self._surrogate, design.inputs, chosen) for design, chosen in pairs]
 
-    def __call__(self, surrogate: Surrogate) -> dict[str, Estimate]:
-        """S1, ST and S2. The margin adds three errors in quadrature.
+    def variance(self, key: Key) -> float:
+        return float(self._predictions[0].of(key).var())
 
-        They are the fit's (bootstrap), the sampling of the surrogate (independent scrambles),
+    def of(self, key: Key) -> dict[str, Estimate] | None:
+        """None if nearly all sections give one value. The margin adds three errors in quadrature.
+
+        They are the fit's (its replicates), the sampling of the surrogate (independent scrambles),
         and the variance that the surrogate does not explain (1 - Q²).
         """
-        outputs = []
-        for inputs in self._scrambles:
-            terms = surrogate.terms(inputs)
-            outputs.append(surrogate.scale.to_output(terms @ surrogate.coefficients))
-        scrambles = self._estimate(np.column_stack(outputs))
-        refits = self._estimate(surrogate.scale.to_output(terms @ surrogate.replicates))
-
+        outputs = [prediction.of(key) for prediction in self._predictions]
+        pooled = np.concatenate(outputs[:-1])
+        at_an_end = max(np.mean(pooled == pooled.min()), np.mean(pooled == pooled.max()))
+        if at_an_end > 1 - LEAST_VARYING_SHARE or not all(np.ptp(part) for part in outputs):
+            return None
+        with np.errstate(divide="ignore", invalid="ignore"):  # A refit may be constant.
+            *scrambles, refits = (d.shares(o) for d, o in zip(self._designs, outputs, strict=True))
         estimates = {}
-        for kind, values in scrambles.items():
-            value = values.mean(axis=-1)
-            # The refits were evaluated on the last scramble, so its own error cancels.
-            fitting = np.mean((refits[kind] - values[..., -1:]) ** 2, axis=-1)
+        for kind, refitted in refits.items():
+            values = np.concatenate([scramble[kind] for scramble in scrambles], axis=-1)
+            shifts = np.nan_to_num(refitted[..., 1:] - refitted[..., :1], nan=_SHARE_SD)
+            fitting = np.mean(np.clip(shifts, -1, 1) ** 2, axis=-1)
             sampling = values.var(axis=-1, ddof=1) / _SCRAMBLES
-            missed = (_SHARE_SD * (1 - surrogate.q2)) ** 2
+            missed = (_SHARE_SD * (1 - self._surrogate.fits[key].q2)) ** 2
             margin = np.sqrt(self._normal**2 * (fitting + missed) + self._student**2 * sampling)
-            estimates[kind] = Estimate(value, margin)
+            estimates[kind] = Estimate(values.mean(axis=-1), margin)
         return estimates
-
-    def _estimate(self, outputs: Array) -> dict[str, Array]:
-        """SALib's estimators on each column of [Saltelli row, column]."""
-        count = self._inputs
-        standard = (outputs - outputs.mean(axis=0)) / outputs.std()
-        rows = standard.reshape(_BLOCKS_PER_SCRAMBLE, 2 * count + 2, -1).swapaxes(0, 1).copy()
-        a, b, ab, ba = rows[0], rows[-1], rows[1 : count + 1], rows[count + 1 : -1]
-        pairs = np.full((count, count, outputs.shape[1]), np.nan)
-        for j, k in combinations(range(count), 2):
-            pairs[j, k] = pairs[k, j] = sobol.second_order(a, ab[j], ab[k], ba[j], b)
-        return {
-            "S1": np.array([sobol.first_order(a, mixed, b) for mixed in ab]),
-            "ST": np.array([sobol.total_order(a, mixed, b) for mixed in ab]),
-            "S2": pairs,
-        }
 
 
 def direct_indices(

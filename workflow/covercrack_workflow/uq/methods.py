@@ -1,25 +1,20 @@
-"""The one analysis that fits each design, applied to one output at one time."""
+"""The one method that fits each design, applied to each output at each time."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
+from covercrack import Case
 
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.analysis import Analysis
-from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq import fitting
-from covercrack_workflow.uq.indices import (
-    Estimate,
-    SurrogateIndices,
-    direct_indices,
-    morris_effects,
-)
-from covercrack_workflow.uq.observations import Observations
-from covercrack_workflow.uq.runs import inputs_of
-from covercrack_workflow.uq.surrogate import Surrogate
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.uq import indices
+from covercrack_workflow.uq.chaos.observations import Observations
+from covercrack_workflow.uq.population import Population
+from covercrack_workflow.uq.surrogate import Fit, Key, Surrogate, fit_surrogate
 
 OK, UNDEFINED, WITHHELD = "ok", "undefined", "withheld"
 METHODS = {"sobol": "surrogate", "lhs": "surrogate", "saltelli": "direct", "morris": "screening"}
@@ -33,37 +28,64 @@ class Finding:
 
     state: str
     reason: str = ""
-    estimates: dict[str, Estimate] = field(default_factory=dict)
-    surrogate: Surrogate | None = None
+    estimates: dict[str, indices.Estimate] = field(default_factory=dict)
+    fit: Fit | None = None
+    variance: float | None = None  # of the sections as built, where the surrogate gives it
 
 
-def method_for(
-    samples: xr.Dataset,
-    rows: NDArray[np.int_],
-    uncertain: Sequence[Marginal],
-    sampling: designs.Sampling,
-    options: Analysis,
-) -> Callable[[Observations], Finding]:
-    """A function of the observations at `rows`, or at a leading part of them in whole blocks."""
-    count, block = len(uncertain), sampling.block(len(uncertain))
-    method = METHODS[sampling.design]
-    inputs = inputs_of(samples, uncertain).iloc[rows]
-    indices_of = SurrogateIndices(uncertain, sampling.seed, options.confidence)
+@dataclass(frozen=True)
+class Problem:
+    """What is analysed, and how. Without a `case`, the inputs need not be the model's."""
 
-    def through_surrogate(observed: Observations) -> Finding:
-        try:
-            surrogate = fitting.fit(
-                uncertain, inputs[: len(observed.values)], observed, seed=sampling.seed
-            )
-        except fitting.TooFewRuns as error:
-            return Finding(WITHHELD, str(error))
-        if not surrogate.q2 >= options.min_q2:
-            reason = f"the surrogate's Q² is {surrogate.q2:.3f}, under {options.min_q2:g}"
-            return Finding(WITHHELD, reason, surrogate=surrogate)
-        return Finding(OK, estimates=indices_of(surrogate), surrogate=surrogate)
+    population: Population
+    sampling: designs.Sampling
+    options: Analysis
+    case: Case | None = None
+    limit_width: float | None = None  # given if the study asks for a service life
 
-    def directly(observed: Observations) -> Finding:
-        independent = observed.capped.reshape(-1, block)[:, [0, -1]]
+    @classmethod
+    def of(cls, study: Study) -> "Problem":
+        case = study.median_case()
+        width = study.service_life.width(case) if study.service_life else None
+        return cls(Population.of(study), study.sampling, study.analysis, case, width)
+
+    @property
+    def method(self) -> str:
+        return METHODS[self.sampling.design]
+
+    @property
+    def kinds(self) -> list[str]:
+        """The indices that the method gives."""
+        if self.population.correlations:
+            return ["shapley"]
+        if self.method == "screening":
+            return ["mu_star", "sigma"]
+        return ["S1", "ST", *["S2"] * (self.method == "surrogate" or self.sampling.second_order)]
+
+    @cached_property
+    def index_designs(self) -> list[indices.Design]:
+        return indices.index_designs(self.population, self.sampling.seed)
+
+    def fit(self, runs: xr.Dataset, observed: Mapping[Key, Observations]) -> Surrogate:
+        uncertain, min_q2, seed = self.population.uncertain, self.options.min_q2, self.sampling.seed
+        return fit_surrogate(runs, observed, uncertain, self.case, self.limit_width, min_q2, seed)
+
+    def find(
+        self, runs: xr.Dataset, observed: Mapping[Key, Observations], surrogate: Surrogate
+    ) -> dict[Key, Finding]:
+        """The finding for each observed output. `runs` are whole blocks, in the design's order."""
+        findings = {key: _without_variance(o) for key, o in observed.items() if not o.varies}
+        varying = {key: found for key, found in observed.items() if key not in findings}
+        if self.method == "direct":
+            return findings | {key: self._directly(found) for key, found in varying.items()}
+        if self.method == "screening":
+            return findings | {key: self._screen(runs, found) for key, found in varying.items()}
+        shared = indices.SurrogateIndices(surrogate, self.index_designs, self.options.confidence)
+        return findings | {key: _through_surrogate(surrogate, shared, key) for key in varying}
+
+    def _directly(self, observed: Observations) -> Finding:
+        count = len(self.population.uncertain)
+        independent = observed.capped.reshape(-1, self.sampling.block(count))[:, [0, -1]]
         varying = independent.size - np.unique(independent, return_counts=True)[1].max()
         if varying < _LEAST_VARYING_RUNS:
             reason = (
@@ -71,28 +93,39 @@ def method_for(
                 f"value, and direct indices need {_LEAST_VARYING_RUNS}"
             )
             return Finding(WITHHELD, reason)
-        estimates = direct_indices(observed.capped, count, sampling, options.confidence)
-        return Finding(OK, estimates=estimates)
-
-    def by_screening(observed: Observations) -> Finding:
-        used = len(observed.values)
-        if used < _LEAST_TRAJECTORIES * block:
-            return Finding(WITHHELD, f"screening needs {_LEAST_TRAJECTORIES * block} runs")
-        points = designs.unit_points(count, sampling)[rows[:used]]
-        effects = morris_effects(points, observed.capped, sampling.seed, options.confidence)
-        return Finding(OK, estimates=effects)
-
-    chosen = {"surrogate": through_surrogate, "direct": directly, "screening": by_screening}[method]
-
-    def find(observed: Observations) -> Finding:
-        if observed.varies:
-            return chosen(observed)
-        if len(observed.values) < 2:
-            return Finding(WITHHELD, "one run shows no variance")
-        if observed.ceiling < observed.values.max():
-            return Finding(WITHHELD, "runs that stopped hide its spread; raise stop_width")
+        confidence = self.options.confidence
         return Finding(
-            UNDEFINED, "every run gives the same value, so there is no variance to share"
+            OK, "", indices.direct_indices(observed.capped, count, self.sampling, confidence)
         )
 
-    return find
+    def _screen(self, runs: xr.Dataset, observed: Observations) -> Finding:
+        count, sampling = len(self.population.uncertain), self.sampling
+        if len(observed.values) < (needed := _LEAST_TRAJECTORIES * sampling.block(count)):
+            return Finding(WITHHELD, f"screening needs {needed} runs")
+        points = designs.unit_points(count, sampling)[runs["run"].values]
+        confidence = self.options.confidence
+        return Finding(
+            OK, "", indices.morris_effects(points, observed.capped, sampling.seed, confidence)
+        )
+
+
+def _through_surrogate(surrogate: Surrogate, shared: indices.SurrogateIndices, key: Key) -> Finding:
+    fit = surrogate.fits.get(key)
+    variance = shared.variance(key) if fit else None
+    if key in surrogate.withheld:
+        return Finding(WITHHELD, surrogate.withheld[key], {}, fit, variance)
+    if (estimates := shared.of(key)) is None:
+        share = 100 * (1 - indices.LEAST_VARYING_SHARE)
+        reason = f"over {share:g} % of the sections give the same value, so little is left to share"
+        return Finding(UNDEFINED, reason, {}, fit, variance)
+    return Finding(OK, "", estimates, fit, variance)
+
+
+def _without_variance(observed: Observations) -> Finding:
+    if observed.known.sum() < 2:
+        return Finding(WITHHELD, "fewer than two runs give its value; raise sampling.runs")
+    if observed.ceiling < observed.values.max():
+        return Finding(WITHHELD, "runs that stopped hide its spread; raise stop_width")
+    if observed.is_time and observed.capped[observed.known].min() >= observed.ceiling:
+        return Finding(UNDEFINED, "no run reaches it, so there is no variance to share")
+    return Finding(UNDEFINED, "every run gives the same value, so there is no variance to share")

@@ -28,6 +28,11 @@ OUTPUTS = (*SERIES, *EVENTS)
 UNITS = {name: (results.SERIES | results.FACE_SERIES | results.EVENTS)[name][0] for name in OUTPUTS}
 
 
+def is_width(name: str) -> bool:
+    """Whether a series is a crack's width, so that a run that stopped has passed `stop_width`."""
+    return UNITS[name] == "mm"
+
+
 def series_of(runs: xr.Dataset, name: str) -> tuple[xr.DataArray, xr.DataArray]:
     """A series on (run, time), and its value at each run's end."""
     gauge = SERIES[name].gauge

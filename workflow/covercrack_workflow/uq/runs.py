@@ -7,19 +7,43 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from covercrack import InputError
+from covercrack.parameters import lookup
 from numpy.typing import NDArray
 
 from covercrack_workflow.cache import SUCCESSES
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq.outcomes import series_of
+from covercrack_workflow.uq.outcomes import is_width, series_of
+from covercrack_workflow.uq.population import Population
 
 _LISTED_FAILURES = 5
 
 
-def inputs_of(samples: xr.Dataset, uncertain: Sequence[Marginal]) -> pd.DataFrame:
-    return pd.DataFrame({entry.name: samples[entry.name].values for entry in uncertain})
+def inputs_of(runs: xr.Dataset, uncertain: Sequence[Marginal]) -> dict[str, NDArray[np.float64]]:
+    return {entry.name: runs[entry.name].values for entry in uncertain}
+
+
+def setting(runs: xr.Dataset, name: str) -> NDArray[np.float64]:
+    """Each run's value of a parameter that no preset sets. It is NaN if it is unset."""
+    if name in runs.coords:
+        return runs[name].values
+    case = json.loads(runs.attrs["study"])["case"] if "study" in runs.attrs else {}
+    return np.full(runs.sizes["run"], case.get(name, lookup(name).default), dtype=float)
+
+
+def stopped(runs: xr.Dataset) -> NDArray[np.bool_]:
+    return runs["status"].values.astype(object) == "stopped"
+
+
+def stop_widths(runs: xr.Dataset) -> NDArray[np.float64]:
+    """The width that a stopped run counts as having passed, whichever damage stopped it."""
+    return np.nan_to_num(setting(runs, "stop_width"))
+
+
+def failed_at(runs: xr.Dataset) -> NDArray[np.float64]:
+    """The day up to which a failed run is known. It is infinite for the others."""
+    return np.where(failed(runs), np.nan_to_num(runs["end_time"].values), np.inf)
 
 
 def failed(runs: xr.Dataset) -> NDArray[np.bool_]:
@@ -33,94 +57,62 @@ def failures(runs: xr.Dataset, parameters: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({"run": rows} | {name: runs[name].values[rows] for name in names})
 
 
-def usable_rows(
-    samples: xr.Dataset,
-    uncertain: Sequence[Marginal],
-    sampling: designs.Sampling,
-    analysis: Analysis,
-) -> NDArray[np.int_]:
-    """The rows to analyse. A failed run stops everything, or takes its whole block out."""
-    _check_design(samples, uncertain, sampling)
-    lost = failed(samples)
-    block = sampling.block(len(uncertain))
-    kept = np.repeat(~lost.reshape(-1, block).any(axis=1), block)
-    if lost.any() and (analysis.failed_runs == "stop" or not kept.any()):
-        cure = (
-            "Cure the cause, or go on without them by setting `analysis: {failed_runs: omit}`, "
-            "which may bias the results and is recorded in them."
-            if kept.any()
-            else "That leaves nothing to analyse."
-        )
-        raise InputError(f"{_describe_failures(samples, uncertain)}\n{cure}")
-    return np.flatnonzero(kept)
-
-
-def independent_rows(rows: NDArray[np.int_], inputs: int, sampling: designs.Sampling) -> NDArray:
-    """Those of `rows` that are a sample of the inputs' distribution: a Saltelli block has two."""
-    if sampling.design == "morris":
-        raise InputError(
-            "a morris design is not a random sample, so it gives no probabilities; "
-            "use `design: sobol`"
-        )
-    block = sampling.block(inputs)
-    return rows[np.isin(rows % block, (0, block - 1))]
-
-
-def random_runs(
-    samples: xr.Dataset,
-    uncertain: Sequence[Marginal],
-    sampling: designs.Sampling,
-    analysis: Analysis,
-) -> xr.Dataset:
-    """The runs from which probabilities may be counted."""
-    rows = usable_rows(samples, uncertain, sampling, analysis)
-    return samples.isel(run=independent_rows(rows, len(uncertain), sampling))
-
-
-def event_of(runs: xr.Dataset, name: str) -> NDArray[np.float64]:
-    """Days to an event, or NaN. A cover that stopped its run by delaminating has cracked."""
-    times = runs[name].values
-    return np.where(np.isnan(times) & _stopped(runs), runs["end_time"].values, times)
-
-
-def series_at(
-    runs: xr.Dataset, name: str, times: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """A series as [run, time], and where a run had stopped, so that it is only a lower bound."""
-    stored, ends = runs["time"].values, runs["end_time"].values
-    curves, finals = (part.values for part in series_of(runs, name))
-    values = np.empty((len(ends), len(times)))
-    for row, series in enumerate(curves):
-        known = np.isfinite(series) & (stored < ends[row])
-        values[row] = np.interp(times, [*stored[known], ends[row]], [*series[known], finals[row]])
-    passed = _stopped(runs)[:, None] & (times > ends[:, None])
-    if name == "crack_width":
-        values = np.where(passed, np.maximum(values, _stop_widths(runs)[:, None]), values)
-    return values, passed
-
-
-def _stopped(runs: xr.Dataset) -> NDArray[np.bool_]:
-    return runs["status"].values.astype(object) == "stopped"
-
-
-def _stop_widths(runs: xr.Dataset) -> NDArray[np.float64]:
-    """What a stopped run counts as having passed, whichever damage stopped it."""
-    if "stop_width" in runs.coords:
-        return runs["stop_width"].values
-    case = json.loads(runs.attrs["study"])["case"] if "study" in runs.attrs else {}
-    return np.full(runs.sizes["run"], case.get("stop_width") or 0.0)
-
-
-def _check_design(
-    samples: xr.Dataset, uncertain: Sequence[Marginal], sampling: designs.Sampling
+def check_sample(
+    samples: xr.Dataset, population: Population, sampling: designs.Sampling, analysis: Analysis
 ) -> None:
-    """SALib would give plausible, wrong indices from shuffled rows or another design's."""
-    expected, found = designs.draw(uncertain, sampling), inputs_of(samples, uncertain)
+    """Raise InputError if the runs are not the design, or if failed runs stop the analysis."""
+    # SALib would give plausible, wrong indices from shuffled rows or another design's.
+    expected = designs.draw(population.uncertain, sampling, population.correlations).to_numpy()
+    found = np.column_stack(list(inputs_of(samples, population.uncertain).values()))
     if found.shape != expected.shape or not np.allclose(found, expected, rtol=1e-7, atol=0):
         raise InputError(
             f"these runs are not the study's {sampling.design} design, whole and in order; "
             "delete samples.zarr and run the study again"
         )
+    is_left = len(index_rows(samples, len(population.uncertain), sampling)) > 0
+    if failed(samples).any() and (analysis.failed_runs == "stop" or not is_left):
+        cure = (
+            "Cure the cause, or go on by setting `analysis: {failed_runs: omit}`. Each failed run "
+            "then counts only up to its end, which the results record."
+            if is_left
+            else "That leaves nothing to analyse."
+        )
+        raise InputError(f"{_describe_failures(samples, population.uncertain)}\n{cure}")
+
+
+def index_rows(samples: xr.Dataset, inputs: int, sampling: designs.Sampling) -> NDArray[np.int_]:
+    """The rows that give the indices.
+
+    A surrogate can use what a failed run showed until its end, so only a crashed run is left out.
+    Direct estimators need every value of a block, so there any failure takes its block out.
+    """
+    block = sampling.block(inputs)
+    lost = failed(samples) if block > 1 else failed_at(samples) == 0
+    return np.flatnonzero(np.repeat(~lost.reshape(-1, block).any(axis=1), block))
+
+
+def random_runs(samples: xr.Dataset, inputs: int, sampling: designs.Sampling) -> xr.Dataset:
+    """The runs that are a sample of the inputs' distribution. A Saltelli block has two."""
+    block = sampling.block(inputs)
+    return samples.isel(run=np.isin(np.arange(samples.sizes["run"]) % block, (0, block - 1)))
+
+
+def series_at(
+    runs: xr.Dataset, name: str, times: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """A series as [run, time], and where a run had ended early, so that it is a lower bound."""
+    stored, ends = runs["time"].values, runs["end_time"].values
+    curves, finals = (part.values for part in series_of(runs, name))
+    values = np.zeros((len(ends), len(times)))
+    for row in np.flatnonzero(failed_at(runs) > 0):
+        known = np.isfinite(curves[row]) & (stored < ends[row])
+        values[row] = np.interp(
+            times, np.append(stored[known], ends[row]), np.append(curves[row, known], finals[row])
+        )
+    after_stop = stopped(runs)[:, None] & (times > ends[:, None])
+    if is_width(name):
+        values = np.where(after_stop, np.maximum(values, stop_widths(runs)[:, None]), values)
+    return values, after_stop | (times > failed_at(runs)[:, None])
 
 
 def _describe_failures(samples: xr.Dataset, uncertain: Sequence[Marginal]) -> str:

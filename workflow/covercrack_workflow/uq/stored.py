@@ -1,8 +1,11 @@
-"""Surrogates as plain arrays in surrogate.zarr, so that no pickle is needed to use them."""
+"""A surrogate as plain arrays in surrogate.zarr, so that no pickle is needed to use it.
+
+Format 1 holds only polynomials. Format 2 adds the stages, whose outputs have the link `stages`.
+"""
 
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,43 +15,97 @@ from covercrack import InputError, parameters
 
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq.basis import Basis, basis_for
-from covercrack_workflow.uq.observations import Scale
-from covercrack_workflow.uq.surrogate import Surrogate
+from covercrack_workflow.study.model import study_of
+from covercrack_workflow.uq.chaos.basis import Basis, basis_for
+from covercrack_workflow.uq.chaos.fitting import REPLICATES
+from covercrack_workflow.uq.chaos.observations import Scale
+from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.staged.features import Terms
+from covercrack_workflow.uq.staged.model import Stage, StagedModel
+from covercrack_workflow.uq.surrogate import Fit, StagedOutput, Surrogate
+
+_STAGES = "stages"
+_STAGED_FORMAT = 2
 
 
 def to_dataset(
-    surrogates: Mapping[tuple[str, float], Surrogate], uncertain: Sequence[Marginal], min_q2: float
+    surrogate: Surrogate, uncertain: Sequence[Marginal], attrs: dict[str, Any]
 ) -> xr.Dataset:
-    """All surrogates' terms end to end, with `owner` saying whose each is."""
-    basis, fits = basis_for(uncertain), list(surrogates.values())
+    """The polynomials' terms lie end to end, and `owner` says whose each is.
+
+    `attrs` must hold `min_q2` and, if there are stages, the `study` whose case they describe.
+    """
+    basis, keys, fits = basis_for(uncertain), list(surrogate.fits), list(surrogate.fits.values())
+    plain = {place: fit for place, fit in enumerate(fits) if isinstance(fit, Polynomial)}
+
+    def joined(name: str, *shape: int, kind: type = float) -> np.ndarray:
+        parts = [getattr(fit, name) for fit in plain.values()]
+        return np.concatenate(parts) if parts else np.empty((0, *shape), kind)
+
+    scales = [plain[place].scale if place in plain else None for place in range(len(fits))]
+    owners = [place for place, fit in plain.items() for _ in fit.exponents]
     data: dict[str, Any] = {
-        "output": ("surrogate", np.array([key[0] for key in surrogates], dtype=object)),
-        "time": ("surrogate", np.array([key[1] for key in surrogates]), {"units": "days"}),
-        "link": ("surrogate", np.array([fit.scale.link for fit in fits], dtype=object)),
-        "unit": ("surrogate", [fit.scale.unit for fit in fits]),
-        "ceiling": ("surrogate", [fit.scale.ceiling for fit in fits]),
+        "output": ("surrogate", _texts([key[0] for key in keys])),
+        "time": ("surrogate", np.array([key[1] for key in keys]), {"units": "days"}),
+        "link": ("surrogate", _texts([scale.link if scale else _STAGES for scale in scales])),
+        "unit": ("surrogate", [scale.unit if scale else 1.0 for scale in scales]),
+        "ceiling": ("surrogate", [fit.ceiling for fit in fits]),
         "q2": ("surrogate", [fit.q2 for fit in fits]),
         "centre": ("parameter", basis.centre),
         "spread": ("parameter", basis.spread),
         "recurrence": (("parameter", "alpha_beta", "degree"), basis.recurrence),
+        "owner": ("term", np.array(owners, dtype=int)),
+        "exponents": (("term", "parameter"), joined("exponents", len(uncertain), kind=int)),
+        "coefficients": ("term", joined("coefficients")),
+        "replicates": (("term", "replicate"), joined("replicates", REPLICATES)),
     }
     if fits:
-        data |= {
-            "owner": ("term", np.repeat(range(len(fits)), [len(fit.exponents) for fit in fits])),
-            "exponents": (("term", "parameter"), np.vstack([fit.exponents for fit in fits])),
-            "coefficients": ("term", np.concatenate([fit.coefficients for fit in fits])),
-            "replicates": (("term", "replicate"), np.vstack([fit.replicates for fit in fits])),
-            "held_out": (("surrogate", "run"), np.vstack([fit.held_out for fit in fits])),
-        }
-    entries = json.dumps(
-        [entry.model_dump(include=set(Marginal.model_fields)) for entry in uncertain]
+        data["held_out"] = ("surrogate", "run"), np.vstack([fit.held_out for fit in fits])
+    entries = [entry.model_dump(include=set(Marginal.model_fields)) for entry in uncertain]
+    attrs = attrs | {
+        "uncertain": json.dumps(entries),
+        "withheld_curves": json.dumps(surrogate.withheld_curves),
+    }
+    if surrogate.stages is not None:
+        attrs["format_version"] = _STAGED_FORMAT
+        for name in ("ingress", "damage"):
+            if stage := getattr(surrogate.stages, name):
+                data |= _stage_arrays(name, stage)
+    return xr.Dataset(data, {"parameter": _texts([entry.name for entry in uncertain])}, attrs)
+
+
+def from_dataset(store: xr.Dataset) -> Surrogate:
+    """The surrogate of a store of any format."""
+    marginals = tuple(Marginal(**entry) for entry in json.loads(store.attrs["uncertain"]))
+    basis = Basis(marginals, *(store[name].values for name in ("centre", "spread", "recurrence")))
+    stages = None
+    if store.attrs.get("format_version", 1) >= _STAGED_FORMAT:
+        case = study_of(store).median_case()
+        stages = StagedModel(case, marginals, _stage(store, "ingress"), _stage(store, "damage"))
+    surrogate = Surrogate(
+        stages, withheld_curves=json.loads(store.attrs.get("withheld_curves", "{}"))
     )
-    names = np.array([entry.name for entry in uncertain], dtype=object)
-    return xr.Dataset(data, {"parameter": names}, {"uncertain": entries, "min_q2": min_q2})
+    columns = (store[name].values for name in ("output", "time", "link", "unit", "ceiling", "q2"))
+    for place, (output, time, link, unit, ceiling, q2) in enumerate(zip(*columns, strict=True)):
+        key, held_out = (str(output), float(time)), store["held_out"].values[place]
+        if link == _STAGES:
+            assert stages is not None
+            surrogate.fits[key] = StagedOutput(stages, *key, float(ceiling), float(q2), held_out)
+        else:
+            own = store["owner"].values == place
+            surrogate.fits[key] = Polynomial(
+                basis=basis,
+                exponents=store["exponents"].values[own],
+                scale=Scale(link, float(unit), float(ceiling)),
+                coefficients=store["coefficients"].values[own],
+                q2=float(q2),
+                held_out=held_out,
+                replicates=store["replicates"].values[own],
+            )
+    return surrogate
 
 
-def load_surrogate(path: str | Path, output: str, time: float | str | None = None) -> Surrogate:
+def load_surrogate(path: str | Path, output: str, time: float | str | None = None) -> Fit:
     """Load the surrogate of one output of a study.
 
     Parameters
@@ -62,7 +119,7 @@ def load_surrogate(path: str | Path, output: str, time: float | str | None = Non
 
     Returns
     -------
-    Surrogate
+    object
         Its `predict` takes and gives values in their documented units, and `q2` is its
         cross-validated Q². It warns if that is under the study's `min_q2`.
 
@@ -75,29 +132,55 @@ def load_surrogate(path: str | Path, output: str, time: float | str | None = Non
     store = open_store(path)
     if "recurrence" not in store:
         raise InputError(f"{path} holds no surrogates; give a study's surrogate.zarr")
-    matching = np.flatnonzero(store["output"].values.astype(object) == output)
-    if not len(matching):
-        held = ", ".join(dict.fromkeys(store["output"].values)) or "none at all"
+    fits = from_dataset(store).fits
+    times = np.array([days for name, days in fits if name == output])
+    if not len(times):
+        held = ", ".join(dict.fromkeys(name for name, _ in fits)) or "none at all"
         raise InputError(f"{path} has no surrogate of {output}; it has {held}. See the report")
-    times = store["time"].values[matching]
     wanted = times[-1] if time is None else parameters.to_number("duration", time)
-    nearest = int(np.abs(times - wanted).argmin())
-    if not np.isclose(times[nearest], wanted, rtol=1e-4):
+    nearest = float(times[np.abs(times - wanted).argmin()])
+    if not np.isclose(nearest, wanted, rtol=1e-4):
         raise InputError(
             f"{path} has {output} at {', '.join(f'{t:g}' for t in times)} days, not at "
             f"{wanted:g}; add the time to `analysis: times` and run the study again"
         )
-    index = matching[nearest]
-    fit = store.isel(surrogate=index, term=store["owner"].values == index)
-    if (q2 := float(fit["q2"])) < store.attrs["min_q2"]:
-        warnings.warn(f"the surrogate of {output} predicts poorly: Q² is {q2:.3f}", stacklevel=2)
-    marginals = tuple(Marginal(**entry) for entry in json.loads(store.attrs["uncertain"]))
-    return Surrogate(
-        basis=Basis(marginals, *(fit[name].values for name in ("centre", "spread", "recurrence"))),
-        exponents=fit["exponents"].values,
-        scale=Scale(fit["link"].item(), float(fit["unit"]), float(fit["ceiling"])),
-        coefficients=fit["coefficients"].values,
-        q2=q2,
-        held_out=fit["held_out"].values,
-        replicates=fit["replicates"].values,
-    )
+    fit = fits[output, nearest]
+    if np.isnan(fit.q2):
+        warnings.warn(f"the surrogate of {output} has no Q²: all runs agree on it", stacklevel=2)
+    elif fit.q2 < store.attrs["min_q2"]:
+        warnings.warn(
+            f"the surrogate of {output} predicts poorly: Q² is {fit.q2:.3f}", stacklevel=2
+        )
+    return fit
+
+
+def _texts(values: Sequence[str]) -> np.ndarray:
+    return np.array(values, dtype=object)
+
+
+def _stage_arrays(name: str, stage: Stage) -> dict[str, Any]:
+    link, term, feature = (f"{name}_{axis}" for axis in ("link", "term", "feature"))
+    arrays = {
+        "features": (feature, _texts(stage.terms.names)),
+        "ranges": (("range", feature), stage.terms.ranges),
+        "exponents": ((term, feature), stage.terms.exponents),
+        "relevance": (term, stage.terms.relevance),
+        "recurrence": (("alpha_beta", "stage_degree"), stage.terms.recurrence),
+        "curves": (link, _texts(stage.curves)),
+        "levels": (link, stage.levels),
+        "coefficients": ((link, term, "fit"), stage.coefficients),
+        "scatter": (link, stage.scatter),
+    }
+    return {f"{name}_{part}": array for part, array in arrays.items()}
+
+
+def _stage(store: xr.Dataset, name: str) -> Stage | None:
+    if f"{name}_coefficients" not in store:
+        return None
+
+    def read(*parts: str) -> list[Any]:
+        return [store[f"{name}_{part}"].values for part in parts]
+
+    features, curves = map(tuple, read("features", "curves"))
+    terms = Terms(features, *read("ranges", "exponents", "relevance", "recurrence"))
+    return Stage(terms, curves, *read("levels", "coefficients", "scatter"))

@@ -1,41 +1,240 @@
-"""A fitted polynomial chaos surrogate of one output."""
+"""A study's one surrogate, and its validation. All its indices, probabilities and bands use it.
 
-from dataclasses import dataclass
+An output comes from the stages, which know the physics. Where they predict held-out runs less
+well than a plain polynomial chaos does, or do not apply, it comes from that polynomial.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+import xarray as xr
+from covercrack import Case
 from numpy.typing import NDArray
 
-from covercrack_workflow.uq.basis import Basis, Inputs, products
-from covercrack_workflow.uq.observations import Scale
+from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.uq.chaos import fitting
+from covercrack_workflow.uq.chaos.basis import Inputs, checked_inputs
+from covercrack_workflow.uq.chaos.observations import EXACT, Observations
+from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.outcomes import SERIES
+from covercrack_workflow.uq.runs import inputs_of
+from covercrack_workflow.uq.staged import damage, ingress
+from covercrack_workflow.uq.staged.model import ALL_FITS, BEST, Evidence, Forecast, StagedModel
+
+Array = NDArray[np.float64]
+Key = tuple[str, float]  # an output, and a time in days
+
+# A polynomial's Q² flatters it, since its form is chosen on the same runs. So it must cut the
+# error to this share, and with few runs it is tried only where the stages fail.
+_CLEARLY_BETTER = 0.7
+_MANY_RUNS, _GOOD_ENOUGH_WITH_MANY = 128, 0.99
+_RARE = 0.25  # An event is rare if at most this share of the runs reach it.
+_MOST_RUNS_WORTH_TRYING = 4096
 
 
 @dataclass(frozen=True)
-class Surrogate:
-    """output = clip(link⁻¹(Σ c ψ(inputs)), 0, ceiling)."""
+class StagedOutput:
+    """One output of the stages, at one time."""
 
-    basis: Basis
-    exponents: NDArray[np.int_]  # [term, input]
-    scale: Scale
-    coefficients: NDArray[np.float64]
-    q2: float  # cross-validated, of the capped output
-    held_out: NDArray[np.float64]  # each run, predicted by a fit that did not see it
-    replicates: NDArray[np.float64]  # [term, replicate]: bootstrap coefficients
+    model: StagedModel
+    output: str
+    time: float
+    ceiling: float
+    q2: float  # of the capped output; NaN if all the runs give the same value
+    held_out: Array  # each run, predicted by stages that were fitted without it
 
     @property
     def degree(self) -> int:
-        return int(self.exponents.sum(axis=1).max())
+        stages = filter(None, (self.model.ingress, self.model.damage))
+        return max((int(stage.terms.exponents.sum(axis=1).max()) for stage in stages), default=0)
 
-    def predict(self, inputs: Inputs, *, capped: bool = True) -> NDArray[np.float64]:
+    def predict(self, inputs: Inputs, *, capped: bool = True) -> Array:
         """The output at `inputs`, which maps each parameter to values in its documented unit.
 
         With `capped=False`, values above the censoring limit are given, as extrapolations.
         """
-        return self.scale.to_output(self.terms(inputs) @ self.coefficients, capped)
+        return self._predict(inputs, BEST, capped)[:, 0]
 
-    def predict_replicates(self, inputs: Inputs, *, capped: bool = True) -> NDArray[np.float64]:
-        """The same from each bootstrap fit: [point, replicate]."""
-        return self.scale.to_output(self.terms(inputs) @ self.replicates, capped)
+    def predict_replicates(self, inputs: Inputs, *, capped: bool = True) -> Array:
+        """The same from each draw of the fit's own error: [point, replicate]."""
+        return self._predict(inputs, slice(1, None), capped)
 
-    def terms(self, inputs: Inputs) -> NDArray[np.float64]:
-        """ψ(inputs): [point, term]."""
-        return products(self.basis.tabulate(inputs, int(self.exponents.max())), self.exponents)
+    def _predict(self, inputs: Inputs, fits: slice, capped: bool) -> Array:
+        forecast = Forecast(self.model, checked_inputs(self.model.uncertain, inputs), fits)
+        values = _from_stages(forecast, (self.output, self.time))
+        return np.minimum(values, self.ceiling if capped else math.inf)
+
+
+Fit = StagedOutput | Polynomial
+
+
+@dataclass(frozen=True)
+class Surrogate:
+    """`withheld` says why an output at one time fails its validation, or has no fit.
+
+    `withheld_curves` says the same of a whole curve against time: an event's probability, or a
+    series' band.
+    """
+
+    stages: StagedModel | None = None
+    fits: dict[Key, Fit] = field(default_factory=dict)
+    withheld: dict[Key, str] = field(default_factory=dict)
+    withheld_curves: dict[str, str] = field(default_factory=dict)
+
+    def last_key(self, output: str) -> Key:
+        return max(key for key in self.fits if key[0] == output)
+
+
+class Prediction:
+    """A surrogate at some points, for which the stages are worked out only once."""
+
+    def __init__(
+        self,
+        surrogate: Surrogate,
+        inputs: Mapping[str, Array],
+        fits: slice = ALL_FITS,
+        rng: np.random.Generator | None = None,
+    ) -> None:
+        self._surrogate, self._inputs, self._fits, self._rng = surrogate, inputs, fits, rng
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        assert self._surrogate.stages is not None
+        return Forecast(self._surrogate.stages, self._inputs, self._fits, self._rng)
+
+    def of(self, key: Key, *, capped: bool = True) -> Array:
+        """[point, fit]: the best fit, and then its replicates."""
+        fit = self._surrogate.fits[key]
+        if isinstance(fit, Polynomial):
+            coefficients = np.column_stack([fit.coefficients, fit.replicates])[:, self._fits]
+            return fit.scale.to_output(fit.terms(self._inputs) @ coefficients, capped)
+        return np.minimum(_from_stages(self.forecast, key), fit.ceiling if capped else math.inf)
+
+
+def fit_surrogate(
+    runs: xr.Dataset,
+    observed: Mapping[Key, Observations],
+    uncertain: Sequence[Marginal],
+    case: Case | None,
+    limit_width: float | None,
+    min_q2: float,
+    seed: int,
+) -> Surrogate:
+    """Fit and validate every observed output. Without a `case`, only polynomials are fitted."""
+    count, inputs = runs.sizes["run"], inputs_of(runs, uncertain)
+    evidence = Evidence.of(case, uncertain, runs, limit_width) if case else None
+    stages = evidence.fit(np.ones(count, bool), fitting.REPLICATES, seed) if evidence else None
+    staged = _staged_outputs(evidence, stages, observed) if evidence and stages else {}
+    surrogate = Surrogate(stages)
+    good_enough = max(min_q2, _GOOD_ENOUGH_WITH_MANY * (count >= _MANY_RUNS))
+    for key, observations in observed.items():
+        best: Fit | None = staged.get(key)
+        if observations.varies and not (best and best.q2 >= good_enough):
+            plain = _polynomial(uncertain, inputs, observations, seed)
+            if plain and (not best or 1 - plain.q2 < _CLEARLY_BETTER * (1 - best.q2)):
+                best = plain
+        if best and (observations.varies or observations.is_time):
+            surrogate.fits[key] = best
+        if best is None:
+            needed = damage.LEAST_RUNS if stages else fitting.least_exact_runs(len(uncertain))
+            surrogate.withheld[key] = _too_few(observations, needed, bool(case and not stages))
+        elif not best.q2 >= min_q2:
+            surrogate.withheld[key] = _too_poor(best.q2, min_q2, count)
+    for output in dict.fromkeys(output for output, _ in observed):
+        keys = [key for key in observed if key[0] == output]
+        if output in SERIES:
+            reason = _check_band([(observed[key], staged.get(key)) for key in keys], min_q2)
+        else:
+            reason = _check_probability(surrogate, keys[0], observed[keys[0]], min_q2)
+        if reason:
+            surrogate.withheld_curves[output] = reason
+    return surrogate
+
+
+def _from_stages(forecast: Forecast, key: Key) -> Array:
+    return forecast.series(*key) if key[0] in SERIES else forecast.event(key[0])
+
+
+def _staged_outputs(
+    evidence: Evidence, stages: StagedModel, observed: Mapping[Key, Observations]
+) -> dict[Key, StagedOutput]:
+    groups, outputs = evidence.held_out(), {}
+    for key, observations in observed.items():
+        if stages.gives(key[0]):
+            held_out = np.empty(len(observations.values))
+            for rows, forecast in groups:
+                held_out[rows] = np.minimum(_from_stages(forecast, key)[:, 0], observations.ceiling)
+            q2 = observations.q2(held_out) if observations.varies else math.nan
+            outputs[key] = StagedOutput(stages, *key, observations.ceiling, q2, held_out)
+    return outputs
+
+
+def _polynomial(
+    uncertain: Sequence[Marginal], inputs: Inputs, observed: Observations, seed: int
+) -> Polynomial | None:
+    try:
+        return fitting.fit(uncertain, inputs, observed, seed=seed)
+    except fitting.TooFewRuns:
+        return None
+
+
+def _check_probability(
+    surrogate: Surrogate, key: Key, observed: Observations, min_q2: float
+) -> str | None:
+    """Why an event's probability is withheld, if it is.
+
+    Q² says little if few runs reach the event, or if all reach it at once. It is then enough that
+    the held-out runs are seldom on the wrong side of it: for a min_q2 of 0.9, in 1 % of all
+    runs and times.
+    """
+    fit = surrogate.fits.get(key)
+    if isinstance(fit, StagedOutput):
+        is_rare = (observed.side == EXACT).mean() <= _RARE
+        misplaced = np.abs(observed.errors(fit.held_out)).mean() / observed.ceiling
+        if is_rare and misplaced <= (1 - min_q2) / 10:
+            return None
+    return surrogate.withheld.get(key)
+
+
+def _check_band(times: list[tuple[Observations, StagedOutput | None]], min_q2: float) -> str | None:
+    """Why a series' band is withheld, if it is. Its Q² pools all the analysed times."""
+    error = variance = 0.0
+    for observed, fit in times:
+        if fit is None:
+            return "too few runs show how it grows"
+        error += float(np.mean(observed.errors(fit.held_out) ** 2))
+        variance += float(np.var(observed.capped[observed.known])) if observed.varies else 0.0
+    if error <= (1 - min_q2) * variance:
+        return None
+    q2 = 1 - error / variance if variance else math.nan
+    return _too_poor(q2, min_q2, len(times[0][0].values))
+
+
+def _too_poor(q2: float, min_q2: float, runs: int) -> str:
+    if math.isnan(q2):
+        return "all the runs give the same value, and the surrogate does not"
+    # The unexplained variance falls about in proportion to the number of runs.
+    cure = _runs_that_cure(runs, (1 - q2) / (1 - min_q2))
+    return f"the surrogate's Q² is {math.floor(1000 * q2) / 1000:.3f}, under {min_q2:g}; {cure}"
+
+
+def _too_few(observed: Observations, needed: int, lacks_ingress: bool) -> str:
+    runs, exact = len(observed.values), int((observed.side == EXACT).sum())
+    if lacks_ingress:
+        found = f"fewer than {ingress.LEAST_RUNS} of the {runs} runs show chloride at the bar"
+        found = found if runs >= ingress.LEAST_RUNS else f"a surrogate needs more than {runs} runs"
+        return f"{found.replace(' 1 runs', ' one run')}; {_runs_that_cure(max(runs, 16), 2)}"
+    found = f"only {exact}" if exact else "none"
+    verb = "reach it" if observed.is_time else "give a value that is neither zero nor a bound"
+    cure = _runs_that_cure(runs, 2 * needed / exact) if exact else "run longer or on thinner covers"
+    return f"{found} of the {runs} runs {verb}, which is too few for a surrogate; {cure}"
+
+
+def _runs_that_cure(runs: int, factor: float) -> str:
+    needed = 2 ** math.ceil(math.log2(runs * max(factor, 2)))
+    if needed > _MOST_RUNS_WORTH_TRYING:
+        return "more runs are unlikely to cure that"
+    return f"about {needed} runs would probably cure that"

@@ -1,8 +1,8 @@
 """What the runs say about one output: exact values, and bounds where the value is hidden."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Literal, Self
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -46,7 +46,8 @@ class Scale:
 class Observations:
     """Each run's value. `side` says whether the latent value equals it, or lies below or above.
 
-    The analysed quantity is min(output, ceiling), which every run gives exactly.
+    The analysed quantity is min(output, ceiling). Every run gives it exactly, unless it failed
+    before it got that far.
     """
 
     values: NDArray[np.float64]
@@ -63,9 +64,25 @@ class Observations:
         return np.minimum(self.values, self.ceiling)
 
     @property
+    def known(self) -> NDArray[np.bool_]:
+        """The runs that give the capped output exactly."""
+        return (self.side != AT_LEAST) | (self.values >= self.ceiling)
+
+    @property
     def varies(self) -> bool:
-        noise = max(_ABSOLUTE_NOISE, _RELATIVE_NOISE * float(self.capped.max()))
-        return float(np.ptp(self.capped)) > noise
+        known = self.capped[self.known]
+        noise = max(_ABSOLUTE_NOISE, _RELATIVE_NOISE * float(known.max(initial=0)))
+        return len(known) > 1 and float(np.ptp(known)) > noise
+
+    def errors(self, predicted: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Of predictions of the capped output. A bound that is respected is no error."""
+        error = np.minimum(predicted, self.ceiling) - self.capped
+        return np.where(self.known, error, np.minimum(error, 0))
+
+    def q2(self, predicted: NDArray[np.float64]) -> float:
+        """The share of the variance that the predictions explain."""
+        variance = np.var(self.capped[self.known])
+        return float(1 - np.sum(self.errors(predicted) ** 2) / self.known.sum() / variance)
 
     def scales(self) -> list[Scale]:
         """The scales on which a polynomial may fit this output."""
@@ -76,26 +93,29 @@ class Observations:
             return [Scale("log", unit, self.ceiling)]
         return [Scale("identity", largest, self.ceiling), Scale("sqrt", largest, self.ceiling)]
 
-    def first(self, runs: int) -> Self:
-        return replace(self, values=self.values[:runs], side=self.side[:runs])
 
+def amounts(
+    values: ArrayLike, stopped: ArrayLike = False, failed: ArrayLike = False
+) -> Observations:
+    """Widths or mass losses. A run that had `stopped` or `failed` gives a lower bound.
 
-def amounts(values: ArrayLike, passed: ArrayLike = False) -> Observations:
-    """Widths or mass losses. `passed` marks runs that had stopped, whose value is a lower bound."""
+    Stopping is part of the study, so the output is capped where runs stop. A failure sets no cap.
+    """
     known = np.maximum(np.asarray(values, dtype=float), 0.0)
-    stopped = np.broadcast_to(np.asarray(passed, dtype=bool), known.shape)
+    stopped, failed = (
+        np.broadcast_to(mask, known.shape).astype(bool) for mask in (stopped, failed)
+    )
     side = np.where(known <= _TOE * known.max(), AT_MOST, EXACT)
     if known.min() > _ABSOLUTE_NOISE:
         side[:] = EXACT
-    side[stopped] = AT_LEAST
+    side[stopped | failed] = AT_LEAST
     return Observations(known, side, float(known[stopped].min(initial=math.inf)), is_time=False)
 
 
-def event_times(times: ArrayLike, ended: ArrayLike) -> Observations:
-    """Days to an event. NaN means that it had not happened when the run `ended`."""
+def event_times(times: ArrayLike, horizon: float, failed_at: ArrayLike = np.inf) -> Observations:
+    """Days to an event, up to the horizon. NaN means that it had not happened at the run's end."""
     reached = np.asarray(times, dtype=float)
-    ends = np.broadcast_to(np.asarray(ended, dtype=float), reached.shape)
-    pending = np.isnan(reached)
-    values = np.where(pending, ends, reached)
+    pending = ~(reached <= horizon)
+    values = np.where(pending, np.minimum(failed_at, horizon), reached)
     side = np.select([pending, values <= 0], [AT_LEAST, AT_MOST], EXACT)
-    return Observations(values, side, float(ends[pending].min(initial=ends.max())), is_time=True)
+    return Observations(values, side, horizon, is_time=True)

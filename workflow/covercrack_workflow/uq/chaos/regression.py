@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
-from covercrack_workflow.uq.observations import EXACT
+from covercrack_workflow.uq.chaos.observations import EXACT
 
 Array = NDArray[np.float64]
 _MOST_ITERATIONS = 200

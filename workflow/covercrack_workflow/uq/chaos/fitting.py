@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq.basis import Inputs, basis_for, candidate_exponents, products
-from covercrack_workflow.uq.observations import EXACT, Observations, Scale
-from covercrack_workflow.uq.regression import Array, CensoredRidge
-from covercrack_workflow.uq.surrogate import Surrogate
+from covercrack_workflow.uq.chaos.basis import Inputs, basis_for, candidate_exponents, products
+from covercrack_workflow.uq.chaos.observations import EXACT, Observations, Scale
+from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.chaos.regression import Array, CensoredRidge
 
 REPLICATES = 100
 _DEGREES = (1, 2, 3, 4, 5, 6, 8, 10, 12)
@@ -43,6 +43,10 @@ class _Candidate:
         return self.error < (1 - _RELATIVE_GAIN) * simpler.error - _ABSOLUTE_GAIN
 
 
+def least_exact_runs(inputs: int) -> int:
+    return 2 * inputs + 8
+
+
 def fit(
     uncertain: Sequence[Marginal],
     inputs: Inputs,
@@ -50,9 +54,9 @@ def fit(
     *,
     seed: int = 1,
     replicates: int = REPLICATES,
-) -> Surrogate:
+) -> Polynomial:
     """The surrogate whose scale, degree and ridge penalty predict left-out runs best."""
-    exact, needed = int((observed.side == EXACT).sum()), 2 * len(uncertain) + 8
+    exact, needed = int((observed.side == EXACT).sum()), least_exact_runs(len(uncertain))
     if exact < needed:
         raise TooFewRuns(
             f"only {exact} of {len(observed.values)} runs give an exact value, neither zero nor "
@@ -70,20 +74,15 @@ def fit(
     held_out = _cross_validate(problem, target, best, rng)
     predicted = best.scale.to_output(held_out)
     residual = problem.residual(target, held_out)
-    return Surrogate(
+    return Polynomial(
         basis=basis,
         exponents=best.exponents,
         scale=best.scale,
         coefficients=best.coefficients,
-        q2=q2(observed.capped, predicted),
+        q2=observed.q2(predicted),
         held_out=predicted,
         replicates=_bootstrap(problem, target, residual, best, replicates, rng),
     )
-
-
-def q2(simulated: Array, predicted: Array) -> float:
-    """The part of the variance that the predictions explain."""
-    return float(1 - np.mean((predicted - simulated) ** 2) / np.var(simulated))
 
 
 def _choose(table: Array, observed: Observations) -> _Candidate:
@@ -121,7 +120,7 @@ def _search(table: Array, observed: Observations, scale: Scale, relevance: Array
             start = trials[-1].coefficients if trials else latest[kept]
             coefficients = problem.solve(target, penalty, start)
             left_out = scale.to_output(problem.leave_one_out(target, penalty, coefficients))
-            error = 1 - q2(observed.capped, left_out)
+            error = 1 - observed.q2(left_out)
             trial = _Candidate(scale, pool[kept], penalty, coefficients, error)
             if trials and not trial.beats(trials[-1]):
                 break

@@ -5,12 +5,12 @@ from covercrack import InputError
 from covercrack_workflow.stores import write_store
 from covercrack_workflow.study.designs import Sampling, draw
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq import observations
-from covercrack_workflow.uq.basis import basis_for
-from covercrack_workflow.uq.fitting import TooFewRuns, fit, q2
-from covercrack_workflow.uq.probability import binomial_interval, reached_by
-from covercrack_workflow.uq.regression import CensoredRidge
+from covercrack_workflow.uq.chaos import observations
+from covercrack_workflow.uq.chaos.basis import basis_for
+from covercrack_workflow.uq.chaos.fitting import TooFewRuns, fit
+from covercrack_workflow.uq.chaos.regression import CensoredRidge
 from covercrack_workflow.uq.stored import load_surrogate, to_dataset
+from covercrack_workflow.uq.surrogate import Surrogate
 from scipy.optimize import minimize
 
 INPUTS = [
@@ -54,7 +54,7 @@ def test_the_regression_finds_the_minimum(seed):
 def test_the_zero_floor_is_fitted_as_a_kink():
     surrogate = fit(INPUTS, SEEN, observations.amounts(width(SEEN)), replicates=2)
     predicted = surrogate.predict(UNSEEN)
-    assert q2(width(UNSEEN), predicted) > 0.999
+    assert observations.amounts(width(UNSEEN)).q2(predicted) > 0.999
     assert (predicted[arrival(UNSEEN) > 1000] == 0).all()
 
 
@@ -85,7 +85,7 @@ def test_a_stored_surrogate_predicts_the_same_and_refuses_what_it_does_not_know(
         for time, power in ((365.25, 2), (730.5, 1))
     }
     path = tmp_path / "surrogate.zarr"
-    write_store(to_dataset(fitted, INPUTS, 0.9), path)
+    write_store(to_dataset(Surrogate(fits=fitted), INPUTS, {"min_q2": 0.9}), path)
     for time, key in (("1 year", 365.25), (None, 730.5)):
         loaded, original = load_surrogate(path, "crack_width", time), fitted["crack_width", key]
         np.testing.assert_allclose(loaded.predict(UNSEEN), original.predict(UNSEEN))
@@ -99,13 +99,6 @@ def test_a_stored_surrogate_predicts_the_same_and_refuses_what_it_does_not_know(
     with pytest.raises(InputError, match="no surrogate of mass_loss"):
         load_surrogate(path, "mass_loss")
 
-    write_store(to_dataset(fitted, INPUTS, 1.0), path)
+    write_store(to_dataset(Surrogate(fits=fitted), INPUTS, {"min_q2": 1.0}), path)
     with pytest.warns(UserWarning, match="predicts poorly"):
         load_surrogate(path, "crack_width")
-
-
-def test_probabilities_count_never_as_not_yet():
-    chance, low, high = reached_by([10, np.nan, 30, 20], [5, 20, 1e9], 0.95)
-    np.testing.assert_array_equal(chance, [0, 0.5, 0.75])
-    assert (low[0], high[0]) == pytest.approx((0, 1 - 0.025**0.25))
-    assert binomial_interval(5, 10, 0.95) == pytest.approx((0.1871, 0.8129), abs=1e-4)

@@ -34,36 +34,49 @@ class Basis:
 
     def tabulate(self, inputs: Inputs, degree: int = MAX_DEGREE) -> NDArray[np.float64]:
         """Each input's polynomials at the points: [input, degree, point]."""
-        standard = (self._columns(inputs) - self.centre[:, None]) / self.spread[:, None]
-        alpha, norm = self.recurrence[:, 0, :, None], np.sqrt(self.recurrence[:, 1, :, None])
-        table = np.ones((len(self.marginals), degree + 1, standard.shape[1]))
-        for k in range(degree):
-            previous = norm[:, k] * table[:, k - 1] if k else 0.0
-            table[:, k + 1] = ((standard - alpha[:, k]) * table[:, k] - previous) / norm[:, k + 1]
-        return table
+        checked = checked_inputs(self.marginals, inputs)
+        columns = [
+            np.log(checked[m.name]) if m.logarithmic else checked[m.name] for m in self.marginals
+        ]
+        standard = (np.array(columns) - self.centre[:, None]) / self.spread[:, None]
+        return polynomials(standard, self.recurrence, degree)
 
-    def _columns(self, inputs: Inputs) -> NDArray[np.float64]:
-        names = [marginal.name for marginal in self.marginals]
-        if sorted(inputs) != sorted(names):
+
+def checked_inputs(marginals: Sequence[Marginal], inputs: Inputs) -> dict[str, NDArray[np.float64]]:
+    """Arrays of one length. Raises InputError for names or values that a surrogate cannot take."""
+    names = [marginal.name for marginal in marginals]
+    if sorted(inputs) != sorted(names):
+        raise InputError(
+            f"the surrogate takes exactly {', '.join(names)}; "
+            f"it was given {', '.join(map(str, inputs)) or 'nothing'}"
+        )
+    columns = []
+    for marginal in marginals:
+        values = np.asarray(inputs[marginal.name], dtype=float).ravel()
+        low, high = marginal.support()
+        slack = _ROUNDING * np.abs(values)
+        inside = np.isfinite(values) & (values >= low - slack) & (values <= high + slack)
+        if marginal.logarithmic:
+            inside &= values > 0
+        if not inside.all():
             raise InputError(
-                f"the surrogate takes exactly {', '.join(names)}; "
-                f"it was given {', '.join(map(str, inputs)) or 'nothing'}"
+                f"{marginal.name} = {values[~inside][0]:g} is outside the range that the "
+                f"surrogate was fitted on, {low:g} to {high:g}"
             )
-        columns = []
-        for marginal in self.marginals:
-            values = np.asarray(inputs[marginal.name], dtype=float).ravel()
-            low, high = marginal.support()
-            slack = _ROUNDING * np.abs(values)
-            inside = np.isfinite(values) & (values >= low - slack) & (values <= high + slack)
-            if marginal.logarithmic:
-                inside &= values > 0
-            if not inside.all():
-                raise InputError(
-                    f"{marginal.name} = {values[~inside][0]:g} is outside the range that the "
-                    f"surrogate was fitted on, {low:g} to {high:g}"
-                )
-            columns.append(np.log(values) if marginal.logarithmic else values)
-        return np.array(np.broadcast_arrays(*columns))
+        columns.append(values)
+    return dict(zip(names, np.broadcast_arrays(*columns), strict=True))
+
+
+def polynomials(
+    standard: NDArray[np.float64], recurrence: NDArray[np.float64], degree: int
+) -> NDArray[np.float64]:
+    """Orthonormal polynomials [input, degree, point] of standardised values [input, point]."""
+    alpha, norm = recurrence[:, 0, :, None], np.sqrt(recurrence[:, 1, :, None])
+    table = np.ones((len(standard), degree + 1, standard.shape[1]))
+    for k in range(degree):
+        previous = norm[:, k] * table[:, k - 1] if k else 0.0
+        table[:, k + 1] = ((standard - alpha[:, k]) * table[:, k] - previous) / norm[:, k + 1]
+    return table
 
 
 def products(table: NDArray[np.float64], exponents: NDArray[np.int_]) -> NDArray[np.float64]:

@@ -1,0 +1,82 @@
+"""A study's stores, filled by a made-up model whose answers are known. Nothing is solved.
+
+Chloride follows the error function, sooner by a constant factor, as in front of a bar. The crack
+then opens in proportion to the corrosion.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from covercrack import make_case, materials, schedule
+from covercrack_workflow.pipeline.aggregate import _empty
+from covercrack_workflow.pipeline.design import expand
+from scipy.optimize import brentq
+from scipy.special import erfc
+
+SHORTENING = 0.8  # of the closed form's matured time
+FACE_SHARES = np.array([0.5, 0, 0.8, 0])  # each face's widest crack, against the crack width
+
+
+@dataclass(frozen=True)
+class MadeUp:
+    growth: float = 3.75e-4  # mm a day at 1 µA/cm²
+    scatter: float = 0.0  # of the logarithm of the growth, from run to run
+    delaminates_at: float = np.inf  # this width
+    # By row: the status, and the day on which the run ends. A crashed run has no numbers.
+    failing: dict = field(default_factory=dict)
+    detail: str = "made up"
+
+    def store(self, study, kind="samples"):
+        design = expand(study, kind, "study.yaml")
+        store, rng = _empty(design.manifest()), np.random.default_rng(study.sampling.seed)
+        arrays = {name: variable.values for name, variable in store.variables.items()}
+        for row, run in enumerate(design.runs):
+            growth = self.growth * np.exp(self.scatter * rng.normal())
+            self._fill(arrays, row, make_case(run.values), growth)
+        attrs = {"study": study.model_dump_json(), "solver_digest": "none", "versions": "{}"}
+        return store.assign_attrs(attrs)
+
+    def _fill(self, arrays, row, case, growth):
+        start, rate = initiation_time(case), growth * case.current_density
+        stop = case.stop_width or np.inf
+        stop = min(stop, self.delaminates_at) if case.stop_at_delamination else stop
+        end = min(case.duration, start + stop / rate)
+        status = "completed" if end == case.duration else "stopped"
+        status, end = self.failing.get(row, (status, end))
+        arrays["status"][row], arrays["status_detail"][row] = status, self.detail
+        if status == "crashed":
+            return
+        times = np.append(arrays["time"][arrays["time"] <= end], end)
+        width = rate * np.maximum(times - start, 0)
+        for name, values in {
+            "crack_width": width,
+            "widest_crack": np.outer(width, FACE_SHARES),
+            "mass_loss": 3 * width,
+            "bar_chloride": bar_chloride(case, times),
+        }.items():
+            arrays[name][row, : len(times) - 1] = values[:-1]
+            arrays[f"final_{name}"][row] = values[-1]
+        arrays["end_time"][row] = end
+        widths = {
+            "initiation": 0,
+            "cracking": case.cracking_width,
+            "delamination": self.delaminates_at,
+        }
+        for event, reached in widths.items():
+            day = start + reached / rate
+            arrays[f"{event}_time"][row] = day if day <= end else np.nan
+
+
+def bar_chloride(case, days):
+    matured = np.maximum(schedule.matured_time(case, days), 1e-12) / SHORTENING
+    reach = 2 * np.sqrt(materials.MM2_PER_DAY * materials.apparent_diffusivity(case) * matured)
+    room = materials.surface_content(case) - case.initial_chloride
+    return case.initial_chloride + room * erfc((case.cover - case.exposure_depth) / reach)
+
+
+def initiation_time(case):
+    if case.corrosion == "impressed":
+        return 0.0
+    if bar_chloride(case, 10 * case.duration) <= case.threshold:
+        return np.inf
+    return brentq(lambda day: bar_chloride(case, day) - case.threshold, 0, 10 * case.duration)

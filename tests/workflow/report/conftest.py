@@ -1,0 +1,60 @@
+import html
+import re
+
+import pytest
+from covercrack_workflow.figures import style
+from covercrack_workflow.jobs import analysis as jobs
+from covercrack_workflow.stores import write_store
+from covercrack_workflow.study import service_life
+from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.points import kinds
+
+from ...benchmarks.made_up_runs import MadeUp
+
+
+class Results:
+    """The jobs of analyse.smk on stores that a made-up model fills, so that nothing is solved."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def fill(self, text, **model):
+        (self.folder / "study.yaml").write_text(text, encoding="utf-8")
+        self.study = load_study(self.folder / "study.yaml")
+        for kind in kinds(self.study):
+            write_store(MadeUp(**model).store(self.study, kind), self.folder / f"{kind}.zarr")
+
+    def analyse(self):
+        stores = [self.folder / f"{name}.zarr" for name in ("samples", "sensitivity", "surrogate")]
+        tables = [self.folder / f"{name}.csv" for name in self.study.tables()]
+        jobs.sensitivity(*stores, tables, self.folder / "failed_runs.csv")
+
+    def report(self, text, draw=False, **model):
+        """The page, and the words of its opening answer."""
+        self.fill(text, **model)
+        folder, extra = self.folder, {}
+        names = [*kinds(self.study), *["sensitivity"] * self.study.has_samples]
+        stores = [folder / f"{name}.zarr" for name in names]
+        if self.study.has_samples:
+            self.analyse()
+        if self.study.service_life:
+            own = folder / "service_life"
+            extra = {"images": [own / "service_life.png"], "sections": [own / "section.json"]}
+            tables = [own / f"{name}.csv" for name in service_life.TABLES]
+            inputs = folder / "samples.zarr", folder / "surrogate.zarr"
+            jobs.service_life(*inputs, tables, extra["images"], own / "section.json")
+        if draw:
+            jobs.figures(stores, folder / "figures")
+        jobs.report(stores, folder / "figures", folder / "report.html", **extra)
+        page = (folder / "report.html").read_text(encoding="utf-8")
+        answer = re.search(r'<section id="answer".*?</section>', page, re.DOTALL).group()
+        text = re.sub(r'src="data:[^"]*"', "", page)
+        assert not re.search(r"\b(nan|inf)\b|src=|href=\"(?!#|data:)|<script", text, re.IGNORECASE)
+        assert page.count("<img") == len(list(folder.glob("*/*.png")))
+        return page, html.unescape(answer)
+
+
+@pytest.fixture
+def results(tmp_path, monkeypatch):
+    monkeypatch.setitem(style.RC, "savefig.dpi", 40)
+    return Results(tmp_path)

@@ -1,0 +1,52 @@
+"""What the model cannot tell, as it applies to one study."""
+
+from itertools import islice
+
+from covercrack import make_case, materials
+
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.points import kinds, points
+
+# Between the field samples' volume ratio of about 3, and the paper's of 5.
+_DENSE_RUST = 4.5
+
+
+def limits(study: Study) -> tuple[str, list[str]]:
+    """One sentence for the report's opening, and the whole list."""
+    if _has_dense_rust(study):
+        short = "Its dense rust is the less cautious choice, and cracks short anodes too late."
+        rust = (
+            "The rust is denser than the paper's. That brings the first crack of small prisms "
+            "near to laboratory tests, but it was chosen after the paper's rust had missed them, "
+            "and it is the less cautious choice. Where only a short length of bar corrodes, cracks "
+            "come sooner than the model says. Slabs have not been compared with tests."
+        )
+    else:
+        short = "With the paper's rust, small prisms crack early against laboratory tests."
+        rust = (
+            "With the paper's rust, small prisms crack at several times less corrosion than in "
+            "accelerated laboratory tests. Read their times to cracking as early estimates. The "
+            "time to initiation is not affected."
+        )
+    whole = [
+        "The concrete is saturated and chloride only diffuses. Wetting and drying enter only "
+        "through the diffusivity, the surface content and the convection depth.",
+        "The corrosion current is prescribed. It does not respond to oxygen, moisture or cracking, "
+        "and the delay from initiation to cracking is about inversely proportional to it.",
+        rust,
+    ]
+    if study.uncertain:
+        whole.append(
+            "A probability is that of one section, not of the first damage anywhere in a structure."
+        )
+    return (
+        f"The model assumes saturated concrete and a prescribed corrosion current. {short}",
+        whole,
+    )
+
+
+def _has_dense_rust(study: Study) -> bool:
+    cases = [study.median_case()] if study.uncertain else []
+    if "sweeps" in kinds(study):
+        cases += [make_case(point.values) for point in islice(points(study, "sweeps"), 200)]
+    return any(1 + materials.rust_expansion(case) < _DENSE_RUST for case in cases)

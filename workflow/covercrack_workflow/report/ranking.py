@@ -1,0 +1,222 @@
+"""The report's section on which input matters most, and which is most worth measuring."""
+
+import numpy as np
+import xarray as xr
+
+from covercrack_workflow.figures import labels
+from covercrack_workflow.report import words
+from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.uq.curves import BOUNDS
+from covercrack_workflow.uq.limit_states import CRACKING, INITIATION
+from covercrack_workflow.uq.outcomes import SERIES, UNITS
+
+_MEANINGS = {
+    "ST": "A first-order index is the share of an output's variance that one input causes alone. "
+    "A total index adds its interactions with the others: it is the share that would remain if "
+    "only that input stayed uncertain.",
+    "shapley": "Some inputs are correlated, and Sobol indices do not hold for those. These are "
+    "Shapley effects: each input's fair share of an output's variance. They add up to one, and "
+    "correlated inputs share what they cause together.",
+    "mu_star": "Morris screening ranks inputs; it does not share out the variance or give "
+    "probabilities. μ* is the mean absolute change of the output over an input's whole range of "
+    "probability. A large σ means a curved effect or an interaction.",
+}
+_COLUMNS = {
+    "S1": "First-order",
+    "ST": "Total",
+    "shapley": "Shapley effect",
+    "mu_star": "μ*",
+    "sigma": "σ",
+}
+_NEGLIGIBLE_SHARE = 0.01
+
+
+def section(found: xr.Dataset, study: Study) -> Section:
+    last, horizon = found.isel(time=-1), labels.span(float(found["time"][-1]))
+    blocks: list[Block] = [
+        _MEANINGS[_measure(found)],
+        Figure(name="indices", caption=f"Black lines are {words.level(study)} intervals."),
+        f"A time is known only up to {horizon}. Its indices are those of the smaller of that time "
+        f"and {horizon}: they say what decides whether and when the event comes within the study, "
+        "and nothing about how much later it comes otherwise.",
+        *_caps(last),
+        _index_table(last, study),
+        *_gaps(found),
+        Figure(
+            name="indices_over_time",
+            caption="Indices against time. Gaps are times whose indices are undefined or withheld.",
+        ),
+        *([_summary_table(found)] if "state_over_time" in found else []),
+        Figure(
+            name="interactions",
+            caption="Second-order indices: the share of the variance that a pair of inputs causes "
+            "only together. Their intervals are in interactions.csv.",
+        ),
+        Figure(name="scatter", caption=f"Every run's width at {horizon}."),
+    ]
+    # An owner asks when it cracks; a researcher asks how wide. The first output with indices leads.
+    outputs = [CRACKING, INITIATION, "crack_width"]
+    outputs = outputs if study.service_life else ["crack_width", *outputs[:2]]
+    ranked = [last.sel(output=name) for name in outputs if last["state"].sel(output=name) == "ok"]
+    answer = [_leader(at, study) for at in ranked[: 1 if study.service_life else 2]]
+    first = last.sel(output=outputs[0])
+    if (state := first["state"].item()) != "ok":
+        answer.append(
+            f"The indices of the {_subject(first)} are {state}: {first['reason'].item()}."
+        )
+    answer += _worth_measuring(study, next(iter(ranked), None))
+    return Section(title="Which input matters most", answer=answer, blocks=blocks)
+
+
+def _measure(found: xr.Dataset) -> str:
+    """The index by which inputs are ranked."""
+    return next(name for name in _MEANINGS if name in found)
+
+
+def _subject(at: xr.Dataset) -> str:
+    output = at["output"].item()
+    if output in SERIES:
+        return labels.output_at(output, float(at["time"]))
+    return labels.OUTPUT_NAMES[output]
+
+
+def _interval(at: xr.Dataset, name: str, form: str = "z.3f") -> str:
+    value, low, high = (format(float(at[name + bound]), form) for bound in BOUNDS)
+    return f"{value} ({low} to {high})"
+
+
+def _in_order(at: xr.Dataset) -> tuple[xr.Dataset, list[str], list[str]]:
+    """The leading input's indices, all the names in order, and those that may be as important."""
+    kind = _measure(at)
+    ordered = at.sortby(kind, ascending=False)
+    first = ordered.isel(parameter=0)
+    names = [labels.name_of(name) for name in ordered["parameter"].values]
+    close = (ordered[f"{kind}_high"] >= first[f"{kind}_low"]).values
+    return first, names, [name for name, near in zip(names[1:], close[1:], strict=True) if near]
+
+
+def _size(first: xr.Dataset) -> str:
+    kind = _measure(first)
+    if kind == "mu_star":
+        return f"its mean effect is {_interval(first, kind, 'z.3g')} {first['unit'].item()}"
+    share = words.share(*np.clip([float(first[kind + bound]) for bound in BOUNDS], 0, 1))
+    verb = "it is involved in" if kind == "ST" else "its Shapley effect is"
+    return f"{verb} {share} of the variance"
+
+
+def _leader(at: xr.Dataset, study: Study) -> str:
+    """An input is named alone, or as the next, only if its interval clears all the others'."""
+    first, names, rivals = _in_order(at)
+    opening = f"For the {_subject(at)}"
+    if study.service_life and study.service_life.cover:
+        is_as_built = at.attrs["method"] == "surrogate"
+        opening += (
+            " of the structure as built"
+            if is_as_built
+            else ", over the whole range of designs and not for the structure as built"
+        )
+    if len(names) == 1:
+        return f"{opening}, {names[0]} is the only uncertain input, so there is no ranking."
+    if rivals:
+        return (
+            f"{opening}, {names[0]} ranks first: {_size(first)}. These runs cannot tell it from "
+            f"{labels.listed(rivals)}."
+        )
+    second, rest, tied = _in_order(at.drop_sel(parameter=[first["parameter"].item()]))
+    kind = _measure(at)
+    matters = (
+        float(second[kind]) > _NEGLIGIBLE_SHARE * float(first[kind]) and second[f"{kind}_low"] > 0
+    )
+    following = f" Next come{'s' * (not tied)} {labels.listed([rest[0], *tied])}." * bool(matters)
+    return f"{opening}, {names[0]} matters most: {_size(first)}.{following}"
+
+
+def _worth_measuring(study: Study, at: xr.Dataset | None) -> list[str]:
+    generic = [entry for entry in study.uncertain if entry.is_generic]
+    if not generic:
+        return []
+    names = [labels.name_of(u.name) + " (assumed)" * (u.origin == "assumed") for u in generic]
+    opening = "One input is" if len(names) == 1 else "These inputs are"
+    sentence = f"{opening} generic, and not measured on this structure: {labels.listed(names)}."
+    if at is None:
+        return [sentence + " The runs cannot say which is most worth measuring." * (len(names) > 1)]
+    first, ordered, rivals = _in_order(at.sel(parameter=[entry.name for entry in generic]))
+    if _measure(at) != "mu_star" and first[f"{_measure(at)}_high"] < _NEGLIGIBLE_SHARE:
+        return [f"{sentence} Measuring would hardly narrow the {_subject(at)}."]
+    if len(names) == 1:
+        return [sentence]
+    verb = "are" if rivals else "is"
+    return [
+        f"{sentence} Of these, {labels.listed([ordered[0], *rivals])} {verb} most worth measuring."
+    ]
+
+
+def _caps(last: xr.Dataset) -> list[str]:
+    caps = {name: float(last["capped_at"].sel(output=name)) for name in SERIES}
+    said = [
+        f"the {labels.OUTPUT_NAMES[name]} capped at {cap:.3g} {UNITS[name]}"
+        for name, cap in caps.items()
+        if np.isfinite(cap)
+    ]
+    if not said:
+        return []
+    return [f"Some runs stopped early, so the indices are those of {labels.listed(said)}."]
+
+
+def _gaps(found: xr.Dataset) -> list[str]:
+    last = found.isel(time=-1)
+    notes = [
+        f"The indices of the {labels.OUTPUT_NAMES[output]} are {state}: {reason}."
+        for output, state, reason in zip(
+            *(last[name].values for name in ("output", "state", "reason")), strict=True
+        )
+        if state != "ok"
+    ]
+    if earlier := int((found["state"].isel(time=slice(-1)) == "withheld").sum()):
+        verb = "is" if earlier == 1 else "are"
+        notes.append(f"At earlier times, {words.count(earlier, 'set')} of indices {verb} withheld.")
+    if (found["state"] == "withheld").any():
+        notes.append("If you raise sampling.runs, the runs that are already solved are kept.")
+    return [" ".join(notes)] if notes else []
+
+
+def _rows(at: xr.Dataset, title: str, state: str, names: list[str], form: str) -> list[list[str]]:
+    title = labels.sentence_case(title)
+    if state != "ok":
+        return [[title, "all", *[state] * len(names)]]
+    ordered = at.sortby(next(name for name in reversed(names) if name != "sigma"), ascending=False)
+    rows = []
+    for index, parameter in enumerate(ordered["parameter"].values):
+        one = ordered.isel(parameter=index)
+        cells = [
+            format(float(one[name]), form) if name == "sigma" else _interval(one, name, form)
+            for name in names
+        ]
+        rows.append(["" if index else title, labels.name_of(parameter), *cells])
+    return rows
+
+
+def _index_table(last: xr.Dataset, study: Study) -> Table:
+    kinds, has_unit, rows = [kind for kind in _COLUMNS if kind in last], "mu_star" in last, []
+    for output in last["output"].values:
+        at = last[[name for name in last if "output" in last[name].dims]].sel(output=output)
+        title = labels.OUTPUT_NAMES[output] + f" ({at['unit'].item()})" * has_unit
+        rows += _rows(at, title, at["state"].item(), kinds, "z.3g" if has_unit else "z.3f")
+    caption = f"At {labels.span(float(last['time']))}, with {words.level(study)} intervals"
+    header = ["Output", "Input", *(_COLUMNS[kind] for kind in kinds)]
+    return Table(caption=caption, header=header, rows=rows, folded=True)
+
+
+def _summary_table(found: xr.Dataset) -> Table:
+    kinds, rows = [kind for kind in _COLUMNS if kind in found], []
+    for name in SERIES:
+        at = found[[n for n in found.data_vars if "_over_time" in str(n)]].sel(series=name)
+        names = [f"{kind}_over_time" for kind in kinds]
+        rows += _rows(at, labels.OUTPUT_NAMES[name], at["state_over_time"].item(), names, "z.3f")
+    return Table(
+        caption="Over the whole duration, each time weighted by its variance",
+        header=["Output", "Input", *(_COLUMNS[kind] for kind in kinds)],
+        rows=rows,
+        folded=True,
+    )

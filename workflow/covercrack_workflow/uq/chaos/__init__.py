@@ -1,0 +1,1 @@
+"""Plain polynomial chaos of one output, for studies that the stages do not describe."""

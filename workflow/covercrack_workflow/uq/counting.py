@@ -1,0 +1,75 @@
+"""Probabilities counted from runs, with binomial intervals."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import betaincinv
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Band:
+    """Values, and the bounds of their interval."""
+
+    value: Array
+    low: Array
+    high: Array
+
+    def __getitem__(self, where: Any) -> "Band":
+        return Band(self.value[where], self.low[where], self.high[where])
+
+    def excludes(self, other: "Band") -> NDArray[np.bool_]:
+        """Where the two intervals do not overlap."""
+        return (self.low > other.high) | (self.high < other.low)
+
+
+def binomial_interval(count: ArrayLike, total: float, confidence: float) -> tuple[Array, Array]:
+    """The Clopper-Pearson interval of count / total. Neither need be a whole number."""
+    hits = np.clip(np.asarray(count, dtype=float), 0, total)
+    misses, tail = total - hits, (1 - confidence) / 2
+    low = betaincinv(np.where(hits > 0, hits, 1), misses + 1, tail)
+    high = betaincinv(hits + 1, np.where(misses > 0, misses, 1), 1 - tail)
+    return np.where(hits > 0, low, 0.0), np.where(misses > 0, high, 1.0)
+
+
+def effective_count(weights: Array) -> float:
+    """The number of equal runs that would be as precise as these weighted ones (Kish)."""
+    return float(weights.sum() ** 2 / (weights**2).sum())
+
+
+def reached_by(
+    days: ArrayLike,
+    at: ArrayLike,
+    confidence: float,
+    censored_at: ArrayLike = np.inf,
+    weights: ArrayLike = 1.0,
+) -> Band:
+    """The share of the runs whose event came by each time `at`. NaN days mean that it did not.
+
+    A run that failed at `censored_at` without the event is censored, and the value is Kaplan and
+    Meier's estimate. Failures are seldom random, so the interval reaches from none of those runs
+    having the event later to all of them having it at once.
+    """
+    days, ends, weights = np.broadcast_arrays(np.asarray(days, dtype=float), censored_at, weights)
+    happened = ~np.isnan(days)
+    last_seen = np.where(happened, days, ends)
+    order = np.lexsort((~happened, last_seen))
+    happened, weights = happened[order], weights[order].astype(float)
+    passed = np.searchsorted(last_seen[order], np.asarray(at, dtype=float), side="right")
+    total = effective_count(weights)
+
+    def share(counted: NDArray[np.bool_]) -> Array:
+        running = np.cumsum(weights * counted)
+        return np.append(0, running / np.cumsum(weights)[-1])[passed]
+
+    seen, possible = share(happened), share(np.ones_like(happened))
+    at_risk = np.maximum(np.cumsum(weights[::-1])[::-1], np.finfo(float).tiny)
+    survival = np.append(1, np.cumprod(1 - happened * weights / at_risk))[passed]
+    return Band(
+        np.clip(1 - survival, seen, possible),
+        binomial_interval(seen * total, total, confidence)[0],
+        binomial_interval(possible * total, total, confidence)[1],
+    )

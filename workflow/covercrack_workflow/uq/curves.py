@@ -1,0 +1,203 @@
+"""Probabilities and bands against time, for the sections as built.
+
+They come from the surrogate wherever it is validated, and are counted from the runs elsewhere.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from scipy import stats
+
+from covercrack_workflow.uq import counting
+from covercrack_workflow.uq import runs as sample
+from covercrack_workflow.uq.counting import Band
+from covercrack_workflow.uq.limit_states import limit_state_times
+from covercrack_workflow.uq.outcomes import EVENTS, SERIES
+from covercrack_workflow.uq.population import Population
+from covercrack_workflow.uq.staged.model import BEST
+from covercrack_workflow.uq.surrogate import Prediction, Surrogate
+
+Array = NDArray[np.float64]
+
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+BOUNDS = ("", "_low", "_high")
+SURROGATE, COUNTED = "surrogate", "counted"
+POINTS = 2**13
+# Sobol points count a probability at least as well as this many times as many random ones.
+_SOBOL_GAIN = 4
+# The error of a mean changes slowly with time, and a few points show it.
+_REPLICATE_POINTS, _REPLICATE_TIMES = 512, 25
+
+
+@dataclass(frozen=True)
+class Probability:
+    """Of one event against time. `predicted` is None where the surrogate is withheld."""
+
+    predicted: Band | None
+    counted: Band
+    best: Band
+
+    @property
+    def source(self) -> str:
+        return COUNTED if self.predicted is None else SURROGATE
+
+
+def event_days(surrogate: Surrogate, inputs: Mapping[str, Array], seed: int) -> dict[str, Array]:
+    """Days to each validated limit state, as [point, fit], with the scatter of real runs."""
+    prediction = Prediction(surrogate, inputs, rng=np.random.default_rng(seed))
+    days, latest = {}, np.zeros(1)
+    for key in surrogate.fits:
+        if key[0] not in SERIES and key[0] not in surrogate.withheld_curves:
+            # No limit state comes before the one that leads to it.
+            days[key[0]] = latest = np.maximum(latest, prediction.of(key, capped=False))
+    return days
+
+
+def predicted_band(days: Array, times: Array, confidence: float) -> Band:
+    """The share of the points [point, fit] that have the event by each time.
+
+    The interval holds the spread between the fits and the error of counting on finite points.
+    """
+    ordered = np.sort(days.T, axis=1)
+    shares = np.array([fit.searchsorted(times, side="right") for fit in ordered]) / len(days)
+    value, tail, total = shares[0], (1 - confidence) / 2, _SOBOL_GAIN * len(days)
+    low = np.minimum(np.quantile(shares, tail, axis=0, method="lower"), value)
+    high = np.maximum(np.quantile(shares, 1 - tail, axis=0, method="higher"), value)
+    least, most = counting.binomial_interval(value * total, total, confidence)
+    low, high = np.hypot(value - low, value - least), np.hypot(high - value, most - value)
+    return Band(value, np.maximum(value - low, 0), np.minimum(value + high, 1))
+
+
+def counted_probabilities(
+    runs: xr.Dataset,
+    population: Population,
+    times: Array,
+    confidence: float,
+    limit_width: float | None = None,
+) -> dict[str, Band]:
+    weights = population.weights(sample.inputs_of(runs, population.uncertain))
+    return {
+        event: counting.reached_by(days, times, confidence, sample.failed_at(runs), weights)
+        for event, days in limit_state_times(runs, limit_width).items()
+    }
+
+
+def combined(counted: Mapping[str, Band], predicted: Mapping[str, Band]) -> dict[str, Probability]:
+    """For each limit state in order, the best that is known.
+
+    A counted probability cannot pass that of the limit state before it, which may be better known.
+    """
+    found, before = {}, None
+    for event, count in counted.items():
+        best = predicted.get(event, count)
+        if before is not None and event not in predicted:
+            high = np.minimum(count.high, before.high)
+            value = np.minimum(count.value, before.value)
+            best = Band(value, np.minimum(count.low, value), high)
+        found[event], before = Probability(predicted.get(event), count, best), best
+    return found
+
+
+def probabilities(
+    surrogate: Surrogate,
+    runs: xr.Dataset,
+    population: Population,
+    times: Array,
+    confidence: float,
+    seed: int,
+) -> xr.Dataset:
+    """The probability that each event has happened by each time."""
+    days = event_days(surrogate, population.inputs(population.ranks(POINTS, seed)), seed)
+    predicted = {
+        name: predicted_band(days[name], times, confidence) for name in EVENTS.keys() & days
+    }
+    found = combined(counted_probabilities(runs, population, times, confidence), predicted)
+    dims = ("event", "curve_time")
+    data = {
+        name + bound: (dims, [getattr(getattr(found[e], part), edge) for e in EVENTS])
+        for name, part in (("probability", "best"), ("counted", "counted"))
+        for bound, edge in zip(BOUNDS, ("value", "low", "high"), strict=True)
+    }
+    sources = np.array([found[event].source for event in EVENTS], dtype=object)
+    return xr.Dataset(
+        {**data, "probability_source": ("event", sources)},
+        {"event": list(EVENTS), "curve_time": times},
+    )
+
+
+def bands(
+    surrogate: Surrogate,
+    runs: xr.Dataset,
+    population: Population,
+    times: Array,
+    confidence: float,
+    seed: int,
+) -> xr.Dataset:
+    """Means and quantiles of every series.
+
+    A quantile above `exact_below` is a lower bound, as is the mean wherever that is finite.
+    """
+    weights = population.weights(sample.inputs_of(runs, population.uncertain))
+    inputs = population.inputs(population.ranks(POINTS, seed))
+    few = {name: values[:_REPLICATE_POINTS] for name, values in inputs.items()}
+    best = Prediction(surrogate, inputs, BEST, np.random.default_rng(seed))
+    refits, rows = Prediction(surrogate, few), []
+    for name in SERIES:
+        values, is_bound = sample.series_at(runs, name, times)
+        if surrogate.stages is None or name in surrogate.withheld_curves:
+            rows.append(_counted_band(values, is_bound, weights, confidence))
+        else:
+            cap = float(values[sample.stopped(runs), -1].min(initial=np.inf))
+            rows.append(_predicted_spread(best, refits, name, times, cap, confidence))
+    coords = {"series": list(SERIES), "curve_time": times, "level": list(QUANTILES)}
+    return xr.concat(rows, "series").transpose("level", ...).assign_coords(coords)
+
+
+def _counted_band(
+    values: Array, is_bound: NDArray[np.bool_], weights: Array, confidence: float
+) -> xr.Dataset:
+    """A run that had ended counts at its last value."""
+    mean, count = weights @ values, counting.effective_count(weights)
+    margin = np.full_like(mean, np.inf)
+    if count > 1.5:
+        error = np.sqrt(weights @ (values - mean) ** 2 / (count - 1))
+        margin = stats.t.ppf((1 + confidence) / 2, count - 1) * error
+    if np.ptp(weights) == 0:
+        quantiles = np.quantile(values, QUANTILES, axis=0)
+    else:
+        quantiles = np.quantile(values, QUANTILES, axis=0, weights=weights, method="inverted_cdf")
+    return _spread(mean, margin, quantiles, np.where(is_bound, values, np.inf).min(axis=0), COUNTED)
+
+
+def _predicted_spread(
+    best: Prediction, refits: Prediction, name: str, times: Array, cap: float, confidence: float
+) -> xr.Dataset:
+    """No run shows what follows its stop, so the series is capped where the first ones stop."""
+    values = np.array([np.minimum(best.forecast.series(name, t)[:, 0], cap) for t in times]).T
+    some = np.linspace(times[0], times[-1], _REPLICATE_TIMES)
+    errors = [np.minimum(refits.forecast.series(name, t), cap).mean(axis=0).std() for t in some]
+    error = np.hypot(
+        np.interp(times, some, errors), values.std(axis=0) / (_SOBOL_GAIN * POINTS) ** 0.5
+    )
+    margin = stats.norm.ppf((1 + confidence) / 2) * error
+    exact_below = np.where((values >= cap).any(axis=0), cap, np.inf)
+    quantiles = np.quantile(values, QUANTILES, axis=0)
+    return _spread(values.mean(axis=0), margin, quantiles, exact_below, SURROGATE)
+
+
+def _spread(
+    mean: Array, margin: Array, quantiles: Array, exact_below: Array, source: str
+) -> xr.Dataset:
+    return xr.Dataset(
+        {
+            "mean": ("curve_time", mean),
+            "mean_low": ("curve_time", np.maximum(mean - margin, 0)),
+            "mean_high": ("curve_time", mean + margin),
+            "quantiles": (("level", "curve_time"), quantiles),
+            "exact_below": ("curve_time", exact_below),
+            "band_source": np.array(source, dtype=object),
+        }
+    )

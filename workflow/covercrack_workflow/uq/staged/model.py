@@ -1,0 +1,211 @@
+"""The two stages together: fitting them to runs, and forecasting with them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from covercrack import Case
+from numpy.typing import NDArray
+
+from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.runs import inputs_of
+from covercrack_workflow.uq.staged.closed_form import ClosedForm
+from covercrack_workflow.uq.staged.damage import (
+    LIMIT_STATES,
+    Charge,
+    DamageEvidence,
+    damage_features,
+)
+from covercrack_workflow.uq.staged.features import Terms
+from covercrack_workflow.uq.staged.ingress import IngressEvidence, ingress_features
+from covercrack_workflow.uq.staged.shrinkage import Posterior
+
+Array = NDArray[np.float64]
+
+BEST, ALL_FITS = slice(1), slice(None)
+_FOLDS = 8
+_LATER_STATES = (CRACKING, LIMIT_WIDTH)
+_LARGEST_LOG = 50.0
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Fitted links that share their terms. Fit 0 is the best; the others are posterior draws."""
+
+    terms: Terms
+    curves: tuple[str, ...]  # the curve of each link
+    levels: Array
+    coefficients: Array  # [link, term, fit]
+    scatter: Array  # of each link, about its fit
+
+    def links_of(self, curve: str) -> NDArray[np.int_]:
+        return np.flatnonzero(np.array(self.curves) == curve)
+
+
+@dataclass(frozen=True)
+class StagedModel:
+    """`ingress` is None under an impressed current, and `damage` if too few runs corroded."""
+
+    case: Case
+    uncertain: Sequence[Marginal]
+    ingress: Stage | None
+    damage: Stage | None
+
+    def gives(self, output: str) -> bool:
+        if output == INITIATION or not self.corrodes:
+            return True
+        if self.damage is None:
+            return False
+        if output in _LATER_STATES:
+            return len(self.damage.links_of(LIMIT_STATES)) > _LATER_STATES.index(output)
+        return len(self.damage.links_of(output)) > 2
+
+    @property
+    def corrodes(self) -> bool:
+        return self.case.current_density > 0
+
+
+class Forecast:
+    """The model at some points. Every result is [point, fit].
+
+    With `rng`, each point also gets its own draw of the scatter that the fits leave unexplained,
+    as a real run would have it. Probabilities need that; predictions of one run do not.
+    """
+
+    def __init__(
+        self,
+        model: StagedModel,
+        inputs: Mapping[str, Array],
+        fits: slice = BEST,
+        rng: np.random.Generator | None = None,
+    ) -> None:
+        self.model, self.closed = model, ClosedForm(model.case, inputs)
+        self._fits, self._charges = fits, dict[str, Array]()
+        links = 1 + (len(model.damage.curves) if model.damage else 0)
+        shape = (links, self.closed.count, 1)
+        self._scores = rng.normal(size=shape) if rng else np.zeros(shape)
+
+    def days_to_content(self, content: Array | float) -> Array:
+        """When the highest content on the bar reaches this many % of binder."""
+        closed, stage = self.closed, self.model.ingress
+        assert stage is not None
+        similarity = closed.similarity(content)
+        terms = stage.terms.at(ingress_features(self.model.uncertain, closed, similarity))
+        best = terms @ stage.coefficients[0, :, 0]
+        log_days, slope = closed.log_days(closed.log_matured_time_to(similarity) + best)
+        departure = terms @ stage.coefficients[0, :, self._fits] - best[:, None]
+        departure += stage.scatter[0] * self._scores[0]
+        return np.exp(np.minimum(log_days[:, None] + slope[:, None] * departure, _LARGEST_LOG))
+
+    @cached_property
+    def initiation(self) -> Array:
+        if self.model.ingress is None:
+            fits = self.model.damage.coefficients[0, 0, self._fits].size if self.model.damage else 1
+            return np.zeros((self.closed.count, fits))
+        return self.days_to_content(self.closed.values.threshold)
+
+    def event(self, name: str) -> Array:
+        """Days to a limit state."""
+        if name == INITIATION:
+            return self.initiation
+        if not self.model.corrodes:
+            return np.full_like(self.initiation, np.inf)
+        return self._charge.days(self._charges_of(LIMIT_STATES)[_LATER_STATES.index(name)])
+
+    def series(self, name: str, days: float) -> Array:
+        """A series at one time. It is linear in the charge between levels, and beyond the last."""
+        if not self.model.corrodes:
+            return np.zeros_like(self.initiation)
+        assert self.model.damage is not None
+        levels = self.model.damage.levels[self.model.damage.links_of(name)]
+        charge, needed = self._charge.at(days), self._charges_of(name)
+        values = np.zeros(needed.shape[1:])
+        rows = np.flatnonzero(charge.any(axis=1))
+        charge, needed = charge[rows], needed[:, rows]
+        found = levels[0] * np.minimum(charge / needed[0], 1) ** 2
+        for rise, start, end in zip(np.diff(levels), needed, needed[1:], strict=False):
+            found += rise * np.clip((charge - start) / np.maximum(end - start, 1e-9), 0, 1)
+        # A crack that jumps through the last levels does not go on at that rate.
+        last_span = np.maximum(needed[-1] - needed[-3], 0.1 * needed[-1])
+        found += (levels[-1] - levels[-3]) * np.maximum(charge - needed[-1], 0) / last_span
+        values[rows] = found
+        return values
+
+    @cached_property
+    def _charge(self) -> Charge:
+        return Charge(self.closed, self.initiation)
+
+    @cached_property
+    def _damage_terms(self) -> Array:
+        assert self.model.damage is not None
+        return self.model.damage.terms.at(damage_features(self.model.uncertain, self.closed))
+
+    def _charges_of(self, curve: str) -> Array:
+        """The charge at each level of a curve, as [level, point, fit]."""
+        if curve not in self._charges:
+            stage = self.model.damage
+            assert stage is not None
+            links = stage.links_of(curve)
+            steps = self._damage_terms @ stage.coefficients[links, :, self._fits]
+            steps += stage.scatter[links, None, None] * self._scores[1 + links]
+            steps[1:] = np.maximum(steps[1:], 0)
+            self._charges[curve] = np.exp(np.minimum(np.cumsum(steps, axis=0), _LARGEST_LOG))
+        return self._charges[curve]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a sample's runs show of both stages."""
+
+    case: Case
+    uncertain: Sequence[Marginal]
+    inputs: dict[str, Array]
+    ingress: IngressEvidence | None
+    damage: DamageEvidence | None
+
+    @classmethod
+    def of(
+        cls, case: Case, uncertain: Sequence[Marginal], runs: xr.Dataset, limit_width: float | None
+    ) -> Self | None:
+        """None if the runs do not show the first stage."""
+        inputs = inputs_of(runs, uncertain)
+        closed, ingress = ClosedForm(case, inputs), None
+        if case.corrosion != "impressed":
+            ingress = IngressEvidence.of(uncertain, closed, runs)
+            if ingress is None:
+                return None
+        damage = DamageEvidence.of(uncertain, closed, runs, limit_width)
+        return cls(case, uncertain, inputs, ingress, damage)
+
+    def fit(self, seen: NDArray[np.bool_], replicates: int, seed: int) -> StagedModel:
+        rng = np.random.default_rng(seed)
+
+        def stage(terms: Terms, links: list[tuple[str, float, Posterior]]) -> Stage:
+            curves, levels, posteriors = zip(*links, strict=True)
+            coefficients = np.array([found.fits(replicates, rng) for found in posteriors])
+            scatter = np.array([found.scatter for found in posteriors])
+            return Stage(terms, curves, np.array(levels), coefficients, scatter)
+
+        ingress = damage = None
+        if self.ingress is not None:
+            ingress = stage(self.ingress.terms, [(INITIATION, 0.0, self.ingress.fit(seen))])
+        if (shown := self.damage) is not None:
+            links = [(link.curve, link.level, shown.fit(link, seen)) for link in shown.links]
+            damage = stage(shown.terms, links)
+        return StagedModel(self.case, self.uncertain, ingress, damage)
+
+    def held_out(self) -> list[tuple[NDArray[np.int_], Forecast]]:
+        """Groups of whole runs, each with its forecast by stages that were fitted without it."""
+        count = len(next(iter(self.inputs.values())))
+        # Dealing the runs out in turn would give each fold one slice of a Sobol design's inputs.
+        folds = np.random.default_rng(0).permutation(count) % _FOLDS
+        groups = []
+        for fold in np.unique(folds):
+            rows = np.flatnonzero(folds == fold)
+            inputs = {name: values[rows] for name, values in self.inputs.items()}
+            groups.append((rows, Forecast(self.fit(folds != fold, 0, 0), inputs)))
+        return groups

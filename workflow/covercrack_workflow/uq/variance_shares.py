@@ -1,0 +1,80 @@
+"""Designs on which a surrogate's variance is shared out between its inputs, with their estimators.
+
+Each design is made of blocks of rows. `shares` takes outputs [row, column] and treats each column
+as one function.
+"""
+
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+from SALib.analyze import sobol
+from scipy.special import ndtr, ndtri
+from scipy.stats import qmc
+
+from covercrack_workflow.study.correlations import copula_matrix
+from covercrack_workflow.uq.population import Inputs, Population
+
+Array = NDArray[np.float64]
+
+
+class SaltelliDesign:
+    """For Sobol indices of independent inputs, by SALib's estimators."""
+
+    def __init__(self, population: Population, blocks: int, rng: np.random.Generator) -> None:
+        self._count = count = len(population.names)
+        # SALib's sampler gives the same rows, but in a Python loop that takes over a second.
+        first, second = map(population.inputs, np.hsplit(_sobol_points(2 * count, blocks, rng), 2))
+        swaps = np.vstack([np.zeros(count), np.eye(count), 1 - np.eye(count), np.ones(count)])
+        self.inputs: Inputs = {
+            name: np.where(swap[:, None], second[name], first[name]).ravel()
+            for name, swap in zip(population.names, swaps.T, strict=True)
+        }
+
+    def shares(self, outputs: Array) -> dict[str, Array]:
+        count = self._count
+        rows = (outputs - outputs.mean(axis=0)) / outputs.std()
+        rows = rows.reshape(2 * count + 2, -1, outputs.shape[1])
+        a, b, ab, ba = rows[0], rows[-1], rows[1 : count + 1], rows[count + 1 : -1]
+        pairs = np.full((count, count, outputs.shape[1]), np.nan)
+        for j, k in combinations(range(count), 2):
+            pairs[j, k] = pairs[k, j] = sobol.second_order(a, ab[j], ab[k], ba[j], b)
+        return {
+            "S1": np.array([sobol.first_order(a, mixed, b) for mixed in ab]),
+            "ST": np.array([sobol.total_order(a, mixed, b) for mixed in ab]),
+            "S2": pairs,
+        }
+
+
+class ShapleyDesign:
+    """For Shapley effects, which add up to one whether or not the inputs are independent.
+
+    This is the estimator of Song, Nelson and Staum (2016); SALib has none. Each block takes the
+    inputs in a random order and draws one more of them again in each row, given the others. An
+    input's effect is the variance that drawing it again adds.
+    """
+
+    def __init__(self, population: Population, blocks: int, rng: np.random.Generator) -> None:
+        count, blocks = len(population.names), 2 * blocks  # Its blocks have half the rows.
+        first, second, keys = np.hsplit(_sobol_points(3 * count, blocks, rng), 3)
+        order = np.argsort(keys, axis=1)
+        self._places = np.argsort(order, axis=1)
+        matrix = copula_matrix(population.names, population.correlations)
+        factors = np.linalg.cholesky(matrix[order[:, :, None], order[:, None, :]])
+        # With a triangular factor, the last inputs can change while the first stay as they are.
+        is_redrawn = np.arange(count) >= count - np.arange(count + 1)[:, None, None]
+        scores = np.einsum("bij,rbj->rbi", factors, ndtri(np.where(is_redrawn, second, first)))
+        scores = np.take_along_axis(scores, self._places[None], axis=2)
+        self.inputs: Inputs = population.inputs(ndtr(scores).reshape(-1, count))
+
+    def shares(self, outputs: Array) -> dict[str, Array]:
+        blocks, count = self._places.shape
+        rows = outputs.reshape(count + 1, blocks, -1)
+        added = np.diff((rows - rows[0]) ** 2, axis=0)[::-1]  # [place in the order, block, column]
+        effects = added[self._places.T, np.arange(blocks)].mean(axis=1)
+        return {"shapley": effects / effects.sum(axis=0)}
+
+
+def _sobol_points(dimensions: int, count: int, rng: np.random.Generator) -> Array:
+    # Sobol points are multiples of 2⁻³⁰, and zero has no normal score.
+    return qmc.Sobol(dimensions, seed=rng).random(count) + 2.0**-31
