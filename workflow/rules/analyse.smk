@@ -1,9 +1,11 @@
 """From a study's stores to its indices, figures and report."""
 
+from covercrack_workflow.pipeline import opening_words
 from covercrack_workflow.study.model import ALL_TABLES
 from covercrack_workflow.study.service_life import TABLES as TABLES_OF_SERVICE_LIFE
 
 REPORT = f"{RESULTS}/report.html"
+ANSWER = f"{RESULTS}/{opening_words.FILE_NAME}"
 SENSITIVITY = [f"{RESULTS}/sensitivity.zarr"] * STUDY.has_samples
 TABLES = [f"{RESULTS}/{name}.csv" for name in STUDY.tables()]
 SERVICE_LIFE = f"{RESULTS}/service_life"
@@ -28,7 +30,7 @@ rule sensitivity:
     params:
         files=named_files,
         outdated=[f"--outdated={RESULTS}/{name}.csv" for name in ALL_TABLES]
-        + [f"--outdated={REPORT}"],
+        + [f"--outdated={REPORT}", f"--outdated={ANSWER}"],
     shell:
         job("analysis.sensitivity", "--failed_runs={log.failed_runs:q}", "{params.outdated:q}")
 
@@ -78,6 +80,7 @@ rule report:
         images=[f"{SERVICE_LIFE}/service_life.png"] * ASKS_SERVICE_LIFE,
     output:
         page=REPORT,
+        answer=ANSWER,
     log:
         f"{RESULTS}/logs/report.log",
     localrule: True
@@ -94,4 +97,5 @@ ANALYSIS_TARGETS = [
     *rules.service_life.output * ASKS_SERVICE_LIFE,
     *rules.figures.output,
     REPORT,
+    ANSWER,
 ]

@@ -78,8 +78,11 @@ def report(
     page: Path,
     sections: Sequence[Path] = (),
     images: Sequence[Path] = (),
+    answer: Path | None = None,
 ) -> None:
     from covercrack_workflow.report.page import write_report
 
     opened = {path.stem: open_store(path) for path in stores}
-    write_report(opened, sections, [*figures.glob("*.png"), *images], page)
+    opening = write_report(opened, sections, [*figures.glob("*.png"), *images], page)
+    if answer:
+        opening.write(answer)

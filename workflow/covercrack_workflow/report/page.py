@@ -8,6 +8,7 @@ import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from covercrack_workflow.files.archive import write_text
+from covercrack_workflow.pipeline.opening_words import OpeningWords, fingerprints
 from covercrack_workflow.report import context, ranking, sample, sweeps
 from covercrack_workflow.report.limits import limits
 from covercrack_workflow.report.sections import Figure, Section
@@ -16,7 +17,7 @@ from covercrack_workflow.study.model import study_of
 
 def write_report(
     stores: Mapping[str, xr.Dataset], leading: Sequence[Path], images: Sequence[Path], out: Path
-) -> None:
+) -> OpeningWords:
     """`leading` are files of sections that other jobs wrote. They open the report."""
     study = study_of(next(iter(stores.values())))
     sections = [Section.model_validate_json(path.read_bytes()) for path in leading]
@@ -46,12 +47,18 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = templates.get_template("page.html").render(
-        name=study.name,
+    opening = OpeningWords(
         cautions=[line for part in sections for line in part.cautions],
         answer=[line for part in sections for line in part.answer],
+        stores=fingerprints({kind: store.attrs for kind, store in stores.items()}),
+    )
+    page = templates.get_template("page.html").render(
+        name=study.name,
+        cautions=opening.cautions,
+        answer=opening.answer,
         sections=[part for part in sections if part.blocks],
         limits=limits(study)[0],
         image=image,
     )
     write_text(page, out)
+    return opening
