@@ -8,6 +8,7 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/alternatives.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/paper.smk"
 
@@ -33,3 +34,4 @@ rule stores:
     """Solve and aggregate, with no analysis."""
     input:
         STORES,
+        ALTERNATIVE_SAMPLES,

@@ -151,6 +151,9 @@ def study_schema() -> Schema:
     keys["sweeps"]["items"] = {"anyOf": [grid, {"$ref": "#/$defs/CaseTable"}]}
     del definitions["CaseTable"]["properties"]["columns"]  # filled in from the table
     del definitions["Uncertain"]["properties"]["converted_from"]  # filled in from the units
+    del definitions["Sampling"]["properties"]["shared_with"]  # filled in for an alternative
+    definitions["Alternative"]["properties"]["case"] |= _closed(values)
+    definitions["Alternative"]["properties"]["uncertain"]["items"] = {"$ref": "#/$defs/Uncertain"}
     definitions["Uncertain"]["properties"]["name"]["enum"] = [
         name for name, info in parameters.items() if info.numeric
     ]

@@ -76,8 +76,14 @@ rule report:
         sources("report"),
         stores=[*STORES, *SENSITIVITY],
         figures=f"{RESULTS}/figures",
-        sections=[f"{SERVICE_LIFE}/section.json"] * ASKS_SERVICE_LIFE,
-        images=[f"{SERVICE_LIFE}/service_life.png"] * ASKS_SERVICE_LIFE,
+        sections=[
+            *[f"{SERVICE_LIFE}/section.json"] * ASKS_SERVICE_LIFE,
+            *[f"{SERVICE_LIFE}/alternatives.json"] * bool(STUDY.alternatives),
+        ],
+        images=[
+            *[f"{SERVICE_LIFE}/service_life.png"] * ASKS_SERVICE_LIFE,
+            *[f"{SERVICE_LIFE}/alternatives.png"] * bool(STUDY.alternatives),
+        ],
     output:
         page=REPORT,
         answer=ANSWER,
@@ -95,6 +101,7 @@ rule report:
 ANALYSIS_TARGETS = [
     *rules.sensitivity.output * STUDY.has_samples,
     *rules.service_life.output * ASKS_SERVICE_LIFE,
+    *rules.alternatives.output * bool(STUDY.alternatives),
     *rules.figures.output,
     REPORT,
     ANSWER,

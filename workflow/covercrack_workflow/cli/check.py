@@ -8,7 +8,7 @@ from pathlib import Path
 from covercrack_workflow.cache import RESULTS, is_solved
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.study.cautions import study_warnings
-from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.loading import ALTERNATIVE, load_study
 from covercrack_workflow.study.points import kinds
 
 
@@ -19,6 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     study = load_study(arguments.study)
     designs = {kind: expand(study, kind, str(arguments.study)) for kind in kinds(study)}
+    for entry in study.alternatives:
+        variant = load_study(arguments.study, {ALTERNATIVE: entry.name})
+        source = f"{arguments.study}: alternatives: {entry.name}"
+        designs[f"'{entry.name}'"] = expand(variant, "samples", source)
     for warning in study_warnings(study):
         print(f"warning: {arguments.study}: {warning}", file=sys.stderr)
     distinct = {run.id: run for design in designs.values() for run in design.runs}

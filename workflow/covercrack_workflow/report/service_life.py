@@ -9,7 +9,7 @@ from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.service_life import limit_state_labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
-from covercrack_workflow.service_life.answer import FIB, Answer, Interval, reliability_index
+from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.counting import Band
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
@@ -238,7 +238,7 @@ class _Text:
         return words.days_interval(passed.value, passed.low, passed.high, self._answer.times[-1])
 
     def _cover(self, state: str) -> str:
-        return _cover(self._answer.least_cover[state], self._answer.covers)
+        return words.least_cover(self._answer.least_cover[state], self._answer.covers)
 
 
 def _chance(band: Band, at: int) -> str:
@@ -247,13 +247,3 @@ def _chance(band: Band, at: int) -> str:
 
 def _index(chance: float) -> str:
     return f"{reliability_index(chance):z.2f}" if 0 < chance < 1 else "–"
-
-
-def _cover(least: Interval, covers: np.ndarray) -> str:
-    def millimetres(cover: float) -> str:
-        if math.isfinite(cover):
-            return f"{cover:.1f} mm"
-        return f"over {covers[-1]:g} mm" if cover > 0 else f"under {covers[0]:g} mm"
-
-    value, low, high = map(millimetres, (least.value, least.low, least.high))
-    return value if low == high else f"{value} ({low.removesuffix(' mm')} to {high})"

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from covercrack_workflow.figures import labels
+from covercrack_workflow.service_life.answer import Interval
 from covercrack_workflow.study.model import Study
 
 _NEGLIGIBLE = 0.001
@@ -55,6 +56,18 @@ def days_interval(value: float, low: float, high: float, horizon: float) -> str:
     latest = f"over {end}" if math.isinf(high) else labels.span(high)
     earliest = labels.span(low).removesuffix(" " + latest.rpartition(" ")[2])
     return f"{labels.span(value)} ({earliest} to {latest})"
+
+
+def least_cover(least: Interval, covers: np.ndarray) -> str:
+    """A least cover with its interval. An infinite one lies beyond the covers that were tried."""
+
+    def millimetres(cover: float) -> str:
+        if math.isfinite(cover):
+            return f"{cover:.1f} mm"
+        return f"over {covers[-1]:g} mm" if cover > 0 else f"under {covers[0]:g} mm"
+
+    value, low, high = map(millimetres, (least.value, least.low, least.high))
+    return value if low == high else f"{value} ({low.removesuffix(' mm')} to {high})"
 
 
 def disagreement(event: str, times: np.ndarray) -> str:

@@ -42,6 +42,12 @@ class Sampling(BaseModel):
         default=False, description="Saltelli only: add the runs that second-order indices need."
     )
 
+    shared_with: tuple[str, ...] = Field(
+        default=(),
+        description="Filled in for an alternative: the inputs of the study whose random numbers "
+        "it shares.",
+    )
+
     @field_validator("design", mode="before")
     @classmethod
     def _any_letter_case(cls, design: Any) -> Any:
@@ -76,11 +82,22 @@ def draw(
     import pandas as pd
 
     names = [entry.name for entry in uncertain]
-    ranks = correlated(unit_points(len(names), sampling), names, correlations)
+    ranks = draw_ranks(names, sampling, correlations)
     inputs = {
         entry.name: entry.quantile(rank) for entry, rank in zip(uncertain, ranks.T, strict=True)
     }
     return pd.DataFrame(inputs).map(lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}"))
+
+
+def draw_ranks(
+    names: Sequence[str], sampling: Sampling, correlations: Sequence[Correlation] = ()
+) -> NDArray[np.float64]:
+    """Each input's rank from 0 to 1. An input that is shared with another study has its ranks."""
+    columns = list(dict.fromkeys([*sampling.shared_with, *names]))
+    points = unit_points(len(columns), sampling)
+    if shared := len(sampling.shared_with):
+        points[:, :shared] = unit_points(shared, sampling)
+    return correlated(points[:, [columns.index(name) for name in names]], names, correlations)
 
 
 def unit_points(inputs: int, sampling: Sampling) -> NDArray[np.float64]:

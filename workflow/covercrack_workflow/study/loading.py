@@ -13,23 +13,39 @@ from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.study.case_table import with_table
 from covercrack_workflow.study.model import Study, as_list
 
+# In `overrides`, this key names the alternative to load in place of the study itself.
+ALTERNATIVE = "alternative"
+
 
 def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Study:
     """Read and check a study file. `overrides` are merged into it, mapping by mapping."""
-    path = Path(path)
-    given = _merged({"name": path.stem} | read_yaml(path), overrides or {})
+    path, changes = Path(path), dict(overrides or {})
+    chosen = changes.pop(ALTERNATIVE, None)
+    given = _merged({"name": path.stem} | read_yaml(path), changes)
     # A key whose lines are all commented out is a key left out.
     given = {key: value for key, value in given.items() if value is not None}
+    study = _checked(given, path, str(path))
+    if "length_scale" in study.case:  # `auto` is one number for a study and its alternatives
+        given["case"] = given["case"] | {"length_scale": study.case["length_scale"]}
+    inputs = [entry.name for entry in study.uncertain]
+    variants = {
+        a.name: _checked(a.applied_to(given, inputs), path, f"{path}: alternatives: {a.name}")
+        for a in study.alternatives
+    }
+    return study if chosen is None else variants[chosen]
+
+
+def _checked(given: dict[str, Any], path: Path, source: str) -> Study:
     try:
         if "sweeps" in given:
-            given["sweeps"] = [with_table(entry, path) for entry in as_list(given["sweeps"])]
+            given = given | {"sweeps": [with_table(s, path) for s in as_list(given["sweeps"])]}
         study = Study.model_validate(given)
         if study.service_life is not None:
             study.service_life.check(study.median_case(), study.uncertain)
     except ValidationError as error:
-        raise InputError(f"{path}: {_explain(error)}") from None
+        raise InputError(f"{source}: {_explain(error)}") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{source}: {error}") from None
     return study
 
 

@@ -22,6 +22,7 @@ from pydantic import (
     model_validator,
 )
 
+from covercrack_workflow.study.alternatives import AS_GIVEN, MOST_ALTERNATIVES, Alternative
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.case_table import CaseTable
 from covercrack_workflow.study.correlations import Correlation, copula_matrix
@@ -64,6 +65,12 @@ class Study(BaseModel):
         default=None, description="The service-life question to answer from the sample."
     )
 
+    alternatives: list[Alternative] = Field(
+        default=[],
+        max_length=MOST_ALTERNATIVES,
+        description="Named variants, whose service lives are compared with the study's.",
+    )
+
     @property
     def has_samples(self) -> bool:
         return bool(self.uncertain)
@@ -80,6 +87,10 @@ class Study(BaseModel):
             return ["sensitivity"]
         has_pairs = not self.correlations and (design != "saltelli" or self.sampling.second_order)
         return [name for name in ALL_TABLES if has_pairs or name != "interactions"]
+
+    def alternative_folders(self) -> dict[str, str]:
+        """For each alternative, the folder under results/ that holds its sample."""
+        return {a.name: f"{self.name}/alternatives/{a.name}" for a in self.alternatives}
 
     def make_case(self, changes: Mapping[str, Any]) -> Case:
         """The study's case with these changes, as `Case.replace` makes them."""
@@ -145,6 +156,8 @@ class Study(BaseModel):
         names = [entry.name for entry in self.uncertain]
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise ValueError(f"uncertain: '{repeated[0]}' is repeated; keep one entry")
+        if not names and self.sampling.shared_with:
+            raise ValueError("it fixes every uncertain input; keep at least one")
         if not names and self.sampling != Sampling():
             raise ValueError("sampling: there is nothing to sample; add `uncertain` or remove it")
         if self.service_life and self.sampling.design == "morris":
@@ -158,6 +171,7 @@ class Study(BaseModel):
             )
         self._check_conversions()
         self._check_correlations()
+        self._check_alternatives()
         runs = sum(map(_size, self.sweeps))
         runs += run_count(self.uncertain, self.sampling) if names else 0
         if runs > MAX_RUNS:
@@ -167,6 +181,20 @@ class Study(BaseModel):
             )
         self._fix_length_scale()
         return self
+
+    def _check_alternatives(self) -> None:
+        names = [AS_GIVEN, *(entry.name.casefold() for entry in self.alternatives)]
+        if names[1:] and (self.service_life is None or self.sampling.design == "saltelli"):
+            raise ValueError(
+                "alternatives: they compare service lives, so they need a `service_life` block "
+                "and a sobol or lhs design"
+            )
+        for entry in self.alternatives:
+            if not is_study_name(entry.name) or names.count(entry.name.casefold()) > 1:
+                raise ValueError(
+                    f"alternatives: {entry.name!r} cannot name its folder; give each a name of its "
+                    "own, with up to 60 letters, digits, spaces and _ . + -"
+                )
 
     def _check_correlations(self) -> None:
         copula_matrix([entry.name for entry in self.uncertain], self.correlations)

@@ -86,6 +86,16 @@ def analyse(samples: xr.Dataset, problem: Problem) -> Result:
     return Result(_labelled(dataset), surrogate)
 
 
+def fit_limit_states(samples: xr.Dataset, problem: Problem) -> Surrogate:
+    """The part of a sobol or lhs sample's surrogate that a service life needs."""
+    runs.check_sample(samples, problem.population, problem.sampling, problem.options)
+    used = samples.isel(run=runs.failed_at(samples) > 0)
+    observed = observe(used, np.array([_horizon(samples)]), problem.limit_width)
+    return problem.fit(
+        used, {key: found for key, found in observed.items() if key[0] not in SERIES}
+    )
+
+
 def _horizon(used: xr.Dataset) -> float:
     """The last time that every run reached, or would have reached had it not stopped."""
     if "duration" in used.coords:

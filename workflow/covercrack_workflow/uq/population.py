@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
-from scipy.stats import qmc
 
-from covercrack_workflow.study.correlations import Correlation, correlated
+from covercrack_workflow.study.correlations import Correlation
+from covercrack_workflow.study.designs import Sampling, draw_ranks
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import BuiltCover
@@ -25,11 +25,12 @@ class Population:
     uncertain: Sequence[Marginal]
     correlations: Sequence[Correlation] = field(default=())
     built: BuiltCover | None = None
+    shared_with: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, study: Study) -> Self:
         built = study.service_life.cover if study.service_life else None
-        return cls(study.uncertain, study.correlations, built)
+        return cls(study.uncertain, study.correlations, built, study.sampling.shared_with)
 
     @property
     def names(self) -> list[str]:
@@ -37,8 +38,8 @@ class Population:
 
     def ranks(self, count: int, seed: int) -> Array:
         """Sobol points of the unit cube, correlated like the inputs. They are not the runs'."""
-        sobol = qmc.Sobol(len(self.uncertain), seed=np.random.default_rng(seed + 1))
-        return correlated(sobol.random(count), self.names, self.correlations)
+        sampling = Sampling(runs=count, seed=seed + 1, shared_with=self.shared_with)
+        return draw_ranks(self.names, sampling, self.correlations)
 
     def inputs(self, ranks: Array) -> Inputs:
         """The inputs at these ranks. A built cover beyond the simulated range is put at its end."""

@@ -1,0 +1,37 @@
+"""The job of alternatives.smk."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import xarray as xr
+from covercrack import InputError
+
+from covercrack_workflow.figures.alternatives import draw_alternatives
+from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.report.alternatives import alternatives_section
+from covercrack_workflow.service_life.answer import Answer, assess
+from covercrack_workflow.service_life.comparison import comparison_table
+from covercrack_workflow.stores import open_store
+from covercrack_workflow.study.alternatives import AS_GIVEN
+from covercrack_workflow.study.model import study_of
+from covercrack_workflow.uq.analysis import fit_limit_states
+from covercrack_workflow.uq.methods import Problem
+
+
+def compare(samples: Sequence[Path], table: Path, figure: Path, section: Path) -> None:
+    """`samples` are the study's own, and then those of its alternatives in their order."""
+    stores = [open_store(path) for path in samples]
+    study = study_of(stores[0])
+    named = dict(zip([AS_GIVEN, *(a.name for a in study.alternatives)], stores, strict=True))
+    answers = {name: _answer(name, sample) for name, sample in named.items()}
+    write_csv(comparison_table(answers), table)
+    draw_alternatives(answers, study, figure)
+    alternatives_section(answers, named, study).write(section)
+
+
+def _answer(name: str, sample: xr.Dataset) -> Answer:
+    study = study_of(sample)
+    try:
+        return assess(study, sample, fit_limit_states(sample, Problem.of(study)))
+    except InputError as error:
+        raise InputError(f"alternatives: {name}: {error}") from None

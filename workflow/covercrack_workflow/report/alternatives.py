@@ -1,0 +1,86 @@
+"""The report's section that compares a study's alternatives."""
+
+from collections.abc import Mapping
+
+import xarray as xr
+
+from covercrack_workflow.figures import labels
+from covercrack_workflow.figures.service_life import limit_state_labels
+from covercrack_workflow.report import words
+from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.service_life.answer import Answer
+from covercrack_workflow.study.alternatives import Alternative
+from covercrack_workflow.study.cautions import study_warnings
+from covercrack_workflow.study.model import Study, study_of
+from covercrack_workflow.uq.limit_states import CRACKING
+from covercrack_workflow.uq.runs import failed
+
+
+def alternatives_section(
+    answers: Mapping[str, Answer], samples: Mapping[str, xr.Dataset], study: Study
+) -> Section:
+    """The first of the `answers` is that of the study itself."""
+    assert study.service_life is not None
+    life, level = labels.span(study.service_life.design_life), words.level(study)
+    chances = [f"{_chance(answer, CRACKING)} for “{name}”" for name, answer in answers.items()]
+    sentence = (
+        f"Among the alternatives, the probability of cracking within {life} is "
+        f"{labels.listed(chances[1:])}."
+    )
+    caption = (
+        f"Each alternative, with {level} intervals. Grey lines mark the design life and the target."
+    )
+    changes = [[entry.name, _changes(entry)] for entry in study.alternatives]
+    blocks: list[Block] = [
+        "Every alternative has its own runs, on the same random numbers as the study, and its own "
+        "surrogate. Inputs that it does not name stay as they are.",
+        Figure(name="alternatives", caption=caption),
+        _table(answers, study, f"At {life}, with {level} intervals"),
+        Table(caption="What each alternative changes", header=["Name", "Changes"], rows=changes),
+    ]
+    cautions, known = [], study_warnings(study_of(next(iter(samples.values()))))
+    for name, answer in list(answers.items())[1:]:
+        blocks += [
+            f"Warning for “{name}”: {w}."
+            for w in study_warnings(study_of(samples[name]))
+            if w not in known
+        ]
+        for state, times in answer.disagreements().items():
+            event = limit_state_labels(study)[state].lower()
+            cautions.append(words.disagreement(f"{event} in “{name}”", times))
+        if lost := int(failed(samples[name]).sum()):
+            cautions.append(
+                f"Caution: {words.count(lost, 'run')} of “{name}” failed, which may bias it."
+            )
+    return Section(title="Alternatives", cautions=cautions, answer=[sentence], blocks=blocks)
+
+
+def _table(answers: Mapping[str, Answer], study: Study, caption: str) -> Table:
+    rows, titles = [], limit_state_labels(study)
+    for name, answer in answers.items():
+        for place, state in enumerate(answer.counted):
+            passed, least = answer.target_passed[state], answer.least_cover.get(state)
+            rows.append(
+                [
+                    "" if place else labels.sentence_case(name),
+                    titles[state],
+                    _chance(answer, state),
+                    words.days_interval(passed.value, passed.low, passed.high, answer.times[-1]),
+                    words.least_cover(least, answer.covers) if least else "–",
+                ]
+            )
+    header = ["Alternative", "Event", "Probability", "Target passed by", "Least cover"]
+    return Table(caption=caption, header=header, rows=rows)
+
+
+def _chance(answer: Answer, state: str) -> str:
+    at = answer.at_design_life(answer.by_time[state])
+    return words.chance(at.value, at.low, at.high) + " [counted]" * (state in answer.withheld)
+
+
+def _changes(entry: Alternative) -> str:
+    changes = [f"{name}: {labels.value(value)}" for name, value in entry.case.items()]
+    for law in entry.uncertain:
+        numbers = ", ".join(f"{key} {labels.value(v)}" for key, v in law.items() if key != "name")
+        changes.append(f"{law['name']}: {numbers}")
+    return "; ".join(changes)

@@ -1,0 +1,74 @@
+"""Named variants of one study, which are compared on the same random numbers."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+from covercrack.derived import with_changes
+from covercrack.parameters import lookup
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+AS_GIVEN = "as given"  # the name of the study itself, among its alternatives
+MOST_ALTERNATIVES = 6
+
+
+class Alternative(BaseModel):
+    """An entry of a study's `alternatives`: what this variant changes."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+    name: str = Field(description="Its name in the table and the figure.")
+    case: dict[str, Any] = Field(
+        default={},
+        description="Changes to the case. A value replaces an uncertain input of that name, and "
+        "with service_life.cover, `cover` is the nominal cover.",
+    )
+    uncertain: list[dict[str, Any]] = Field(
+        default=[], description="Whole entries, which replace those of the same name or are added."
+    )
+
+    @field_validator("uncertain", mode="before")
+    @classmethod
+    def _one_or_many(cls, uncertain: Any) -> Any:
+        return [uncertain] if isinstance(uncertain, Mapping) else uncertain
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.case and not self.uncertain:
+            raise ValueError(f"'{self.name}' changes nothing; give it `case` or `uncertain`")
+        for name in self.case:
+            lookup(name)
+        if both := self.case.keys() & set(map(_name, self.uncertain)):
+            raise ValueError(f"'{self.name}' has {min(both)} in `case` and `uncertain`; keep one")
+        return self
+
+    def applied_to(self, given: Mapping[str, Any], inputs: Sequence[str]) -> dict[str, Any]:
+        """The keys of this variant's own study. `given` are the study's, as they were written."""
+        changes, question = dict(self.case), dict(given["service_life"])
+        if "cover" in changes and question.get("cover"):
+            question["cover"] = {**question["cover"], "mean": changes.pop("cover")}
+        replacing = {_name(entry): entry for entry in self.uncertain}
+        # An entry gives way to a value or a distribution of itself, or of its stand-in.
+        kept = with_changes(dict.fromkeys(inputs, 1.0), changes | dict.fromkeys(replacing, 1.0))
+        written = (
+            given["uncertain"] if isinstance(given["uncertain"], list) else [given["uncertain"]]
+        )
+        entries = {_name(entry): entry for entry in written} | replacing
+        uncertain = {n: entry for n, entry in entries.items() if n in kept and n not in changes}
+        pairs = given.get("correlations", [])
+        return {
+            "name": given["name"],
+            "case": with_changes(given.get("case", {}), changes),
+            "uncertain": list(uncertain.values()),
+            "correlations": [
+                pair
+                for pair in pairs
+                if all(n.strip().lower() in uncertain for n in pair["between"])
+            ],
+            "sampling": {**given.get("sampling", {}), "shared_with": list(inputs)},
+            "analysis": given.get("analysis", {}),
+            "service_life": question,
+        }
+
+
+def _name(entry: Mapping[str, Any]) -> str:
+    return str(entry.get("name")).strip().lower()
