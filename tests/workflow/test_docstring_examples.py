@@ -6,13 +6,14 @@ from pathlib import Path
 
 import pytest
 from covercrack_workflow import cache, stores
+from covercrack_workflow.figures import run
 from covercrack_workflow.uq import stored
 
 STORES = Path(__file__).parents[1] / "compatibility/release/stores.zip"
 
 
 @pytest.mark.filterwarnings("ignore:.*predicts poorly")
-@pytest.mark.parametrize("module", [cache, stores, stored])
+@pytest.mark.parametrize("module", [cache, stores, stored, run])
 def test_the_examples_run(module, tmp_path, monkeypatch):
     with zipfile.ZipFile(STORES) as archive:
         archive.extractall(tmp_path)

@@ -15,6 +15,7 @@ _COMMANDS = {
     "check": "Validate a study, and say how much is left to solve.",
     "run": "Run a study with Snakemake, from any folder.",
     "fit": "Fit measured chloride profiles.",
+    "plot": "Draw a run's chloride, rust and cracks.",
     "export": "Write a run's fields for ParaView.",
 }
 

@@ -9,11 +9,18 @@ from covercrack_workflow.cache import RESULTS, is_solved
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.loading import ALTERNATIVE, load_study
+from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import kinds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", type=Path, metavar="STUDY.yaml")
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="draw the section and the inputs' distributions into a .png, .pdf or .svg",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -25,6 +32,8 @@ def run(arguments: argparse.Namespace) -> None:
         designs[f"'{entry.name}'"] = expand(variant, "samples", source)
     for warning in study_warnings(study):
         print(f"warning: {arguments.study}: {warning}", file=sys.stderr)
+    if arguments.plot:
+        _draw(study, arguments.plot)
     distinct = {run.id: run for design in designs.values() for run in design.runs}
     costs = [run.cost for run in distinct.values() if not is_solved(run.id)]
     counts = " and ".join(f"{len(design.runs)} in {kind}" for kind, design in designs.items())
@@ -40,6 +49,16 @@ def run(arguments: argparse.Namespace) -> None:
             f"Estimate:        about {_in_words(wall)} on {cores} core{'s' * (cores > 1)}, "
             f"and up to {max(cost.megabytes for cost in costs):.0f} MB a core"
         )
+    if arguments.plot:
+        print(f"Picture:         {arguments.plot}")
+
+
+def _draw(study: Study, path: Path) -> None:
+    # matplotlib is slow to import, and a plain check does without it.
+    from covercrack_workflow.figures import inputs, style
+
+    style.check_destination("--plot", path)
+    style.save(inputs.plot_study(study), path)
 
 
 def _available_cores() -> int:

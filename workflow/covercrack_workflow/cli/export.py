@@ -11,11 +11,8 @@ from covercrack import InputError
 from covercrack.results import FIELDS
 from covercrack.symmetry import unfolded
 
-from covercrack_workflow.cache import CACHE, open_run
 from covercrack_workflow.files.archive import replacing
-from covercrack_workflow.stores import open_store
-
-_MOST_ROWS_LISTED = 12
+from covercrack_workflow.pipeline.lookup import find_run
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,38 +36,11 @@ def run(arguments: argparse.Namespace) -> int:
     out: Path = arguments.out
     if out.suffix.lower() != ".pvd" or out.is_dir():
         raise InputError(f"--out: {out} must be a file that ends in .pvd, such as fields.pvd")
-    whole = unfolded(_chosen_run(arguments.store, arguments.run))
+    whole = unfolded(find_run(arguments.store, arguments.run))
     _write(whole, out)
     days = ", ".join(f"{time:g}" for time in whole["field_time"].values)
     print(f"wrote {out}: {whole.sizes['node']:,} nodes, in mm, at {days} days")
     return 0
-
-
-def _chosen_run(path: Path, row: int | None) -> xr.Dataset:
-    store = open_store(path)
-    if "points" in store:
-        if row is not None:
-            raise InputError(f"--run: {path} is a single run; leave --run out")
-        return store
-    if "run_id" not in store.coords:
-        raise InputError(f"{path} has no fields; give a run, a sweeps.zarr or a samples.zarr")
-    count = store.sizes["run"]
-    if row is None and count == 1:
-        row = 0
-    if row is None or not 0 <= row < count:
-        raise InputError(f"{path} holds runs 0 to {count - 1}; choose with --run\n{_rows(store)}")
-    results = next((p for p in path.resolve().parents if (p / CACHE).is_dir()), None)
-    if results is None:
-        raise InputError(
-            f"{path} holds no fields itself, and no folder above it has the runs' {CACHE}/; "
-            "export from the results folder that the study wrote"
-        )
-    return open_run(store["run_id"][row], results)
-
-
-def _rows(store: xr.Dataset) -> str:
-    inputs = store["run"].drop_vars(["run_id", "sweep"], errors="ignore").coords.to_dataset()
-    return str(inputs.to_dataframe().to_string(max_rows=_MOST_ROWS_LISTED))
 
 
 def _write(whole: xr.Dataset, index: Path) -> None:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from covercrack.parameters import describe
+from covercrack.parameters import Member, describe
 from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.uq.outcomes import EVENTS, SERIES, UNITS
@@ -65,3 +65,15 @@ def value(given: Any) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def member(case: Member) -> str:
+    """As in a title: `300 × 500 mm section with 2 bars of 16 mm under 40 mm of cover`."""
+    count, bar = case.bars + case.bottom_bars, f"{case.bar_diameter:.3g} mm"
+    if case.section == "slab":
+        body = f"{case.height:.4g} mm slab with {bar} bars at {case.bar_spacing:.4g} mm"
+    else:
+        sizes = [f"{size:.4g}" for size in (case.width, case.height, case.length) if size]
+        bars = f"one {bar} bar" if count == 1 else f"{count} bars of {bar}"
+        body = f"{' × '.join(sizes)} mm {'prism' if case.length else 'section'} with {bars}"
+    return f"{body} under {case.cover:.3g} mm of cover"

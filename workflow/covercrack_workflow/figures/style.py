@@ -8,7 +8,7 @@ Figures are made without pyplot, so they need no screen and leave no global stat
         style.save(figure, folder / "name.png")
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from string import ascii_lowercase
@@ -16,6 +16,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from covercrack import InputError
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -66,6 +67,7 @@ RC: dict[Any, Any] = {
     "svg.hashsalt": "covercrack",
 }
 
+FORMATS = ("png", "pdf", "svg")
 # Without a date, equal figures are equal files.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
@@ -79,11 +81,17 @@ def context() -> Iterator[None]:
         yield
 
 
-def blank(width: float = DOUBLE_COLUMN, height: float = 2.8) -> Figure:
+def blank(width: float = DOUBLE_COLUMN, height: float = 2.8, layout: Any = "constrained") -> Figure:
     """An empty figure of the given size in inches, laid out so that nothing overlaps."""
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = Figure(figsize=(width, height), layout=layout)
     FigureCanvasAgg(figure)
     return figure
+
+
+def placed(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """A panel at a fixed place, in inches, in a figure whose `layout` is "none"."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
 def subplots(
@@ -125,9 +133,18 @@ def letter_panels(axes: Iterable[Axes]) -> None:
         panel.set_title(f"({letter}) {panel.get_title('left')}".rstrip(), loc="left")
 
 
+def check_destination(option: str, path: Path, formats: Sequence[str] = FORMATS) -> None:
+    """Raise InputError unless a command's option names a file in one of these formats."""
+    if path.suffix.lower().removeprefix(".") not in formats or path.is_dir():
+        endings = ", ".join(f".{name}" for name in formats[:-1])
+        raise InputError(
+            f"{option}: {path} must be a file that ends in {endings} or .{formats[-1]}"
+        )
+
+
 def save(figure: Figure, *paths: Path) -> None:
     """Write each file in the format of its suffix, either whole or not at all."""
     for path in paths:
-        suffix = path.suffix.removeprefix(".")
+        suffix = path.suffix.lower().removeprefix(".")
         with replacing(path) as partial, context():
             figure.savefig(partial, format=suffix, metadata=_METADATA.get(suffix))

@@ -1,0 +1,210 @@
+"""The picture of a study before it is solved: its section, and the distributions of its inputs."""
+
+import textwrap
+from collections.abc import Callable
+
+import numpy as np
+from covercrack import Case, make_case
+from covercrack.layout import boundary_depth
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.patches import Patch, Rectangle
+from matplotlib.ticker import MaxNLocator
+from scipy.special import ndtr, ndtri
+
+from covercrack_workflow.figures import labels, style
+from covercrack_workflow.figures.member import CONCRETE, OUTWARDS, STEEL, Outline, exposed_line
+from covercrack_workflow.study.distributions import Uncertain
+from covercrack_workflow.study.model import Study, rows_of
+from covercrack_workflow.study.points import points
+
+Pair = tuple[float, float]
+
+_SECTION_HEIGHT, _ROW_HEIGHT = 3.6, 1.3  # inches
+_NOTE_CHARACTERS = 120
+_PROBABILITIES = ndtr(np.linspace(-3.3, 3.3, 200))
+_CONVECTION = "#CDE5F5"
+_ORIGINS = {
+    "measured": ("Measured", style.GREEN),
+    "published": ("Published, generic", style.BLUE),
+    "assumed": ("Assumed", style.ORANGE),
+    "unstated": ("Source not stated", style.GREY),
+}
+
+
+@style.context()
+def plot_study(study: Study) -> Figure:
+    case, which = _shown_case(study)
+    count = len(study.uncertain)
+    columns = 3 if count in (1, 2, 3, 5, 6, 9) else 4
+    rows = -(-count // columns)
+    heights = [_SECTION_HEIGHT, *[0.3 + rows * _ROW_HEIGHT] * bool(rows)]
+    figure = style.blank(height=sum(heights) + 0.3)
+    parts = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)[:, 0]
+    _member(parts[0], case)
+    note = textwrap.fill(f"{which} {_swept(study)}".strip(), _NOTE_CHARACTERS)
+    parts[0].suptitle(f"{labels.member(case)}.\n{note}", fontsize=8)
+    if rows:
+        _distributions(parts[1], study, rows, columns)
+    figure.suptitle(style.plain(study.name), fontsize=10, fontweight="bold")
+    return figure
+
+
+def _shown_case(study: Study) -> tuple[Case, str]:
+    """The case to draw, and a sentence that says which it is."""
+    if not study.uncertain:
+        first = next(points(study, "sweeps"))
+        return make_case(first.values), "This is the first case." * bool(study.sweeps)
+    built = study.service_life and study.service_life.cover
+    if built:
+        case = study.make_case(study.medians() | {"cover": built.mean})
+        return case, "The cover is the nominal one, and other inputs are at their medians."
+    return study.median_case(), "Uncertain inputs are at their medians."
+
+
+def _swept(study: Study) -> str:
+    names = {labels.name_of(name): None for sweep in study.sweeps for name in rows_of(sweep)[0]}
+    return f"The sweeps vary {labels.listed(list(names))}." if names else ""
+
+
+def _member(part: FigureBase, case: Case) -> None:
+    outline = Outline(case)
+    margins = 4 * _gap(outline)
+    shares = [size + margins for size in (outline.width, case.length) if size]
+    panels = part.subplots(1, len(shares), squeeze=False, width_ratios=shares)[0]
+    section, half = panels[0], outline.width / 2
+    section.add_patch(Rectangle((-half, 0), outline.width, case.height, color=CONCRETE))
+    key: list[Artist] = [exposed_line([], [])]
+    if depth := boundary_depth(case):
+        for face in case.exposed_faces:
+            edge = np.array(outline.edge(face))
+            inner = edge[:, ::-1] - depth * np.array(OUTWARDS[face])[:, None]
+            section.fill(*np.hstack([edge, inner]), color=_CONVECTION, lw=0)
+        key.append(Patch(color=_CONVECTION, label=f"Convection zone, {depth:.3g} mm"))
+    outline.draw(section)
+    _dimensions(section, outline)
+    if case.length:
+        key += _side_view(panels[1], outline, case.length, case.anodic_length)
+    for panel in panels:
+        panel.set_axis_off()
+    part.legend(handles=key, loc="outside lower center", ncols=len(key))
+
+
+def _gap(outline: Outline) -> float:
+    """The distance from the section to its dimension lines, in mm."""
+    return 0.07 * max(outline.width, outline.height)
+
+
+def _dimensions(panel: Axes, outline: Outline) -> None:
+    case, half, top = outline.member, outline.width / 2, outline.height
+    gap, radius = _gap(outline), case.bar_diameter / 2
+    upper = sorted(bar for bar in outline.bars if bar[1] == max(y for _, y in outline.bars))
+    (left, y), (right, _) = upper[0], upper[-1]
+    _dimension(panel, (-half - gap, 0), (-half - gap, top), (-1, 0))
+    if case.section != "slab":
+        _dimension(panel, (-half, -gap), (half, -gap), (0, -1))
+    # Covers and spacings are measured outside the section, from thin lines that lead to the bars.
+    _leader(panel, [right, half + 1.2 * gap], [y + radius] * 2)
+    _dimension(panel, (half + gap, y + radius), (half + gap, top), (1, 0), "cover ")
+    if case.bottom_bars:
+        lowest = max(x for x, low in outline.bars if low < y)
+        _leader(panel, [lowest, half + 1.2 * gap], [case.cover] * 2)
+        _dimension(panel, (half + gap, 0), (half + gap, case.cover), (1, 0), "cover ")
+    if case.bar_spacing and len(upper) > 1:
+        ends, name = [left, upper[1][0]], "spacing "
+    else:
+        ends, name = [-half, left - radius], "side cover "
+    for x in ends:
+        _leader(panel, [x, x], [y if x > -half else top, top + 1.2 * gap])
+    _dimension(panel, (ends[0], top + gap), (ends[1], top + gap), (0, 1), name)
+    _text(panel, f"Ø{case.bar_diameter:.3g}", (left, y - radius), (0, -1))
+    panel.set(xlim=(-half - 2 * gap, half + 2 * gap), ylim=(-2 * gap, top + 2 * gap))
+
+
+def _side_view(panel: Axes, outline: Outline, length: float, anode: float | None) -> list[Artist]:
+    top, diameter = outline.height, outline.member.bar_diameter
+    gap, anode = _gap(outline), anode or length
+    panel.add_patch(Rectangle((-length / 2, 0), length, top, fc=CONCRETE, ec="k", lw=0.7))
+    for y in {y for _, y in outline.bars}:
+        for size, colour in ((length, STEEL), (anode, style.VERMILION)):
+            corner = (-size / 2, y - diameter / 2)
+            panel.add_patch(Rectangle(corner, size, diameter, fc=colour, ec="k", lw=0.5))
+    _dimension(panel, (-length / 2, -gap), (length / 2, -gap), (0, -1), "length ")
+    reach = length / 2 + 2 * gap
+    panel.set(xlim=(-reach, reach), ylim=(-2 * gap, top + 2 * gap), aspect="equal")
+    return [Patch(color=style.VERMILION, label=f"Steel that can corrode, {anode:.4g} mm")]
+
+
+def _dimension(panel: Axes, start: Pair, end: Pair, side: Pair, name: str = "") -> None:
+    """A dimension line with its length in mm, written on that side of it."""
+    x, y = zip(start, end, strict=True)
+    panel.plot(x, y, color=style.BLACK, lw=0.6, marker=(2, 0, -45), markersize=5, mew=0.8)
+    length = float(f"{np.hypot(np.ptp(x), np.ptp(y)):.1f}")
+    _text(panel, f"{name}{length:g} mm", (sum(x) / 2, sum(y) / 2), side)
+
+
+def _leader(panel: Axes, x: list[float], y: list[float]) -> None:
+    panel.plot(x, y, color=style.GREY, lw=0.4, zorder=6)
+
+
+def _text(panel: Axes, text: str, at: Pair, side: Pair) -> None:
+    right, up = map(int, side)
+    panel.annotate(
+        text,
+        at,
+        (4 * right, 3 * up),
+        textcoords="offset points",
+        ha=("center", "left", "right")[right],
+        va=("center", "bottom", "top")[up],
+    )
+
+
+def _distributions(part: FigureBase, study: Study, rows: int, columns: int) -> None:
+    grid = part.add_gridspec(rows, columns, wspace=0.08)
+    built = study.service_life.cover if study.service_life else None
+    for place, entry in enumerate(study.uncertain):
+        panel, colour = part.add_subplot(grid[place]), _ORIGINS[entry.origin][1]
+        law: str = entry.distribution
+        if built and entry.name == "cover":
+            panel.axvspan(*entry.support(), color=colour, alpha=0.15, lw=0)
+            _density(panel, lambda p: built.quantile(ndtri(p), built.mean), colour)
+            law = "as built; shaded: simulated"
+        else:
+            _density(panel, entry.quantile, colour, _is_wide(entry))
+        name, unit = labels.sentence_case(labels.name_of(entry.name)), labels.unit_of(entry.name)
+        panel.set(title=f"{name}\n{law}", xlabel=unit, yticks=[])
+        panel.spines["left"].set_visible(False)
+        panel.grid(False)
+    origins = [_ORIGINS[name] for name in _ORIGINS if name in {u.origin for u in study.uncertain}]
+    key = [Patch(color=colour, alpha=0.5, label=name) for name, colour in origins]
+    part.legend(handles=key, loc="outside lower center", ncols=len(key))
+
+
+def _is_wide(entry: Uncertain) -> bool:
+    """Whether an input needs a logarithmic axis."""
+    low, high = entry.quantile([0.01, 0.99])
+    return entry.logarithmic and high > (9 if entry.distribution == "loguniform" else 100) * low
+
+
+def _density(
+    panel: Axes, quantile: Callable[[np.ndarray], np.ndarray], colour: str, log: bool = False
+) -> None:
+    """The density is the slope of the probability against the quantiles, as they are sampled."""
+    values = quantile(_PROBABILITIES)
+    if np.ptp(values) == 0:
+        panel.axvline(values[0], color=colour)
+        return
+    values, kept = np.unique(values, return_index=True)
+    density = np.diff(_PROBABILITIES[kept]) / np.diff(np.log(values) if log else values)
+    density /= np.median(density)
+    x, y = np.r_[values[0], (values[1:] + values[:-1]) / 2, values[-1]], np.pad(density, 1)
+    panel.fill_between(x, y, color=colour, alpha=0.35, lw=0)
+    panel.plot(x, y, color=colour, lw=1)
+    # A beta can be infinite at its bounds.
+    panel.set_ylim(0, 1.15 * density[(_PROBABILITIES[kept][1:] - 0.5) ** 2 < 0.2].max())
+    if log:
+        panel.set_xscale("log")
+        panel.tick_params(axis="x", which="minor", labelbottom=False)
+    else:
+        panel.xaxis.set_major_locator(MaxNLocator(4))
