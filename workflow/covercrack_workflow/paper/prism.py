@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from covercrack_workflow.figures import style
+from covercrack_workflow.figures.member import STEEL
 from covercrack_workflow.paper import labels, rendering
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, line_style
 from covercrack_workflow.paper.runs import Run, Runs
-from covercrack_workflow.paper.sections import STEEL
 
 CRACKED, RUSTY = 0.5, 0.05
 _RED, _BLUE = "#F0502A", "#1F8FE0"

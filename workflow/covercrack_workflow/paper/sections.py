@@ -7,13 +7,14 @@ from covercrack.layout import bar_centres
 from covercrack.symmetry import unfolded
 from matplotlib.axes import Axes
 from matplotlib.contour import ContourSet
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Rectangle
 from matplotlib.tri import LinearTriInterpolator, Triangulation
 from numpy.typing import ArrayLike
 
+from covercrack_workflow.figures.fields import fill
+from covercrack_workflow.figures.member import draw_bar
 from covercrack_workflow.paper.runs import Run
 
-STEEL = "#B8C2CC"
 # A sample point stays this many mm inside the edge of the mesh.
 _INSIDE = 1e-4
 
@@ -58,7 +59,7 @@ class Section:
         """Draw the outline and the bar. `around_bar` limits the view to that many mm from it."""
         half, height = self.case.width / 2, self.case.height
         panel.add_patch(Rectangle((-half, 0), 2 * half, height, fill=False, lw=0.8, zorder=5))
-        panel.add_patch(Circle(tuple(self.centre), self.radius, fc=STEEL, ec="k", lw=0.5, zorder=5))
+        draw_bar(panel, tuple(self.centre), self.case.bar_diameter)
         panel.set(xlim=(-half, half), ylim=(0, height), aspect="equal", anchor="N")
         if around_bar is not None:
             span = np.array([-1, 1]) * (self.radius + around_bar)
@@ -71,8 +72,4 @@ class Section:
         self, panel: Axes, name: str, days: float, levels: np.ndarray, colours: str
     ) -> ContourSet:
         """Draw filled contours. Values under the first level are left unpainted."""
-        values = np.clip(self.run.field(name, days), 1e-12, levels[-1])
-        filled = panel.tricontourf(self.concrete, values, levels, cmap=colours)
-        filled.set_edgecolor("face")  # PDF viewers would show seams between the bands
-        filled.set_linewidth(0.1)
-        return filled
+        return fill(panel, self.concrete, self.run.field(name, days), levels, colours)
