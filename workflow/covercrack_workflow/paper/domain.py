@@ -9,10 +9,11 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
 from covercrack_workflow.figures import style
+from covercrack_workflow.figures.member import STEEL
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, new_plot
 from covercrack_workflow.paper.runs import Runs
-from covercrack_workflow.paper.sections import STEEL, Section
+from covercrack_workflow.paper.sections import Section
 
 _CONCRETE = "#F4F1EA"
 _BOUNDARIES = {
