@@ -23,16 +23,16 @@ rule sensitivity:
         tables=TABLES,
     log:
         f"{RESULTS}/logs/sensitivity.log",
-        # A log, since Snakemake deletes the outputs of a job that failed runs have stopped.
-        failed_runs=f"{RESULTS}/failed_runs.csv",
     conda:
         ENVIRONMENT
     params:
         files=named_files,
+        # Not an output: it is written only if runs failed, and must outlive the job that they stop.
+        failed_runs=f"{RESULTS}/failed_runs.csv",
         outdated=[f"--outdated={RESULTS}/{name}.csv" for name in ALL_TABLES]
         + [f"--outdated={REPORT}", f"--outdated={ANSWER}"],
     shell:
-        job("analysis.sensitivity", "--failed_runs={log.failed_runs:q}", "{params.outdated:q}")
+        job("analysis.sensitivity", "--failed_runs={params.failed_runs:q}", "{params.outdated:q}")
 
 
 rule service_life:
