@@ -1,6 +1,7 @@
 """The rules, through real Snakemake, with the stand-in solver."""
 
 import shutil
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,11 @@ def test_only_what_is_missing_or_damaged_is_made_again(project):
 
     cut, flipped = (cache.run_path(run) for run in before.run_id.values[:2])
     cut.write_bytes(cut.read_bytes()[:-100])
-    flipped.write_bytes(flipped.read_bytes().replace(b"completed", b"Completed", 1))
+    with zipfile.ZipFile(flipped) as archive:
+        member = archive.getinfo("crack_width/0")
+    content = bytearray(flipped.read_bytes())
+    content[member.header_offset + len(member.FileHeader()) + 5] ^= 0x55
+    flipped.write_bytes(content)
     Path("results/s/sweeps.zarr/crack_width/0.0").unlink()
     shutil.rmtree(".snakemake")
     project.call()

@@ -7,7 +7,7 @@ import shutil
 import time
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from glob import escape
 from pathlib import Path
@@ -37,20 +37,24 @@ def write_members(members: Mapping[str, bytes], path: Path) -> None:
         if path.suffix == ".zip":
             with zipfile.ZipFile(partial, "w") as archive:
                 for name in sorted(members):
-                    archive.writestr(zipfile.ZipInfo(name), members[name])
+                    archive.writestr(zipfile.ZipInfo(name), members[name], zipfile.ZIP_DEFLATED, 1)
         else:
             for name, content in members.items():
                 (partial / name).parent.mkdir(parents=True, exist_ok=True)
                 (partial / name).write_bytes(content)
 
 
-def read_members(path: Path) -> dict[str, bytes]:
-    """Every member of a store of a known format, checked against its checksum."""
+def read_members(path: Path, variables: Collection[str] | None = None) -> dict[str, bytes]:
+    """The members of a store, or of some of its variables, checked against their checksums."""
+
+    def wanted(name: str) -> bool:
+        return variables is None or "/" not in name or name.partition("/")[0] in variables
+
     if not path.exists():
         raise InputError(f"{path}: no such store")
     try:
-        members = _read_folder(path) if path.is_dir() else _read_zip(path)
-    except PermissionError:
+        members = _read_folder(path, wanted) if path.is_dir() else _read_zip(path, wanted)
+    except (PermissionError, MemoryError):
         raise
     except Exception as error:  # zipfile raises many unrelated types on damaged bytes
         raise _damaged(path, str(error)) from None
@@ -62,10 +66,20 @@ def read_members(path: Path) -> dict[str, bytes]:
     _refuse_newer_format(members, path)
     if ".zmetadata" not in checksums:
         raise _damaged(path, "it has no checksums")
+    checksums = {name: expected for name, expected in checksums.items() if wanted(name)}
     for name, expected in checksums.items():
         if name not in members or zlib.crc32(members[name]) != expected:
             raise _damaged(path, f"{name} is missing or has changed")
     return {name: members[name] for name in checksums}
+
+
+def is_unchecked_copy(path: Path) -> bool:
+    """Whether this is a store that xarray has saved again, which leaves the checksums behind."""
+    if not path.is_dir() or (path / _CHECKSUMS).exists():
+        return False
+    metadata = _read_folder(path, lambda name: name in (".zattrs", "zarr.json"))
+    _refuse_newer_format(metadata, path)
+    return _format_version(metadata) is not None
 
 
 def looks_whole(path: Path) -> bool:
@@ -142,25 +156,29 @@ def _remove(path: Path) -> None:
             path.unlink()
 
 
-def _read_folder(path: Path) -> dict[str, bytes]:
+def _read_folder(path: Path, wanted: Callable[[str], bool]) -> dict[str, bytes]:
     if not any((path / name).exists() for name in (_CHECKSUMS, ".zattrs", "zarr.json")):
         return {}
-    files = (file for file in path.rglob("*") if file.is_file())
-    return {file.relative_to(path).as_posix(): file.read_bytes() for file in files}
+    names = (file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file())
+    return {name: (path / name).read_bytes() for name in names if wanted(name)}
 
 
-def _read_zip(path: Path) -> dict[str, bytes]:
+def _read_zip(path: Path, wanted: Callable[[str], bool]) -> dict[str, bytes]:
     with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+        return {name: archive.read(name) for name in archive.namelist() if wanted(name)}
+
+
+def _format_version(members: Mapping[str, bytes]) -> int | None:
+    try:
+        attributes = json.loads(members.get(".zattrs") or members["zarr.json"])
+        return int(attributes.get("attributes", attributes)["format_version"])
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return None
 
 
 def _refuse_newer_format(members: Mapping[str, bytes], path: Path) -> None:
-    try:
-        attributes = json.loads(members.get(".zattrs") or members["zarr.json"])
-        version = int(attributes.get("attributes", attributes)["format_version"])
-    except (AttributeError, KeyError, TypeError, ValueError):
-        return
-    if version > FORMAT_VERSION:
+    version = _format_version(members)
+    if version is not None and version > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, and this covercrack reads up to version "
             f"{FORMAT_VERSION}; upgrade covercrack"
