@@ -2,7 +2,7 @@
 
 from snakemake.utils import min_version
 
-min_version("9.27")
+min_version("9.21")
 
 
 include: "workflow/rules/common.smk"
@@ -16,6 +16,8 @@ include: "workflow/rules/paper.smk"
 onstart:
     with plain_errors():
         PLANNER.start()
+    if not workflow.local_exec:
+        retry_preempted_jobs()
 
 
 onsuccess:

@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,7 @@ TEST_CLUSTER = (
 SMALL = {"width": 40, "height": 40, "cover": 8, "bar_diameter": 10, "resolution": "draft"}
 PLANE = {
     "case": SMALL | {"duration": 500, "mesh_size": 2},
-    "sweeps": [{"threshold": [0.1, 0.2, 0.3]}],
+    "sweeps": [{"threshold": [0.1, 0.3]}],
 }
 PRISM = {"length": 10, "anodic_length": 6, "length_scale": 6}
 SOLID = {"case": SMALL | PRISM | {"corrosion": "impressed", "current_density": 6, "duration": 15}}
@@ -32,6 +34,20 @@ pytestmark = pytest.mark.slurm
 def only_on_the_test_cluster():
     if "COVERCRACK_TEST_CLUSTER" not in os.environ:
         pytest.fail("these tests submit jobs; start them with .ci/with-slurm")
+
+
+@pytest.fixture
+def mpi_default(request, only_on_the_test_cluster):
+    """Set the cluster's MpiDefault. With pmi2, srun gives PMI variables to all that it starts."""
+    settings = Path("/etc/slurm/slurm.conf")  # .ci/with-slurm mounts a private one here
+    original = settings.read_text()
+    settings.write_text(original.replace("MpiDefault=none", f"MpiDefault={request.param}"))
+    subprocess.run(["scontrol", "reconfigure"], check=True)
+    inherited = subprocess.check_output(["srun", "env"], text=True)
+    assert ("PMI_FD=" in inherited) == (request.param == "pmi2")
+    yield
+    settings.write_text(original)
+    subprocess.run(["scontrol", "reconfigure"], check=True)
 
 
 def snakemake(folder, study, *options):
@@ -65,7 +81,13 @@ def minutes(job):
     return int(job["limit"].removesuffix(":00"))
 
 
-def test_a_study_gives_the_same_numbers_as_locally(tmp_path):
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    return sweeps(tmp_path_factory.mktemp("local"), PLANE, "--cores=1")
+
+
+@pytest.mark.parametrize("mpi_default", ["none", "pmi2"], indirect=True)
+def test_a_study_gives_the_same_numbers_as_locally(tmp_path, local, mpi_default):
     # The profile as a user edits it, with the partition in its documented place.
     profile = tmp_path / "profile"
     profile.mkdir()
@@ -76,13 +98,12 @@ def test_a_study_gives_the_same_numbers_as_locally(tmp_path):
     one_run_a_job = "--config", "batch_minutes=0.0001"
 
     cluster = sweeps(folder, PLANE, "--profile", profile, *TEST_CLUSTER, *one_run_a_job)
-    local = sweeps(tmp_path / "local", PLANE, "--cores=1")
 
     assert (local["final_crack_width"] > 0.01).all()
     for name in ("crack_width", "mass_loss", "initiation_time", "cracking_time", "run_id"):
         xr.testing.assert_equal(cluster[name], local[name])
     jobs = simulation_jobs(folder)
-    assert [(job["state"], job["partition"]) for job in jobs] == [("COMPLETED", "other")] * 3
+    assert [(job["state"], job["partition"]) for job in jobs] == [("COMPLETED", "other")] * 2
     # Estimated from the cases, and so far below the profile's defaults.
     assert all(int(job["memory"].removesuffix("M")) < 1500 and minutes(job) < 10 for job in jobs)
 
@@ -99,8 +120,12 @@ def on_two_ranks(launcher=None):
     return options
 
 
-@pytest.mark.parametrize("launcher", [None, "srun --mpi=pmi2"])
-def test_a_3d_job_on_two_ranks_agrees_with_one(tmp_path, one_rank, launcher):
+@pytest.mark.parametrize(
+    ("mpi_default", "launcher"),
+    [("none", None), ("pmi2", None), ("none", "srun --mpi=pmi2")],
+    indirect=["mpi_default"],
+)
+def test_a_3d_job_on_two_ranks_agrees_with_one(tmp_path, one_rank, mpi_default, launcher):
     two_ranks = sweeps(tmp_path, SOLID, *on_two_ranks(launcher))
 
     assert [(job["state"], job["cpus"]) for job in simulation_jobs(tmp_path)] == [
@@ -122,3 +147,15 @@ def test_separate_copies_are_refused_and_the_retry_asks_for_more(tmp_path):
     assert first["state"] == second["state"] == "FAILED"
     assert minutes(second) == 2 * minutes(first)
     assert int(second["memory"].removesuffix("M")) == 2 * int(first["memory"].removesuffix("M"))
+
+
+def test_a_job_that_preemption_cancels_is_submitted_again(tmp_path, local):
+    with ThreadPoolExecutor() as background:
+        study = background.submit(sweeps, tmp_path, PLANE, "--profile", PROFILE, *TEST_CLUSTER)
+        while not study.done() and [j["state"] for j in simulation_jobs(tmp_path)] != ["RUNNING"]:
+            time.sleep(0.2)
+        subprocess.run(["srun", "--partition=urgent", "--cpus-per-task=2", "true"], check=True)
+        cluster = study.result()
+
+    assert [job["state"] for job in simulation_jobs(tmp_path)] == ["PREEMPTED", "COMPLETED"]
+    xr.testing.assert_equal(cluster["crack_width"], local["crack_width"])

@@ -19,6 +19,12 @@ def use_one_thread() -> None:
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
 
 
+def forget_launcher() -> None:
+    """Drop what srun or mpiexec told this process, so that its children start MPI by themselves."""
+    for name in [name for name in os.environ if name.startswith(("PMI_", "PMIX_"))]:
+        del os.environ[name]
+
+
 def mpi_world(launched: int) -> Any:
     """MPI's world, provided that it joins all the processes that were launched."""
     from covercrack import InputError
@@ -37,7 +43,7 @@ def mpi_world(launched: int) -> Any:
 
 
 @contextmanager
-def plain_errors() -> Iterator[None]:
+def plain_errors(memory_code: int = SYSTEM_FAULT) -> Iterator[None]:
     """End the process with one message for anything that the user can cure."""
     from covercrack import InputError
 
@@ -50,5 +56,8 @@ def plain_errors() -> Iterator[None]:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)
         raise SystemExit(SYSTEM_FAULT) from None
+    except MemoryError as error:
+        print(f"error: out of memory{f': {error}' if error.args else ''}", file=sys.stderr)
+        raise SystemExit(memory_code) from None
     except KeyboardInterrupt:
         raise SystemExit(INTERRUPTED) from None

@@ -8,6 +8,7 @@ from snakemake.logging import logger
 
 import covercrack_workflow
 from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
+from covercrack_workflow.pipeline.preemption import retry_preempted_jobs
 from covercrack_workflow.pipeline.settings import read_settings
 from covercrack_workflow.processes import plain_errors
 from covercrack_workflow.study.loading import load_study

@@ -11,6 +11,7 @@ from covercrack.cost import Cost
 from covercrack_workflow import cache
 from covercrack_workflow.pipeline.batches import Batch, pack
 from covercrack_workflow.pipeline.design import Run
+from covercrack_workflow.pipeline.preemption import cancelled_by_preemption
 
 
 def runs(seconds, dimension=2):
@@ -73,14 +74,45 @@ def test_a_segmentation_fault_does_not_take_its_batch(project):
     assert "Segmentation fault" in Path("batch.done").read_text()
 
 
-def test_a_killed_run_fails_the_job_but_is_not_a_crash(project):
-    job, solved = simulate(project, [20, 21, 22], faults={"21": "SIGKILL"})
+@pytest.mark.parametrize("fault", ["SIGKILL", "memory"])
+def test_a_run_without_memory_fails_the_job_but_is_not_a_crash(project, fault):
+    job, solved = simulate(project, [20, 21, 22], faults={"21": fault})
     assert job.returncode != 0
     assert solved == [20, 22]
     assert "lack of memory" in job.stderr
     assert not Path("batch.done").exists()
     job, solved = simulate(project, [20, 21, 22])
     assert (job.returncode, solved, project.solves()) == (0, [20, 21, 22], [20, 21, 22, 21])
+
+
+def test_two_ranks_without_memory_fail_the_job_too(project):
+    job, solved = simulate(project, [20], faults={"20": "memory"}, ranks=2)
+    assert (job.returncode, solved) == (75, [])
+    assert "needs 9 GB" in job.stderr and "lack of memory" in job.stderr
+
+
+def test_a_limit_on_processor_time_is_not_a_crash(project):
+    job, _ = simulate(project, [20], faults={"20": "SIGXCPU"})
+    assert job.returncode == 75
+    assert not Path("batch.done").exists()
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_job_ignores_the_launcher_that_started_it(project, monkeypatch, ranks):
+    inherited = {"PMI_FD": "9", "PMI_RANK": "0", "PMI_SIZE": "1", "PMIX_NAMESPACE": "slurm.pmix.1"}
+    for name, value in inherited.items():
+        monkeypatch.setenv(name, value)
+    job, solved = simulate(project, [20], faults={"20": "start MPI"}, ranks=ranks)
+    assert (job.returncode, solved) == (0, [20]), job.stderr
+
+
+def test_only_preempted_jobs_that_left_the_queue_count_as_cancelled(monkeypatch):
+    states = {"1": "RUNNING", "2": "PREEMPTED", "3": "PREEMPTED", "4": "COMPLETED"}
+    monkeypatch.setattr(subprocess, "check_output", lambda *_, **__: "1\n2\n")
+    assert cancelled_by_preemption(states) == {"3"}
+    monkeypatch.undo()
+    monkeypatch.setenv("PATH", "")
+    assert cancelled_by_preemption(states) == set(), "without an answer, the job may still run"
 
 
 def test_a_write_that_fails_leaves_no_store_and_one_clear_message(project):

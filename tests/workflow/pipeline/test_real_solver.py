@@ -1,6 +1,7 @@
 """The commands and a tiny study, through real Snakemake and real dolfinx."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -76,6 +77,14 @@ def test_solve_shows_progress_and_writes_a_plain_zarr_store(project, capsys):
     assert "100%" in printed.err
     assert f"{float(run.crack_width[-1]):.3f} mm at day 182.625" in printed.out
     assert f"day {float(run.initiation_time):.4g}" in printed.out
+
+
+def test_solve_ignores_a_launcher_that_is_gone_and_refuses_separate_copies(project):
+    command = [COVERCRACK, "solve", "--set=duration=1", "--set=resolution=draft", "--out=a.zarr"]
+    gone = {"PMI_FD": "9", "PMI_RANK": "1", "PMI_SIZE": "2"}
+    subprocess.run(command, env=os.environ | gone, check=True)
+    copies = os.environ | {"SLURM_STEP_NUM_TASKS": "2"}
+    assert b"separate copies" in subprocess.run(command, env=copies, capture_output=True).stderr
 
 
 def test_an_interrupted_3d_solve_resumes_to_the_same_numbers(project, capsys, monkeypatch):

@@ -13,6 +13,7 @@ import covercrack
 import xarray as xr
 from covercrack import Case, InputError, Progress
 from covercrack.derived import with_changes
+from covercrack.launchers import launched_ranks
 
 from covercrack_workflow.cache import run_id
 from covercrack_workflow.files.archive import check_destination
@@ -20,9 +21,6 @@ from covercrack_workflow.files.yaml_files import parse_yaml, read_yaml
 from covercrack_workflow.pipeline.checkpoints import CheckpointFile
 from covercrack_workflow.processes import mpi_world
 from covercrack_workflow.stores import write_store
-
-# How launchers say how many processes they started.
-_SIZE_VARIABLES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,7 +50,10 @@ def run(arguments: argparse.Namespace) -> int:
     out.parent.mkdir(parents=True, exist_ok=True)
     if not os.access(out.parent, os.W_OK):
         raise InputError(f"--out: {out.parent} cannot be written to; choose another folder")
-    launched = next((int(os.environ[name]) for name in _SIZE_VARIABLES if name in os.environ), 1)
+    launched = launched_ranks()
+    if launched == 1 and "PMI_SIZE" not in os.environ:
+        # srun without MPI starts separate copies, which mpi_world refuses.
+        launched = int(os.environ.get("SLURM_STEP_NUM_TASKS", 1))
     world = mpi_world(launched) if launched > 1 else None
     leads = world is None or world.rank == 0
     for warning in case.warnings() if leads else []:

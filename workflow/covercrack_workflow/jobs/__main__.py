@@ -12,11 +12,12 @@ from typing import get_origin
 
 from pydantic import validate_call
 
-from covercrack_workflow.processes import plain_errors, use_one_thread
+from covercrack_workflow.processes import forget_launcher, plain_errors, use_one_thread
 
 
 def main(argv: Sequence[str] | None = None) -> None:
     use_one_thread()
+    forget_launcher()  # on a cluster, Snakemake starts each job through srun
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("job")
     chosen, options = parser.parse_known_args(argv)

@@ -16,6 +16,8 @@ from covercrack_workflow.processes import BAD_INPUT, SYSTEM_FAULT
 # The first words of the worker's lines.
 SOLVING, SOLVED, CRASHED = "solving", "solved", "crashed"
 OUT_OF_MEMORY = 76
+# In a store, every row is as wide as the longest reason. The log has the whole text.
+_LONGEST_REASON = 300
 
 
 def _exit_codes(*signals: int) -> set[int]:
@@ -25,7 +27,10 @@ def _exit_codes(*signals: int) -> set[int]:
 
 # None of these says anything about the case, so none is recorded as a crash.
 _KILLED = {OUT_OF_MEMORY, *_exit_codes(signal.SIGKILL)}
-_TOLD_TO_STOP = {BAD_INPUT, SYSTEM_FAULT, *_exit_codes(signal.SIGTERM, signal.SIGINT)}
+_TOLD_TO_STOP = {
+    *(BAD_INPUT, SYSTEM_FAULT),
+    *_exit_codes(signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGXCPU),
+}
 
 
 def solve_batch(path: Path, launcher: str = "mpiexec") -> dict[str, str]:
@@ -79,7 +84,7 @@ def _watch(command: list[str]) -> tuple[int, str | None, str | None]:
                     case [word, ended, _] if word == SOLVED and ended == run:
                         run = None
                     case [word, ended, why] if word == CRASHED and ended == run:
-                        reason = why
+                        reason = why[:_LONGEST_REASON]
         except BaseException:
             worker.terminate()
             raise

@@ -56,10 +56,8 @@ class Worker:
             result = covercrack.solve(
                 case, comm=self._world, checkpoint=checkpoint if case.dimension == 3 else None
             )
-        except OSError:
+        except (OSError, MemoryError):  # these are faults of the machine, not of the case
             raise
-        except MemoryError:
-            raise SystemExit(OUT_OF_MEMORY) from None
         except Exception as error:
             traceback.print_exc()
             print(CRASHED, run, f"{type(error).__name__}:", *str(error).split(), flush=True)
@@ -91,7 +89,7 @@ def main() -> None:
         batch = Batch.read(arguments.batch)
         worker = Worker(batch)
     try:
-        with plain_errors():
+        with plain_errors(memory_code=OUT_OF_MEMORY):
             worker.solve_all([run for run in batch.cases if run not in arguments.skip])
     except SystemExit as stop:
         worker.abort(int(stop.code or 1))

@@ -19,6 +19,10 @@ def solve(case, *, progress=None, comm=None, checkpoint=None):
     fault = json.loads(os.environ.get("STAND_IN_FAULTS", "{}")).get(f"{case.cover:g}")
     if fault == "raise":
         raise ZeroDivisionError("no stiffness\nleft")
+    if fault == "memory":
+        raise MemoryError("the factorisation needs 9 GB")
+    if fault == "start MPI":
+        import covercrack.fem  # noqa: F401
     if fault == "slow":
         time.sleep(1.5)
     elif fault and fault.startswith("SIG"):
