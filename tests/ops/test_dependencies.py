@@ -9,6 +9,7 @@ from pathlib import Path
 
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[2]
@@ -26,6 +27,8 @@ CONDA_NAMES = {
     "matplotlib": "matplotlib-base",
     "snakemake": "snakemake-minimal",
 }
+# What the dolfinx wheel, Snakemake's `reports` extra and the system bring on the other routes.
+ONLY_ON_CONDA = {"c-compiler", "mpi4py", "mpich", "petsc", "petsc4py", "pip", "pygments"}
 
 
 def pins():
@@ -65,10 +68,25 @@ def test_lock_satisfies_pyproject():
             )
 
 
-def test_conda_environment_lists_every_dependency():
+def test_every_dependency_has_a_lower_bound():
+    """`./run envs/with-lowest pytest` shows whether the bounds are true."""
+    for name, requirement in DECLARED.items():
+        assert ">=" in {bound.operator for bound in requirement.specifier}, name
+
+
+def test_conda_environment_has_the_same_dependencies_and_bounds():
     entries = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
-    listed = {entry.split()[0] for entry in entries}
-    assert {CONDA_NAMES.get(name, name) for name in DECLARED} - listed == set()
+    listed = dict(entry.partition(" ")[::2] for entry in entries)
+    wanted = {CONDA_NAMES.get(name, name): entry.specifier for name, entry in DECLARED.items()}
+    wanted["python"] = SpecifierSet(PROJECT["requires-python"])
+    assert {name: SpecifierSet(listed[name]) for name in wanted if name in listed} == wanted
+    for_tests = {Requirement(line).name for line in PROJECT["optional-dependencies"]["dev"]}
+    assert listed.keys() - wanted.keys() - for_tests == ONLY_ON_CONDA
+
+
+def test_the_snakefile_asks_for_the_declared_snakemake():
+    lowest = next(bound for bound in DECLARED["snakemake"].specifier if bound.operator == ">=")
+    assert f'min_version("{lowest.version}")' in (ROOT / "Snakefile").read_text()
 
 
 def test_other_platforms_are_not_asked_for_linux_wheels():
