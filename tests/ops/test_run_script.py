@@ -96,3 +96,9 @@ def test_environment_is_built_once_and_follows_the_checkout(checkout):
     code, out, err = finish(start(moved, "python", "-c", locate))
     assert (code, out) == (0, f"{moved / 'solver/covercrack/__init__.py'}\n"), err
     assert str(moved) in (moved / ".venv/bin/covercrack").read_text()
+
+
+def test_a_dotted_key_for_snakemake_is_shown_the_form_that_works(checkout):
+    call = start(checkout, "snakemake", "--config", "name=a", "sampling.runs=8", "--cores", "1")
+    assert "'sampling={runs: 8}'" in "".join(filter(None, call.communicate()))
+    assert call.returncode == 2

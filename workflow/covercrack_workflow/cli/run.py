@@ -2,16 +2,21 @@
 
 import argparse
 import hashlib
+import json
 import os
 import re
 import sys
 from pathlib import Path
+
+import yaml
+from covercrack import InputError
 
 import covercrack_workflow
 from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.study.loading import load_study
 
 _SETS_CORES = re.compile(r"-[cje].*|--(cores|jobs|profile|executor)(=.*)?")
+_SETTING = re.compile(r"([A-Za-z_][\w-]*\w)((?:\.[\w-]+)*)=(.*)", re.DOTALL)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,6 +56,7 @@ def snakemake_command(study: Path, options: list[str]) -> list[str]:
     command += [f"--snakefile={workflow_root() / 'Snakefile'}", f"--configfile={pointer}"]
     if not any(map(_SETS_CORES.fullmatch, options)) and "SNAKEMAKE_PROFILE" not in os.environ:
         command.append("--cores=all")
+    options = _with_nested_settings(options)
     for before, option in zip(["", *options], options, strict=False):
         if before == "--profile":
             option = _profile(option)
@@ -58,6 +64,46 @@ def snakemake_command(study: Path, options: list[str]) -> list[str]:
             option = f"--profile={_profile(option.partition('=')[2])}"
         command.append(option)
     return command
+
+
+def _with_nested_settings(options: list[str]) -> list[str]:
+    """Gather the settings of every --config under one, since Snakemake keeps only the last."""
+    settings: list[str] = []
+    others, after_config = [], False
+    for option in options:
+        flag, _, setting = option.partition("=")
+        if flag in ("--config", "-C"):
+            settings += [setting] * bool(setting)
+            after_config = not setting
+        elif after_config and not option.startswith("-"):
+            settings.append(option)
+        else:
+            after_config = False
+            others.append(option)
+    end = others.index("--") if "--" in others else len(others)
+    return [*others[:end], *["--config"] * bool(settings), *map(_nested, settings), *others[end:]]
+
+
+def _nested(setting: str) -> str:
+    """Snakemake takes no dots in a key, so `a.b=1` becomes `a={b: 1}`."""
+    match = _SETTING.fullmatch(setting)
+    if match is None:
+        raise InputError(
+            f"--config: '{setting}' is not a setting such as sampling.runs=8; "
+            "put quotes around a setting that has spaces, and put targets before --config"
+        )
+    key, inner_keys, text = match.groups()
+    if not inner_keys:
+        return setting
+    try:
+        value = yaml.load(text, yaml.BaseLoader)  # like Snakemake, this leaves numbers as text
+    except yaml.YAMLError:
+        value = None
+    if value is None:
+        raise InputError(f"--config {key}{inner_keys}: '{text}' cannot be read; give a YAML value")
+    for inner in reversed(inner_keys.split(".")[1:]):
+        value = {inner: value}
+    return f"{key}={json.dumps(value, ensure_ascii=False)}"
 
 
 def _profile(name: str) -> str:
