@@ -66,10 +66,16 @@ def open_run(run: object, results: str | Path = RESULTS) -> "xr.Dataset":
 
     name = str(run.item() if hasattr(run, "item") else run)
     path = run_path(name, Path(results))
-    if not name.isalnum() or not path.exists():
-        raise InputError(f"there is no run '{name}' in {Path(results) / CACHE}; run its study")
+    cure = f"to solve it again, call `covercrack run STUDY.yaml --config 'fields=[{name}]'`"
+    if not name.isalnum():
+        raise InputError(f"there is no run '{name}'; give a run_id of a sweeps or samples store")
+    if not path.exists():
+        raise InputError(
+            f"there is no run '{name}' in {Path(results) / CACHE}, the only place that keeps "
+            f"its fields; if the study wrote to another folder, work there; or else, {cure}"
+        )
     try:
         return open_store(path)
     except DamagedStoreError:
         path.unlink(missing_ok=True)
-        raise InputError(f"{path} was damaged and is now removed; run its study again") from None
+        raise InputError(f"{path} was damaged and is now removed; {cure}") from None

@@ -4,7 +4,7 @@ from covercrack_workflow.paper import catalogue
 
 PAPER_STUDIES = Path(str(config.get("paper_studies", ROOT / "config" / "paper")))
 PAPER_FOLDERS = {
-    name: add_study(f"paper/studies/{name}", PAPER_STUDIES / f"{name}.yaml")
+    name: add_study(f"paper/studies/{name}", PAPER_STUDIES / f"{name}.yaml", needs_fields=True)
     for name in catalogue.STUDIES
 }
 PAPER_STORES = {name: f"{folder}/sweeps.zarr" for name, folder in PAPER_FOLDERS.items()}

@@ -69,7 +69,7 @@ def test_a_run_of_a_study_comes_from_the_cache(solved, tmp_path, capsys):
         "runs 0 to 1": [store, "--run", "2", "--out", out],
         "ends in .pvd": [store, "--run", "0", "--out", tmp_path / "out.vtu"],
         "single run": [cache.run_path("half", results), "--run", "0", "--out", out],
-        "no folder above": [moved, "--run", "0", "--out", out],
+        "wrote to another folder": [moved, "--run", "0", "--out", out],
     }
     for message, words in refusals.items():
         with pytest.raises(SystemExit, match="2"):

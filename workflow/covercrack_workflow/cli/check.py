@@ -5,8 +5,9 @@ import os
 import sys
 from pathlib import Path
 
-from covercrack_workflow.cache import RESULTS, is_solved
+from covercrack_workflow.cache import RESULTS
 from covercrack_workflow.pipeline.design import expand
+from covercrack_workflow.pipeline.stored_rows import unsolved_runs
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.loading import ALTERNATIVE, load_study
 from covercrack_workflow.study.model import Study
@@ -35,7 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.plot:
         _draw(study, arguments.plot)
     distinct = {run.id: run for design in designs.values() for run in design.runs}
-    costs = [run.cost for run in distinct.values() if not is_solved(run.id)]
+    left = {run.id: run for design in designs.values() for run in unsolved_runs(design)[0]}
+    costs = [run.cost for run in left.values()]
     counts = " and ".join(f"{len(design.runs)} in {kind}" for kind, design in designs.items())
     print(f"{arguments.study} is valid, and writes to {RESULTS / study.name}.")
     print(f"Runs:            {len(distinct)} distinct, of {counts}")

@@ -14,9 +14,10 @@ from covercrack.digest import versions
 from covercrack.parameters import FACES, describe
 from covercrack.results import EVENTS, FACE_SERIES, SERIES
 
-from covercrack_workflow.cache import run_path
+from covercrack_workflow.cache import is_solved, run_path
 from covercrack_workflow.files.archive import DamagedStoreError
 from covercrack_workflow.pipeline.batches import Batch
+from covercrack_workflow.pipeline.stored_rows import find_rows, read_rows
 from covercrack_workflow.pipeline.supervisor import CRASHED, solve_batch
 from covercrack_workflow.stores import read_arrays
 
@@ -34,10 +35,12 @@ def aggregate(manifest_file: Path, receipts: Sequence[Path]) -> xr.Dataset:
     crashes: dict[str, str] = {}
     for receipt in receipts:
         crashes |= json.loads(receipt.read_bytes())
+    uncached = {run: values for run, values in manifest["cases"].items() if not is_solved(run)}
+    stored = read_rows(find_rows(uncached, manifest["times"]), _READ)
     dataset = _empty(manifest)
     arrays = {str(name): variable.values for name, variable in dataset.variables.items()}
     for row, run in enumerate(manifest["run_ids"]):
-        found = _read(run)
+        found = stored.get(run) or _read(run)
         if found is None and run not in crashes:
             crashes |= _solve_again(run, manifest["cases"][run], manifest_file.parent)
             found = _read(run)

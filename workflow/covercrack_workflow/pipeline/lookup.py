@@ -29,13 +29,8 @@ def find_run(name: str | Path, row: int | None = None) -> xr.Dataset:
         row = 0
     if row is None or not 0 <= row < count:
         raise InputError(f"{path} holds runs 0 to {count - 1}; choose with --run\n{_rows(store)}")
-    folders = (*path.resolve().parents, RESULTS)
-    results = next((folder for folder in folders if (folder / CACHE).is_dir()), None)
-    if results is None:
-        raise InputError(
-            f"{path} holds no fields itself, and no folder above it has the runs' {CACHE}/; "
-            "use the store in the results folder that the study wrote"
-        )
+    folders = path.resolve().parents
+    results = next((folder for folder in folders if (folder / CACHE).is_dir()), RESULTS)
     return open_run(store["run_id"][row], results)
 
 

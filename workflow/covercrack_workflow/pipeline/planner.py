@@ -1,7 +1,8 @@
 """Decides, while Snakemake builds its graph, which runs to solve and in which jobs.
 
-Only runs that the cache lacks are batched, under names that no other call uses. Planning writes
-nothing, so a dry run leaves no trace; `start` writes the batches just before the first job.
+Only runs that neither the cache nor a store holds are batched, under names that no other call
+uses. Planning writes nothing, so a dry run leaves no trace; `start` writes the batches just before
+the first job.
 """
 
 import json
@@ -10,21 +11,23 @@ import secrets
 import sys
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.cache import CACHE, RESULTS, SUCCESSES, is_solved
+from covercrack_workflow.cache import CACHE, RESULTS, SUCCESSES
 from covercrack_workflow.files.archive import DamagedStoreError, read_members, write_json
 from covercrack_workflow.pipeline.batches import Batch, pack
-from covercrack_workflow.pipeline.design import Design, expand
+from covercrack_workflow.pipeline.design import Design, Run, expand
 from covercrack_workflow.pipeline.locks import Locks
-from covercrack_workflow.pipeline.settings import Settings
+from covercrack_workflow.pipeline.settings import ALL_RUNS, Settings
+from covercrack_workflow.pipeline.stored_rows import keep_copy, unsolved_runs
 from covercrack_workflow.pipeline.supervisor import CRASHED
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.study.points import kinds
 
 LOCAL_BATCH_MINUTES = 1.0
 CLUSTER_BATCH_MINUTES = 30.0
@@ -41,6 +44,7 @@ class Plan:
     receipts: list[str]
     outdated: bool
     warnings: list[str]  # of the whole study, in the first of its plans
+    sources: list[Path]  # stores whose rows stand in for runs that the cache lacks
 
     def summary(self) -> str:
         missing = sum(len(batch.cases) for batch in self.batches.values())
@@ -66,14 +70,22 @@ class Planner:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._files: dict[str, tuple[Path, Mapping[str, Any] | None]] = {}
+        self._needing_fields: set[str] = set()
         self.plans: dict[tuple[str, str], Plan] = {}
         self._call = time.strftime("%Y%m%dT%H%M%S") + secrets.token_hex(2)
 
     def add_study(
-        self, study: str, path: str | Path, overrides: Mapping[str, Any] | None = None
+        self,
+        study: str,
+        path: str | Path,
+        overrides: Mapping[str, Any] | None = None,
+        *,
+        needs_fields: bool = False,
     ) -> str:
         """Let the rules make this study's stores. The file is read only if one is needed."""
         self._files[study] = Path(path), overrides
+        if needs_fields:
+            self._needing_fields.add(study)
         return str(RESULTS / study)
 
     def plan(self, study: str, kind: str, cores: int | None) -> Plan:
@@ -88,11 +100,14 @@ class Planner:
                 "not quote it; put the environment in a folder without spaces or shell "
                 "characters (with ./run, set COVERCRACK_ENV)"
             )
+        if not self.plans:
+            self._check_fields()
         path, overrides = self._files[study]
         design = expand(load_study(path, overrides), kind, str(path))
         usual = LOCAL_BATCH_MINUTES if cores else CLUSTER_BATCH_MINUTES
+        to_solve, sources = self._runs_to_solve(study, design)
         packed = pack(
-            [run for run in design.distinct_runs() if not is_solved(run.id)],
+            to_solve,
             target_seconds=60 * (self._settings.batch_minutes or usual),
             cores=cores or 1,
             ranks=min(self._settings.ranks, cores or self._settings.ranks),
@@ -108,9 +123,33 @@ class Planner:
         outdated = bool(batches) or not _holds(store, design)
         first = all(planned != study for planned, _ in self.plans)
         warnings = [f"{path}: {text}" for text in study_warnings(design.study)] if first else []
-        plan = Plan(design, store, batches, awaited or receipts(study, kind), outdated, warnings)
+        awaited = awaited or receipts(study, kind)
+        plan = Plan(design, store, batches, awaited, outdated, warnings, sources)
         self.plans[study, kind] = plan
         return plan
+
+    def _runs_to_solve(self, study: str, design: Design) -> tuple[list[Run], list[Path]]:
+        """A stored row stands in for its run, unless the run's fields are needed."""
+        fields = self._settings.fields
+        unsolved, rows = unsolved_runs(design)
+        stored = set().union(*rows.values())
+        needed = stored if study in self._needing_fields or ALL_RUNS in fields else stored & fields
+        return unsolved + [run for run in design.distinct_runs() if run.id in needed], list(rows)
+
+    def _check_fields(self) -> None:
+        """Refuse a named run that neither the study nor one of its alternatives has."""
+        unknown = self._settings.fields - {ALL_RUNS}
+        for folder, (path, overrides) in self._files.items():
+            if unknown and folder not in self._needing_fields:
+                study = load_study(path, overrides)
+                for kind in kinds(study):
+                    unknown -= {run.id for run in expand(study, kind, str(path)).runs}
+        if unknown:
+            raise InputError(
+                f"--config fields: this study has no run '{min(unknown)}'; either it belongs to "
+                "another study, or the case or the solver has changed since then. Run the study "
+                "without `fields`, and take the run_id from its new store"
+            )
 
     def batch(self, wildcards: Any) -> Batch:
         """A batch of this call or, in a cluster job, the one that was written for it."""
@@ -132,11 +171,18 @@ class Planner:
                     f"another call is writing {RESULTS / study}; wait for it to end, "
                     "or give this study another name"
                 )
+        sources = {store for plan in self.plans.values() for store in plan.sources}
         for (study, kind), plan in self.plans.items():
+            if plan.store in sources:
+                keep_copy(plan.store)
             folder = batch_folder(study, kind)
             if plan.batches:
                 for old in [*folder.glob("*.done"), *folder.glob("*.json")]:
                     old.unlink(missing_ok=True)
+            elif plan.sources:
+                # Snakemake may repeat the last call's jobs, which would solve the deleted runs.
+                for old in (Path(receipt).with_suffix(".json") for receipt in plan.receipts):
+                    replace(Batch.read(old), cases={}).write(old)
             for name, batch in plan.batches.items():
                 batch.write(folder / f"{name}.json")
             write_json(plan.design.manifest(), folder / "design.json")

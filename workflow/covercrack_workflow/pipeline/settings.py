@@ -8,12 +8,13 @@ from typing import Any
 from covercrack import InputError
 
 from covercrack_workflow.study.loading import suggestion
-from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.model import Study, as_list
 
-_SETTINGS = ("study", "ranks", "batch_minutes")
+_SETTINGS = ("study", "ranks", "batch_minutes", "fields")
 # Read by the rules of the paper and its validation.
 _PAPER_SETTINGS = ("paper_studies", "measurements", "first_crack_depths")
 _MOST_RANKS = 1024
+ALL_RUNS = "all"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Settings:
     overrides: dict[str, Any]
     ranks: int
     batch_minutes: float | None
+    fields: frozenset[str]  # the runs to solve again if their fields were deleted, or ALL_RUNS
 
 
 def read_settings(
@@ -55,7 +57,15 @@ def read_settings(
         overrides=overrides,
         ranks=int(ranks),
         batch_minutes=_positive(options, "batch_minutes"),
+        fields=_run_names(options.get("fields", [])),
     )
+
+
+def _run_names(given: Any) -> frozenset[str]:
+    # Outside a list, Snakemake would read a name such as 12e34 as a number.
+    if given != ALL_RUNS and not isinstance(given, list):
+        raise InputError(f"--config fields: give `{ALL_RUNS}` or a list, as in 'fields=[RUN_ID]'")
+    return frozenset(map(str, as_list(given)))
 
 
 def _positive(options: Mapping[str, Any], key: str) -> float | None:
