@@ -14,7 +14,7 @@ _DENSE_RUST = 4.5
 def limits(study: Study) -> tuple[str, list[str]]:
     """One sentence for the report's opening, and the whole list."""
     if _has_dense_rust(study):
-        short = "Its dense rust is the less cautious choice, and cracks short anodes too late."
+        short = "Its dense rust is the less cautious choice, above all if corrosion is local."
         rust = (
             "The rust is denser than the paper's. That brings the first crack of small prisms "
             "near to laboratory tests, but it was chosen after the paper's rust had missed them, "

@@ -128,7 +128,9 @@ def _leader(at: xr.Dataset, study: Study) -> str:
     matters = (
         float(second[kind]) > _NEGLIGIBLE_SHARE * float(first[kind]) and second[f"{kind}_low"] > 0
     )
-    following = f" Next come{'s' * (not tied)} {labels.listed([rest[0], *tied])}." * bool(matters)
+    following = f" Next come{'s' * (not tied)} {labels.listed([rest[0], *tied])}." * bool(
+        matters and len(tied) < 2
+    )
     return f"{opening}, {names[0]} matters most: {_size(first)}.{following}"
 
 
@@ -137,6 +139,8 @@ def _worth_measuring(study: Study, at: xr.Dataset | None) -> list[str]:
     if not generic:
         return []
     names = [labels.name_of(u.name) + " (assumed)" * (u.origin == "assumed") for u in generic]
+    if study.service_life and study.service_life.cover:  # Its entry is only the range of designs.
+        names = ["cover as built" if name.startswith("cover") else name for name in names]
     opening = "One input is" if len(names) == 1 else "These inputs are"
     sentence = f"{opening} generic, and not measured on this structure: {labels.listed(names)}."
     if at is None:

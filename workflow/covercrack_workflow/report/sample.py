@@ -136,7 +136,8 @@ def _outcomes(found: xr.Dataset) -> Table:
         rows.append(row)
     header = ["Time", "Initiation", "Cracking"]
     for name in SERIES:
-        header += [f"{labels.series_label(name)}: mean", "95 % quantile"]
+        counted = ", counted" * (found["band_source"].sel(series=name).item() == COUNTED)
+        header += [f"{labels.series_label(name)}{counted}: mean", "95 % quantile"]
     return Table(caption="Probabilities and spread against time", header=header, rows=rows)
 
 

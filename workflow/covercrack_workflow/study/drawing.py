@@ -20,6 +20,8 @@ from covercrack_workflow.study.service_life import THIN_TAIL, BuiltCover
 TARGET_PROBABILITY = 0.1
 _LEAST_CORE = 100.0  # mm of concrete between the corner bars, and under a bar
 _LEAST_CONVECTION_RANGE = 20.0  # mm; a narrower beta with the published moments has no peak
+_THINNER_DESIGNS = 20.0  # mm under the nominal cover
+_ROOM_FOR_CONVECTION = 30.0  # mm of cover, which leave the convection zone nearly all its range
 _MICRONS_A_YEAR = (  # of steel that 1 µA/cm² removes
     1e-2 / (materials.ELECTRONS_PER_IRON * materials.FARADAY) * materials.IRON_MOLAR_VOLUME * 1e6
 ) * (86400 * DAYS_PER_YEAR)
@@ -58,9 +60,11 @@ class Drawing:
         return cls(**values)
 
     def design_covers(self) -> tuple[int, int]:
-        """The covers to simulate: from the thinnest as built, to well above the nominal one."""
+        """The range of covers to simulate, which holds thinner designs and far thicker ones."""
         built = BuiltCover(mean=self.cover, sd=priors.COVER_SD)
-        thinnest = built.quantile(NormalDist().inv_cdf(THIN_TAIL * TARGET_PROBABILITY), self.cover)
+        score = NormalDist().inv_cdf(THIN_TAIL * TARGET_PROBABILITY)
+        own, thinner = (built.quantile(score, self.cover - less) for less in (0, _THINNER_DESIGNS))
+        thinnest = min(own, max(thinner, _ROOM_FOR_CONVECTION))
         return math.floor(thinnest), math.ceil(self.cover + min(max(self.cover, 40), 60))
 
 
@@ -133,7 +137,8 @@ def _inputs(drawing: Drawing, cores: Cores | None) -> tuple[Settings, list[dict[
         entries = measured + [entry for entry in entries if not cores.has(entry["name"])]
     thinnest, thickest = drawing.design_covers()
     source_of_covers = "assumed: the designs to compare; service_life has the cover as built"
-    entries.append(_entry("cover", "uniform", source_of_covers, low=thinnest, high=thickest))
+    # Log-uniform, since only the runs that corrode show how the cover cracks.
+    entries.append(_entry("cover", "loguniform", source_of_covers, low=thinnest, high=thickest))
     return case | {
         "duration": (f"{drawing.life:g} year", "at least the design life"),
         "stop_width": (0.3, "mm, the limit width; a run ends there"),
