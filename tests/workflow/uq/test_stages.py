@@ -11,6 +11,7 @@ from covercrack_workflow.uq.methods import Problem
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.damage import Charge
+from covercrack_workflow.uq.staged.model import ALL_FITS, Forecast
 from covercrack_workflow.uq.staged.shrinkage import regress
 from covercrack_workflow.uq.stored import load_surrogate, to_dataset
 from covercrack_workflow.uq.surrogate import StagedOutput
@@ -107,6 +108,30 @@ def test_the_hold_out_gives_no_credit_for_scatter():
     surrogate = fitted(study_with(corrosion="impressed"), MadeUp(scatter=0.6))
     assert "runs would probably cure" in surrogate.withheld["crack_width", 3 * YEAR]
     assert {"crack_width", "cracking_time"} <= set(surrogate.withheld_curves)
+    assert "Q²" in surrogate.withheld_stages["cracking_time"]
+    assert "none of the 32 runs reach it" in surrogate.withheld_stages["delamination_time"]
+
+
+def test_the_stages_give_delamination_the_content_on_the_bar_and_one_fit_for_each_point():
+    model = MadeUp(delaminates_at=0.1)
+    surrogate, unseen = fitted(study_with(), model), model.store(study_with(16, 2))
+    assert not surrogate.withheld_stages
+    inputs = inputs_of(unseen, study_with().uncertain)
+    best = Forecast(surrogate.stages, inputs)
+    expected = unseen.delamination_time.values
+    found = best.event("delamination_time")[:, 0]
+    np.testing.assert_allclose(np.minimum(found, 3 * YEAR), np.fmin(expected, 3 * YEAR), rtol=0.01)
+    np.testing.assert_allclose(
+        best.bar_content(3 * YEAR)[:, 0], unseen.final_bar_chloride, atol=3e-3
+    )
+
+    fits, scores = (
+        np.arange(16) % 5,
+        np.random.default_rng(0).normal(size=(surrogate.stages.links, 16)),
+    )
+    own, every = (Forecast(surrogate.stages, inputs, f, scores) for f in (fits, ALL_FITS))
+    for ask in (lambda f: f.series("crack_width", 2 * YEAR), lambda f: f.bar_content(YEAR)):
+        np.testing.assert_allclose(ask(own)[:, 0], ask(every)[np.arange(16), fits])
 
 
 def test_stored_stages_predict_the_same(tmp_path):

@@ -24,6 +24,11 @@ _SHORTEST_LIFE_DAYS = 200.0
 TABLES = ("probabilities", "covers", "covers_and_times", "least_cover", "target_passed")
 
 
+def usual_limit_width(case: Case) -> float:
+    """The limit width of a study that names none, in mm."""
+    return case.stop_width or 0.3
+
+
 class _Block(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -69,7 +74,7 @@ class ServiceLife(_Block):
 
     def width(self, case: Case) -> float:
         """The crack width that counts as failure, in mm."""
-        return self.limit_width or case.stop_width or 0.3
+        return self.limit_width or usual_limit_width(case)
 
     def check(self, case: Case, uncertain: Sequence[Marginal]) -> None:
         """Raise InputError if the study's runs could not answer the question."""

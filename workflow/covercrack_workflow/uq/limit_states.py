@@ -17,11 +17,12 @@ from covercrack_workflow.uq import runs as sample
 Array = NDArray[np.float64]
 
 INITIATION, CRACKING, LIMIT_WIDTH = "initiation_time", "cracking_time", "limit_width_time"
+DELAMINATION = "delamination_time"
 
 
 def limit_state_times(runs: xr.Dataset, limit_width: float | None = None) -> dict[str, Array]:
     """Each run's days to each limit state, in their order. NaN means that it ended first."""
-    delamination = runs["delamination_time"].values
+    delamination = runs[DELAMINATION].values
     times = {
         INITIATION: runs["initiation_time"].values,
         CRACKING: np.fmin(runs["cracking_time"].values, delamination),

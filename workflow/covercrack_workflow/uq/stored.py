@@ -65,6 +65,7 @@ def to_dataset(
     attrs = attrs | {
         "uncertain": json.dumps(entries),
         "withheld_curves": json.dumps(surrogate.withheld_curves),
+        "withheld_stages": json.dumps(surrogate.withheld_stages),
     }
     if surrogate.stages is not None:
         attrs["format_version"] = _STAGED_FORMAT
@@ -82,9 +83,8 @@ def from_dataset(store: xr.Dataset) -> Surrogate:
     if store.attrs.get("format_version", 1) >= _STAGED_FORMAT:
         case = study_of(store).median_case()
         stages = StagedModel(case, marginals, _stage(store, "ingress"), _stage(store, "damage"))
-    surrogate = Surrogate(
-        stages, withheld_curves=json.loads(store.attrs.get("withheld_curves", "{}"))
-    )
+    reasons = ("withheld_curves", "withheld_stages")
+    surrogate = Surrogate(stages, **{n: json.loads(store.attrs.get(n, "{}")) for n in reasons})
     columns = (store[name].values for name in ("output", "time", "link", "unit", "ceiling", "q2"))
     for place, (output, time, link, unit, ceiling, q2) in enumerate(zip(*columns, strict=True)):
         key, held_out = (str(output), float(time)), store["held_out"].values[place]

@@ -15,12 +15,14 @@ from covercrack import Case
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.study.service_life import usual_limit_width
 from covercrack_workflow.uq.chaos import fitting
 from covercrack_workflow.uq.chaos.basis import Inputs, checked_inputs
-from covercrack_workflow.uq.chaos.observations import EXACT, Observations
+from covercrack_workflow.uq.chaos.observations import EXACT, Observations, event_times
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.limit_states import DELAMINATION, limit_state_times
 from covercrack_workflow.uq.outcomes import SERIES
-from covercrack_workflow.uq.runs import inputs_of
+from covercrack_workflow.uq.runs import failed_at, inputs_of
 from covercrack_workflow.uq.staged import damage, ingress
 from covercrack_workflow.uq.staged.model import ALL_FITS, BEST, Evidence, Forecast, StagedModel
 
@@ -76,13 +78,15 @@ class Surrogate:
     """`withheld` says why an output at one time fails its validation, or has no fit.
 
     `withheld_curves` says the same of a whole curve against time: an event's probability, or a
-    series' band.
+    series' band. `withheld_stages` says it of each event as the stages alone give it, since an
+    update from an inspection cannot use a polynomial in their place.
     """
 
     stages: StagedModel | None = None
     fits: dict[Key, Fit] = field(default_factory=dict)
     withheld: dict[Key, str] = field(default_factory=dict)
     withheld_curves: dict[str, str] = field(default_factory=dict)
+    withheld_stages: dict[str, str] = field(default_factory=dict)
 
     def last_key(self, output: str) -> Key:
         return max(key for key in self.fits if key[0] == output)
@@ -125,10 +129,17 @@ def fit_surrogate(
 ) -> Surrogate:
     """Fit and validate every observed output. Without a `case`, only polynomials are fitted."""
     count, inputs = runs.sizes["run"], inputs_of(runs, uncertain)
+    limit_width = limit_width or (usual_limit_width(case) if case else None)
     evidence = Evidence.of(case, uncertain, runs, limit_width) if case else None
     stages = evidence.fit(np.ones(count, bool), fitting.REPLICATES, seed) if evidence else None
-    staged = _staged_outputs(evidence, stages, observed) if evidence and stages else {}
+    events = _all_events(runs, limit_width, max(time for _, time in observed)) if case else {}
+    staged = (
+        _staged_outputs(evidence, stages, {**events, **observed}) if evidence and stages else {}
+    )
     surrogate = Surrogate(stages)
+    for key, observations in events.items():
+        if reason := _check_staged_event(staged.get(key), observations, min_q2, stages is None):
+            surrogate.withheld_stages[key[0]] = reason
     good_enough = max(min_q2, _GOOD_ENOUGH_WITH_MANY * (count >= _MANY_RUNS))
     for key, observations in observed.items():
         best: Fit | None = staged.get(key)
@@ -158,6 +169,13 @@ def _from_stages(forecast: Forecast, key: Key) -> Array:
     return forecast.series(*key) if key[0] in SERIES else forecast.event(key[0])
 
 
+def _all_events(
+    runs: xr.Dataset, limit_width: float | None, horizon: float
+) -> dict[Key, Observations]:
+    days = limit_state_times(runs, limit_width) | {DELAMINATION: runs[DELAMINATION].values}
+    return {(name, horizon): event_times(days[name], horizon, failed_at(runs)) for name in days}
+
+
 def _staged_outputs(
     evidence: Evidence, stages: StagedModel, observed: Mapping[Key, Observations]
 ) -> dict[Key, StagedOutput]:
@@ -184,19 +202,33 @@ def _polynomial(
 def _check_probability(
     surrogate: Surrogate, key: Key, observed: Observations, min_q2: float
 ) -> str | None:
-    """Why an event's probability is withheld, if it is.
+    """Why an event's probability is withheld, if it is."""
+    fit = surrogate.fits.get(key)
+    if isinstance(fit, StagedOutput) and _seldom_misplaced(fit, observed, min_q2):
+        return None
+    return surrogate.withheld.get(key)
+
+
+def _check_staged_event(
+    fit: StagedOutput | None, observed: Observations, min_q2: float, lacks_ingress: bool
+) -> str | None:
+    if fit is None:
+        return _too_few(observed, damage.LEAST_RUNS, lacks_ingress)
+    if fit.q2 >= min_q2 or _seldom_misplaced(fit, observed, min_q2):
+        return None
+    return _too_poor(fit.q2, min_q2, len(observed.values))
+
+
+def _seldom_misplaced(fit: StagedOutput, observed: Observations, min_q2: float) -> bool:
+    """Whether an event is validated in spite of its Q².
 
     Q² says little if few runs reach the event, or if all reach it at once. It is then enough that
     the held-out runs are seldom on the wrong side of it: for a min_q2 of 0.9, in 1 % of all
     runs and times.
     """
-    fit = surrogate.fits.get(key)
-    if isinstance(fit, StagedOutput):
-        is_rare = (observed.side == EXACT).mean() <= _RARE
-        misplaced = np.abs(observed.errors(fit.held_out)).mean() / observed.ceiling
-        if is_rare and misplaced <= (1 - min_q2) / 10:
-            return None
-    return surrogate.withheld.get(key)
+    is_rare = (observed.side == EXACT).mean() <= _RARE
+    misplaced = np.abs(observed.errors(fit.held_out)).mean() / observed.ceiling
+    return bool(is_rare and misplaced <= (1 - min_q2) / 10)
 
 
 def _check_band(times: list[tuple[Observations, StagedOutput | None]], min_q2: float) -> str | None:

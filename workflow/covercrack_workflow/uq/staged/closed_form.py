@@ -12,7 +12,7 @@ import numpy as np
 from covercrack import Case, materials, schedule
 from covercrack.case import unchecked_values
 from numpy.typing import NDArray
-from scipy.special import erfcinv
+from scipy.special import erfc, erfcinv
 
 Array = NDArray[np.float64]
 
@@ -56,6 +56,11 @@ class ClosedForm:
         gain = content - self.values.initial_chloride
         room = np.maximum(self._surface - self.values.initial_chloride, 1e-12)
         return np.abs(erfcinv(np.clip(gain / room, 0, 1)))  # erfcinv(1) is minus zero
+
+    def content(self, similarity: Array) -> Array:
+        """The inverse of `similarity`."""
+        initial = self.values.initial_chloride
+        return initial + (self._surface - initial) * erfc(similarity)
 
     def log_matured_time_to(self, similarity: Array) -> Array:
         """ln τ at which the content of this similarity reaches the bar."""

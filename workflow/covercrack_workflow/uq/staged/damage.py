@@ -124,6 +124,8 @@ class DamageEvidence:
         for name in SERIES:
             levels, days = _passages(runs, name)
             links += _chain(name, levels, charge.at(days), final)
+        joined = charge.at(runs[limit_states.DELAMINATION].values[:, None])
+        links += _chain(limit_states.DELAMINATION, np.zeros(1), joined, final)
 
         features = damage_features(uncertain, closed)
         relevance = {

@@ -58,11 +58,20 @@ class Terms:
 def input_features(uncertain: Sequence[Marginal], inputs: Mapping[str, Array]) -> dict[str, Array]:
     """Each input, as its logarithm where it is sure to be positive."""
     return {
-        entry.name: np.log(inputs[entry.name])
-        if entry.logarithmic or entry.support()[0] > 0
-        else inputs[entry.name]
-        for entry in uncertain
+        e.name: np.log(inputs[e.name]) if _is_positive(e) else inputs[e.name] for e in uncertain
     }
+
+
+def trusted_range(entry: Marginal, values: Array) -> tuple[float, float]:
+    """The values of an input between which the stages follow it, given those of the runs."""
+    feature = input_features([entry], {entry.name: values})[entry.name]
+    ends = np.array([feature.min(), feature.max()]) + _MARGIN * feature.std() * np.array([-1, 1])
+    low, high = np.exp(ends) if _is_positive(entry) else ends
+    return float(low), float(high)
+
+
+def _is_positive(entry: Marginal) -> bool:
+    return entry.logarithmic or entry.support()[0] > 0
 
 
 @cache

@@ -11,7 +11,7 @@ from covercrack import Case
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.damage import (
@@ -30,6 +30,7 @@ BEST, ALL_FITS = slice(1), slice(None)
 _FOLDS = 8
 _LATER_STATES = (CRACKING, LIMIT_WIDTH)
 _LARGEST_LOG = 50.0
+_CONTENT_ITERATIONS = 6
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,11 @@ class StagedModel:
             return False
         if output in _LATER_STATES:
             return len(self.damage.links_of(LIMIT_STATES)) > _LATER_STATES.index(output)
-        return len(self.damage.links_of(output)) > 2
+        return len(self.damage.links_of(output)) > (0 if output == DELAMINATION else 2)
+
+    @property
+    def links(self) -> int:
+        return 1 + (len(self.damage.curves) if self.damage else 0)
 
     @property
     def corrodes(self) -> bool:
@@ -73,21 +78,24 @@ class Forecast:
     """The model at some points. Every result is [point, fit].
 
     With `rng`, each point also gets its own draw of the scatter that the fits leave unexplained,
-    as a real run would have it. Probabilities need that; predictions of one run do not.
+    as a real run would have it. Probabilities need that; predictions of one run do not. It may
+    also be the normal scores of that scatter, as [link, point].
+
+    `fits` is a slice of the fits for all points, or the number of one fit for each point.
     """
 
     def __init__(
         self,
         model: StagedModel,
         inputs: Mapping[str, Array],
-        fits: slice = BEST,
-        rng: np.random.Generator | None = None,
+        fits: slice | NDArray[np.int_] = BEST,
+        rng: np.random.Generator | Array | None = None,
     ) -> None:
         self.model, self.closed = model, ClosedForm(model.case, inputs)
         self._fits, self._charges = fits, dict[str, Array]()
-        links = 1 + (len(model.damage.curves) if model.damage else 0)
-        shape = (links, self.closed.count, 1)
-        self._scores = rng.normal(size=shape) if rng else np.zeros(shape)
+        shape = (model.links, self.closed.count)
+        scores = rng.normal(size=shape) if isinstance(rng, np.random.Generator) else rng
+        self._scores = (np.zeros(shape) if scores is None else scores)[..., None]
 
     def days_to_content(self, content: Array | float) -> Array:
         """When the highest content on the bar reaches this many % of binder."""
@@ -97,23 +105,38 @@ class Forecast:
         terms = stage.terms.at(ingress_features(self.model.uncertain, closed, similarity))
         best = terms @ stage.coefficients[0, :, 0]
         log_days, slope = closed.log_days(closed.log_matured_time_to(similarity) + best)
-        departure = terms @ stage.coefficients[0, :, self._fits] - best[:, None]
+        departure = self._fitted(terms, stage.coefficients[0]) - best[:, None]
         departure += stage.scatter[0] * self._scores[0]
         return np.exp(np.minimum(log_days[:, None] + slope[:, None] * departure, _LARGEST_LOG))
+
+    def bar_content(self, days: float) -> Array:
+        """The inverse of `days_to_content`: the content that ingress alone has brought by then."""
+        closed, stage = self.closed, self.model.ingress
+        assert stage is not None
+        plain = np.exp((closed.log_matured_time_to(np.ones(1)) - closed.log_matured_time(days)) / 2)
+        similarity = plain
+        for _ in range(_CONTENT_ITERATIONS):
+            terms = stage.terms.at(ingress_features(self.model.uncertain, closed, similarity))
+            similarity = plain * np.exp(terms @ stage.coefficients[0, :, 0] / 2)
+        delay = self._fitted(terms, stage.coefficients[0]) + stage.scatter[0] * self._scores[0]
+        return closed.content(plain * np.exp(delay.T / 2)).T
 
     @cached_property
     def initiation(self) -> Array:
         if self.model.ingress is None:
-            fits = self.model.damage.coefficients[0, 0, self._fits].size if self.model.damage else 1
-            return np.zeros((self.closed.count, fits))
+            damage, fits = self.model.damage, self._fits
+            count = damage.coefficients[0, 0, fits].size if damage else 1
+            return np.zeros((self.closed.count, count if isinstance(fits, slice) else 1))
         return self.days_to_content(self.closed.values.threshold)
 
     def event(self, name: str) -> Array:
-        """Days to a limit state."""
+        """Days to a limit state, or to delamination."""
         if name == INITIATION:
             return self.initiation
         if not self.model.corrodes:
             return np.full_like(self.initiation, np.inf)
+        if name == DELAMINATION:
+            return self._charge.days(self._charges_of(name)[0])
         return self._charge.days(self._charges_of(LIMIT_STATES)[_LATER_STATES.index(name)])
 
     def series(self, name: str, days: float) -> Array:
@@ -135,6 +158,16 @@ class Forecast:
         values[rows] = found
         return values
 
+    def _fitted(self, terms: Array, coefficients: Array) -> Array:
+        """[..., point, fit], from terms [point, term] and coefficients [..., term, fit]."""
+        if isinstance(self._fits, slice):
+            return terms @ coefficients[..., self._fits]
+        values = np.empty((*coefficients.shape[:-2], len(terms), 1))
+        for fit in np.unique(self._fits):
+            rows = np.flatnonzero(self._fits == fit)
+            values[..., rows, 0] = coefficients[..., fit] @ terms[rows].T
+        return values
+
     @cached_property
     def _charge(self) -> Charge:
         return Charge(self.closed, self.initiation)
@@ -150,7 +183,7 @@ class Forecast:
             stage = self.model.damage
             assert stage is not None
             links = stage.links_of(curve)
-            steps = self._damage_terms @ stage.coefficients[links, :, self._fits]
+            steps = self._fitted(self._damage_terms, stage.coefficients[links])
             steps += stage.scatter[links, None, None] * self._scores[1 + links]
             steps[1:] = np.maximum(steps[1:], 0)
             self._charges[curve] = np.exp(np.minimum(np.cumsum(steps, axis=0), _LARGEST_LOG))
