@@ -1,7 +1,6 @@
 """The sensitivity indices of one output: from the surrogate, or directly from the runs."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +19,7 @@ Design = SaltelliDesign | ShapleyDesign
 _SCRAMBLES = 8
 _BLOCKS_PER_SCRAMBLE = 1024
 # The refits are compared on one smaller design, whose own error then cancels.
-_REFIT_BLOCKS, _REFITS = 512, slice(41)
+_REFIT_BLOCKS, _REFITS = 256, slice(41)
 _RESAMPLES = 200
 # Variance that the surrogate misses could be anybody's. A share spread evenly over 0 to 1 has
 # this standard deviation.
@@ -37,48 +36,46 @@ class Estimate:
     margin: Array
 
 
-def index_designs(population: Population, seed: int) -> list[Design]:
-    """Independent scrambles, and last the design for the refits."""
+def index_designs(population: Population, seed: int) -> tuple[Design, Design]:
+    """The design for the best fit, and that for the refits."""
     kind = ShapleyDesign if population.correlations else SaltelliDesign
-    sizes = [*[_BLOCKS_PER_SCRAMBLE] * _SCRAMBLES, _REFIT_BLOCKS]
-    streams = np.random.default_rng(seed).spawn(len(sizes))
-    return [kind(population, size, rng) for size, rng in zip(sizes, streams, strict=True)]
+    *streams, last = np.random.default_rng(seed).spawn(_SCRAMBLES + 1)
+    return kind(population, _BLOCKS_PER_SCRAMBLE, streams), kind(population, _REFIT_BLOCKS, [last])
 
 
 class SurrogateIndices:
     """Takes the indices of a surrogate's outputs, with their floors and ceilings."""
 
-    def __init__(self, surrogate: Surrogate, designs: list[Design], confidence: float) -> None:
-        self._surrogate, self._designs = surrogate, designs
+    def __init__(
+        self, surrogate: Surrogate, designs: tuple[Design, Design], confidence: float
+    ) -> None:
+        self._surrogate, (self._design, self._refit_design) = surrogate, designs
+        self._best = Prediction(surrogate, self._design.inputs, BEST)
+        self._refits = Prediction(surrogate, self._refit_design.inputs, _REFITS)
         self._normal = float(stats.norm.ppf((1 + confidence) / 2))
         self._student = float(stats.t.ppf((1 + confidence) / 2, _SCRAMBLES - 1))
 
-    @cached_property
-    def _predictions(self) -> list[Prediction]:
-        fits = [*[BEST] * _SCRAMBLES, _REFITS]
-        pairs = zip(self._designs, fits, strict=True)
-        return [Prediction(self._surrogate, design.inputs, chosen) for design, chosen in pairs]
+    def outputs(self, key: Key) -> Array:
+        """The best fit on its design, which is also a sample of the sections."""
+        return self._best.of(key)
 
-    def variance(self, key: Key) -> float:
-        return float(self._predictions[0].of(key).var())
-
-    def of(self, key: Key) -> dict[str, Estimate] | None:
+    def of(self, key: Key, outputs: Array) -> dict[str, Estimate] | None:
         """None if nearly all sections give one value. The margin adds three errors in quadrature.
 
         They are the fit's (its replicates), the sampling of the surrogate (independent scrambles),
         and the variance that the surrogate does not explain (1 - Q²).
         """
-        outputs = [prediction.of(key) for prediction in self._predictions]
-        pooled = np.concatenate(outputs[:-1])
-        at_an_end = max(np.mean(pooled == pooled.min()), np.mean(pooled == pooled.max()))
-        if at_an_end > 1 - LEAST_VARYING_SHARE or not all(np.ptp(part) for part in outputs):
+        at_an_end = max(np.mean(outputs == outputs.min()), np.mean(outputs == outputs.max()))
+        if at_an_end > 1 - LEAST_VARYING_SHARE:
             return None
         with np.errstate(divide="ignore", invalid="ignore"):  # A refit may be constant.
-            *scrambles, refits = (d.shares(o) for d, o in zip(self._designs, outputs, strict=True))
+            scrambles = self._design.shares(outputs)
+            refits = self._refit_design.shares(self._refits.of(key))
         estimates = {}
-        for kind, refitted in refits.items():
-            values = np.concatenate([scramble[kind] for scramble in scrambles], axis=-1)
-            shifts = np.nan_to_num(refitted[..., 1:] - refitted[..., :1], nan=_SHARE_SD)
+        for kind, values in scrambles.items():
+            if kind != "S2" and not np.isfinite(values).all():  # So is a whole scramble.
+                return None
+            shifts = np.nan_to_num(refits[kind][..., 1:] - refits[kind][..., :1], nan=_SHARE_SD)
             fitting = np.mean(np.clip(shifts, -1, 1) ** 2, axis=-1)
             sampling = values.var(axis=-1, ddof=1) / _SCRAMBLES
             missed = (_SHARE_SD * (1 - self._surrogate.fits[key].q2)) ** 2

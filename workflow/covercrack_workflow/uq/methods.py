@@ -63,7 +63,7 @@ class Problem:
         return ["S1", "ST", *["S2"] * (self.method == "surrogate" or self.sampling.second_order)]
 
     @cached_property
-    def index_designs(self) -> list[indices.Design]:
+    def index_designs(self) -> tuple[indices.Design, indices.Design]:
         return indices.index_designs(self.population, self.sampling.seed)
 
     def fit(self, runs: xr.Dataset, observed: Mapping[Key, Observations]) -> Surrogate:
@@ -110,11 +110,13 @@ class Problem:
 
 
 def _through_surrogate(surrogate: Surrogate, shared: indices.SurrogateIndices, key: Key) -> Finding:
-    fit = surrogate.fits.get(key)
-    variance = shared.variance(key) if fit else None
+    if (fit := surrogate.fits.get(key)) is None:
+        return Finding(WITHHELD, surrogate.withheld[key])
+    outputs = shared.outputs(key)
+    variance = float(outputs.var())
     if key in surrogate.withheld:
         return Finding(WITHHELD, surrogate.withheld[key], {}, fit, variance)
-    if (estimates := shared.of(key)) is None:
+    if (estimates := shared.of(key, outputs)) is None:
         share = 100 * (1 - indices.LEAST_VARYING_SHARE)
         reason = f"over {share:g} % of the sections give the same value, so little is left to share"
         return Finding(UNDEFINED, reason, {}, fit, variance)

@@ -1,7 +1,7 @@
 """Designs on which a surrogate's variance is shared out between its inputs, with their estimators.
 
-Each design is made of blocks of rows. `shares` takes outputs [row, column] and treats each column
-as one function.
+A design is made of one or more independent scrambles of blocks of rows. `shares` takes outputs as
+[point, fit], and gives its estimates with (scramble, fit) flattened into their last axis.
 """
 
 from itertools import combinations
@@ -16,15 +16,18 @@ from covercrack_workflow.study.correlations import copula_matrix
 from covercrack_workflow.uq.population import Inputs, Population
 
 Array = NDArray[np.float64]
+Streams = list[np.random.Generator]  # one for each scramble
 
 
 class SaltelliDesign:
     """For Sobol indices of independent inputs, by SALib's estimators."""
 
-    def __init__(self, population: Population, blocks: int, rng: np.random.Generator) -> None:
-        self._count = count = len(population.names)
+    def __init__(self, population: Population, blocks: int, streams: Streams) -> None:
+        self._count, self._blocks = (count := len(population.names)), blocks
         # SALib's sampler gives the same rows, but in a Python loop that takes over a second.
-        first, second = map(population.inputs, np.hsplit(_sobol_points(2 * count, blocks, rng), 2))
+        first, second = map(
+            population.inputs, np.hsplit(_sobol_points(2 * count, blocks, streams), 2)
+        )
         swaps = np.vstack([np.zeros(count), np.eye(count), 1 - np.eye(count), np.ones(count)])
         self.inputs: Inputs = {
             name: np.where(swap[:, None], second[name], first[name]).ravel()
@@ -34,9 +37,9 @@ class SaltelliDesign:
     def shares(self, outputs: Array) -> dict[str, Array]:
         count = self._count
         rows = (outputs - outputs.mean(axis=0)) / outputs.std()
-        rows = rows.reshape(2 * count + 2, -1, outputs.shape[1])
+        rows = rows.reshape(2 * count + 2, self._blocks, -1)
         a, b, ab, ba = rows[0], rows[-1], rows[1 : count + 1], rows[count + 1 : -1]
-        pairs = np.full((count, count, outputs.shape[1]), np.nan)
+        pairs = np.full((count, count, rows.shape[2]), np.nan)
         for j, k in combinations(range(count), 2):
             pairs[j, k] = pairs[k, j] = sobol.second_order(a, ab[j], ab[k], ba[j], b)
         return {
@@ -54,9 +57,10 @@ class ShapleyDesign:
     input's effect is the variance that drawing it again adds.
     """
 
-    def __init__(self, population: Population, blocks: int, rng: np.random.Generator) -> None:
+    def __init__(self, population: Population, blocks: int, streams: Streams) -> None:
         count, blocks = len(population.names), 2 * blocks  # Its blocks have half the rows.
-        first, second, keys = np.hsplit(_sobol_points(3 * count, blocks, rng), 3)
+        self._blocks = blocks
+        first, second, keys = np.hsplit(_sobol_points(3 * count, blocks, streams), 3)
         order = np.argsort(keys, axis=1)
         self._places = np.argsort(order, axis=1)
         matrix = copula_matrix(population.names, population.correlations)
@@ -68,13 +72,17 @@ class ShapleyDesign:
         self.inputs: Inputs = population.inputs(ndtr(scores).reshape(-1, count))
 
     def shares(self, outputs: Array) -> dict[str, Array]:
-        blocks, count = self._places.shape
-        rows = outputs.reshape(count + 1, blocks, -1)
-        added = np.diff((rows - rows[0]) ** 2, axis=0)[::-1]  # [place in the order, block, column]
-        effects = added[self._places.T, np.arange(blocks)].mean(axis=1)
+        places, count = self._places.T, self._places.shape[1]
+        rows = outputs.reshape(count + 1, len(self._places), -1)
+        added = np.diff((rows - rows[0]) ** 2, axis=0)[::-1]  # [place in the order, block, fit]
+        effects = (
+            added[places, np.arange(len(self._places))].reshape(count, self._blocks, -1).mean(1)
+        )
         return {"shapley": effects / effects.sum(axis=0)}
 
 
-def _sobol_points(dimensions: int, count: int, rng: np.random.Generator) -> Array:
+def _sobol_points(dimensions: int, count: int, streams: Streams) -> Array:
+    """The scrambles' points in turn: the first of each, then the second of each, and so on."""
+    points = np.stack([qmc.Sobol(dimensions, seed=rng).random(count) for rng in streams], axis=1)
     # Sobol points are multiples of 2⁻³⁰, and zero has no normal score.
-    return qmc.Sobol(dimensions, seed=rng).random(count) + 2.0**-31
+    return points.reshape(-1, dimensions) + 2.0**-31

@@ -14,10 +14,10 @@ from scipy.special import log_ndtr
 
 Array = NDArray[np.float64]
 
-_ITERATIONS = 12
+_ITERATIONS = 10
 _CONSTANT_VARIANCE = 100.0  # The targets are logarithms, so this leaves the constant free.
 # How many observations each prior guess is worth.
-_TERM_STRENGTH, _SCALE_STRENGTH, _NOISE_STRENGTH = 0.5, 1.0, 1.0
+_TERM_STRENGTH, _SCALE_STRENGTH, _NOISE_STRENGTH = 3.0, 1.0, 1.0
 _NOISE_SHARE = 0.3  # The guess of the noise, as a share of the guess of a main effect.
 
 
