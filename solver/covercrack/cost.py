@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from covercrack.case import Case
-from covercrack.layout import layout
 from covercrack.resolution import RESOLUTIONS
 from covercrack.sizing import estimate_nodes
+from covercrack.symmetry import solved_part
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Cost:
 
 def estimate(case: Case) -> Cost:
     """Estimate a run that cracks, to a factor of two or three. Other runs cost less."""
-    nodes = estimate_nodes(case, layout(case))
+    nodes = estimate_nodes(case, solved_part(case))
     steps = 30 + 28 / RESOLUTIONS[case.resolution].step_tolerance
     if case.max_time_step is not None:
         steps = max(steps, case.duration / case.max_time_step / 2)

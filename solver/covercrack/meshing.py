@@ -81,7 +81,7 @@ def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
     if depth := boundary_depth(case):  # nodes must lie where the content is prescribed
         inset = {face: depth * (face in case.exposed_faces) for face in layout.faces}
         left, right = layout.left + inset.get("left", 0), layout.right - inset.get("right", 0)
-        bottom, top = inset["bottom"], layout.height - inset["top"]
+        bottom, top = inset.get("bottom", 0), layout.height - inset["top"]
         if any(inset.values()):
             parts.append((2, occ.addRectangle(left, bottom, 0, right - left, top - bottom)))
     occ.fragment(outline, parts)

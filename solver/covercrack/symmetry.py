@@ -1,9 +1,42 @@
-"""A run's fields on the whole body, from the part that symmetry left to solve."""
+"""The part of a member that symmetry leaves to solve, and its fields on the whole body."""
 
 import numpy as np
 import xarray as xr
 
+from covercrack.layout import Layout, layout
+from covercrack.parameters import Face, Member
+
 _ON_PLANE = 1e-6  # mm
+
+
+class UpperHalf(Layout):
+    """The upper half of a layout whose lower half is its mirror image. y counts from the mirror."""
+
+    @property
+    def faces(self) -> tuple[Face, ...]:
+        return tuple(face for face in super().faces if face != "bottom")
+
+    def gaps(self) -> list[float]:
+        return [*super().gaps(), *(2 * (y - self.radius) for _, y in self.bars)]
+
+
+def solved_part(member: Member) -> Layout:
+    """The layout, or only its upper half if top and bottom have the same bars and exposure."""
+    whole, exposed = layout(member), member.exposed_faces
+    if member.bars != member.bottom_bars or ("top" in exposed) != ("bottom" in exposed):
+        return whole
+    middle = whole.height / 2
+    bars = tuple((x, y - middle) for x, y in whole.bars if y > middle)
+    return UpperHalf(**vars(whole) | {"height": middle, "bars": bars})
+
+
+def with_lower_half(run: xr.Dataset, part: Layout) -> xr.Dataset:
+    """The run over the whole height of the member, which is how every run is stored."""
+    if not isinstance(part, UpperHalf):
+        return run
+    whole = reflected(run, axis=1)
+    whole["points"].values[:, 1] += part.height
+    return whole
 
 
 def unfolded(run: xr.Dataset) -> xr.Dataset:

@@ -96,6 +96,28 @@ def test_the_half_section_gives_the_whole_sections_result(small_case):
         assert half[name][-1] == pytest.approx(float(whole[name][-1]), rel=0.03)
 
 
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"bars": 2, "bottom_bars": 2, "bar_position": "corner", "side_cover": 14, "width": 100},
+        {"section": "slab", "bar_spacing": 50, "exposure_depth": 2},
+    ],
+)
+def test_the_upper_half_gives_the_whole_heights_result(small_case, monkeypatch, changes):
+    from covercrack.layout import layout
+
+    symmetric = {"height": 90, "bottom_bars": 1, "exposed_faces": "top bottom"}
+    half = solve(small_case | symmetric | changes)
+    monkeypatch.setattr("covercrack.fem.simulation.solved_part", layout)
+    whole = solve(small_case | symmetric | changes)
+    assert json.loads(half.work)["nodes"] < 0.55 * json.loads(whole.work)["nodes"]
+    for name in ("crack_width", "widest_crack", "mass_loss", "iron_found", "corrosion_depth"):
+        np.testing.assert_allclose(half[name][-1], whole[name][-1], rtol=0.03, atol=1e-4)
+    for name, reduce in (("points", np.min), ("points", np.max), ("displacement", np.ptp)):
+        found, expected = (reduce(run[name].values, axis=-2) for run in (half, whole))
+        np.testing.assert_allclose(found, expected, rtol=0.05, atol=1e-9)
+
+
 def test_crack_width_is_how_much_longer_the_face_has_become(small_run):
     run = small_run()
     x, y = run.points.values.T

@@ -12,6 +12,7 @@ from covercrack.fem.domain import ON_PLANE, Domain
 from covercrack.layout import Layout
 from covercrack.meshing import Grid
 from covercrack.parameters import FACES, Face
+from covercrack.symmetry import UpperHalf
 
 JOINED_DAMAGE = 0.5  # the cracks of two bars have joined once a path with this φ connects them
 _SOUND_DAMAGE = 0.01  # surface with less φ than this separates two cracks
@@ -119,7 +120,9 @@ class WidthGauge:
 
     def _mirrors(self, line: _Line) -> tuple[bool, bool]:
         """Whether a plane of symmetry lies at the start of the line, and at its end."""
-        return (self._layout.mirrored, self._layout.periodic) if line.along == 0 else (False, False)
+        if line.along == 0:
+            return self._layout.mirrored, self._layout.periodic
+        return isinstance(self._layout, UpperHalf), False
 
     def _covers_on(self, case: Case, face: Face) -> list[np.ndarray]:
         """For each bar under this face, the weight of each edge in the opening of its cover."""
@@ -164,6 +167,8 @@ class WidthGauge:
                     width = max(width, weights @ opening, least)
         if self._layout.mirrored:
             widest["left"] = widest["right"]
+        if isinstance(self._layout, UpperHalf):
+            widest["bottom"] = widest["top"]
         return float(width), np.array(list(widest.values()))
 
 
@@ -176,12 +181,14 @@ class DelaminationGauge:
         reach = min([case.length_scale, *(gap / 4 for gap in layout.gaps())])
         ends = list((near < reach).T)
         self._pairs = list(combinations(ends, 2))
-        x = grid.points[:, 0]
+        x, y = grid.points.T[:2]
         if layout.mirrored:  # a crack that reaches a mirror meets that of the bar's image
             beside = [end for end, bar in zip(ends, layout.bars, strict=True) if bar[0] != 0]
             self._pairs += [(end, np.abs(x) < ON_PLANE) for end in beside]
         if layout.periodic:
             self._pairs += [(end, np.abs(x - layout.right) < ON_PLANE) for end in ends]
+        if isinstance(layout, UpperHalf):
+            self._pairs += [(end, np.abs(y) < ON_PLANE) for end in ends]
         corners = list(combinations(range(grid.cells.shape[1]), 2))
         self._edges = grid.cells[:, corners].reshape(-1, 2) if self._pairs else grid.cells[:0, :2]
 

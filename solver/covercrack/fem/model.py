@@ -18,6 +18,7 @@ from covercrack.fem.linear import LinearSystem
 from covercrack.fem.rust_layer import RustLayer
 from covercrack.fem.state import State
 from covercrack.layout import Layout, boundary_depth
+from covercrack.symmetry import UpperHalf
 
 
 def supports(layout: Layout, domain: Domain) -> np.ndarray:
@@ -30,6 +31,8 @@ def supports(layout: Layout, domain: Domain) -> np.ndarray:
     left, right = domain.on_plane(0, layout.left), domain.on_plane(0, layout.right)
     held[:, 0] = left if layout.mirrored else left & bottom
     held[:, 1] = right & bottom if layout.mirrored else (left | right) & bottom
+    if isinstance(layout, UpperHalf):
+        held[:, 1] = domain.on_plane(1, 0.0)
     if layout.periodic:
         held[:, 0] |= right
     return held
@@ -59,7 +62,8 @@ class Model:
 
         # What is solved stands for this much of a section, or of one bay of a slab.
         solved_length = case.length / 2 if case.length else 1.0
-        self._moles_per_metre = 1e-6 * (2 if layout.mirrored else 1) / solved_length
+        copies = 2 ** (layout.mirrored + isinstance(layout, UpperHalf))
+        self._moles_per_metre = 1e-6 * copies / solved_length
         steel_area = 1e-6 * (case.bars + case.bottom_bars) * math.pi * layout.radius**2
         self._steel_per_metre = steel_area / materials.IRON_MOLAR_VOLUME
         self._steel_surface = domain.dot(domain.bar_area, np.ones(len(domain.points)))

@@ -23,6 +23,7 @@ from covercrack.layout import Layout, layout
 from covercrack.meshing import build_grid
 from covercrack.progress import Checkpoint, Progress
 from covercrack.results import FACE_SERIES, FIELDS, SERIES, build_run, visible_width
+from covercrack.symmetry import solved_part, with_lower_half
 
 CLOGGED_SATURATION = 0.99
 _CRACK_EVENTS = ("cracking_time", "delamination_time")
@@ -37,12 +38,13 @@ def simulate(
 ) -> xr.Dataset:
     """Mesh a case and run it. `covercrack.solve` describes the arguments."""
     comm = MPI.COMM_WORLD if comm is None else comm
-    solved_part = layout(case, use_symmetry)
+    part = solved_part(case) if use_symmetry else layout(case, use_symmetry=False)
     # A job has one core, so more threads would only compete.
     with threadpool_limits(1), machine_faults():
-        grid = _on_first_rank(comm, lambda: build_grid(case, solved_part))
-        with closing(Model(case, solved_part, Domain(grid, comm))) as model:
-            return Simulation(model, solved_part, Stepper(model)).run(progress, checkpoint)
+        grid = _on_first_rank(comm, lambda: build_grid(case, part))
+        with closing(Model(case, part, Domain(grid, comm))) as model:
+            run = Simulation(model, part, Stepper(model)).run(progress, checkpoint)
+    return with_lower_half(run, part)
 
 
 def _on_first_rank(comm: MPI.Intracomm, task: Callable[[], Any]) -> Any:
@@ -64,10 +66,10 @@ def _on_first_rank(comm: MPI.Intracomm, task: Callable[[], Any]) -> Any:
 class Simulation:
     """The time loop, which records every accepted step."""
 
-    def __init__(self, model: Model, solved_part: Layout, stepper: Stepper) -> None:
-        self._model, self._layout, self._stepper = model, solved_part, stepper
+    def __init__(self, model: Model, part: Layout, stepper: Stepper) -> None:
+        self._model, self._layout, self._stepper = model, part, stepper
         self._case, self._domain = model.case, model.domain
-        self._delamination = DelaminationGauge(model.case, solved_part, model.domain.grid)
+        self._delamination = DelaminationGauge(model.case, part, model.domain.grid)
         names = ("time", *SERIES, *FACE_SERIES, "field_time", *FIELDS, *_CRACK_EVENTS)
         self._record: dict[str, list[Any]] = {name: [] for name in names}
 
