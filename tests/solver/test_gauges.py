@@ -74,3 +74,14 @@ def test_top_bars_can_join_although_a_bottom_bar_lies_on_the_mirror():
     between_top_bars = (np.abs(y - 74) < 3) & (x < 15)
     assert gauge.joined(1.0 * between_top_bars)
     assert not gauge.joined(1.0 * (between_top_bars & (x > 3)))
+
+
+def test_a_crack_that_starts_beyond_the_rust_still_delaminates():
+    from covercrack.fem.gauges import DelaminationGauge
+
+    case = make_case({"section": "slab", "bar_spacing": 100, "resolution": "draft"})
+    grid = build_grid(case, layout(case))
+    gauge = DelaminationGauge(case, layout(case), grid)
+    x, y = grid.points.T
+    assert gauge.joined(1.0 * ((np.abs(y - 74) < 3) & (x > 6 + 2 * case.length_scale)))
+    assert not gauge.joined(1.0 * ((np.abs(y - 74) < 3) & (x > 30)))

@@ -176,9 +176,10 @@ class DelaminationGauge:
     """Finds when the cracks of two bars, or of a bar and its mirror image, join."""
 
     def __init__(self, case: Case, layout: Layout, grid: Grid) -> None:
-        # Cracks start a little off the steel, so each bar owns the concrete within ℓ of it.
+        # Rust keeps the concrete next to the steel in compression, and cracks start up to 2ℓ
+        # away. So each bar owns the concrete within 3ℓ, but at most a quarter of a gap.
         near = layout.bar_distances(grid.points) - layout.radius
-        reach = min([case.length_scale, *(gap / 4 for gap in layout.gaps())])
+        reach = min([3 * case.length_scale, *(gap / 4 for gap in layout.gaps())])
         ends = list((near < reach).T)
         self._pairs = list(combinations(ends, 2))
         x, y = grid.points.T[:2]
