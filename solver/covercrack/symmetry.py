@@ -1,5 +1,7 @@
 """The part of a member that symmetry leaves to solve, and its fields on the whole body."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -27,7 +29,7 @@ def solved_part(member: Member) -> Layout:
         return whole
     middle = whole.height / 2
     bars = tuple((x, y - middle) for x, y in whole.bars if y > middle)
-    return UpperHalf(**vars(whole) | {"height": middle, "bars": bars})
+    return UpperHalf(**vars(replace(whole, height=middle, bars=bars)))
 
 
 def with_lower_half(run: xr.Dataset, part: Layout) -> xr.Dataset:

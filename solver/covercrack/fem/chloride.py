@@ -13,7 +13,8 @@ from covercrack.units import SECONDS_PER_DAY
 
 _GAMMA = 1 - math.sqrt(0.5)  # Alexander's two-stage scheme: second order and L-stable
 _MONOTONE_PARTS = 8
-_MOST_BINDING_PASSES = 30
+_MOST_BINDING_PASSES = 120
+_PASSES_PER_FACTOR = 4  # a wrong guess of the nodes that bind is first corrected in the load
 
 
 @dataclass(frozen=True)
@@ -112,18 +113,23 @@ class Chloride:
         boundary = schedule.boundary_content(self._case, time) / self._content_per_free
         inflow = stage.storage * free + boundary * stage.supply
         margin = 1e-3 * self._highest_content / self._content_per_free
-        binding = self._factorised_for
-        if binding is None:
-            binding = beta * free - bound > -margin
-        for _ in range(_MOST_BINDING_PASSES):
+        last = self._factorised_for
+        binding: np.ndarray = beta * free - bound > -margin if last is None else last
+        offset = -(binding * bound)  # each node takes up uptake × (binding × β c + offset)
+        for attempt in range(1, _MOST_BINDING_PASSES + 1):
             if binding is not self._factorised_for:
                 system.factorise(self._unknown, stage.storage * (1 + uptake * beta * binding))
                 self._factorised_for = binding
-            new = system.solve(inflow + stage.storage * uptake * binding * bound)
+            new = system.solve(inflow - stage.storage * uptake * offset)
             new[self._exposed] = boundary
             excess = beta * new - bound
-            binds = (self._unknown & binding) | (~self._unknown & (excess > 0))
-            if self._domain.largest(uptake * np.where(binds, -excess, excess)) <= margin:
-                return new, bound + uptake * binds * excess
-            binding = excess > -margin
+            due = np.maximum(excess, 0)
+            taken = np.where(self._unknown, binding * beta * new + offset, due)
+            if self._domain.largest(uptake * np.abs(taken - due)) <= margin:
+                return new, bound + uptake * taken
+            if attempt % _PASSES_PER_FACTOR:
+                offset = due - binding * beta * new
+            else:
+                binding = excess > -margin
+                offset = -(binding * bound)
         raise NotConverged("chloride binding did not settle")

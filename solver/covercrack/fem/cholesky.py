@@ -21,6 +21,7 @@ class Cholesky:
     def __init__(self, domain: Domain, rows: np.ndarray, columns: np.ndarray, block: int) -> None:
         self._domain, self._block = domain, block
         self._order = np.arange(block * domain.owned)  # the unknown in each of PETSc's rows
+        self.pairs = np.arange(len(rows))  # the blocks that `factorise` takes, in its order
         self._matrix = self._create_matrix(rows, columns)
         self._matrix.setOption(PETSc.Mat.Option.SPD, True)
         self._solution, self._load = self._matrix.createVecs()
@@ -37,7 +38,7 @@ class Cholesky:
         self._factor = self._create_factor()
 
     def factorise(self, blocks: np.ndarray) -> bool:
-        """Factorise `blocks` (pair of nodes, row, column), and say whether that succeeded."""
+        """Factorise the blocks of `pairs`, given as one flat array, and say if that succeeded."""
         self._fill(blocks)
         try:
             self._factor.setUp()
@@ -77,7 +78,7 @@ class Cholesky:
         return matrix
 
     def _fill(self, blocks: np.ndarray) -> None:
-        self._matrix.setValuesCOO(blocks.ravel())
+        self._matrix.setValuesCOO(blocks)
 
     def _create_factor(self) -> Any:
         factor = PETSc.PC().create(self._domain.comm)
@@ -104,15 +105,14 @@ class SmallCholesky(Cholesky):
         place = np.argsort(order)
         rows, columns = place[rows], place[columns]
         upper = np.flatnonzero(rows <= columns)
-        self._upper = upper[np.lexsort((columns[upper], rows[upper]))]
-        self._pattern = _compressed(rows[self._upper], columns[self._upper])
+        self.pairs = upper[np.lexsort((columns[upper], rows[upper]))]
+        self._pattern = _compressed(rows[self.pairs], columns[self.pairs])
         size, counts = len(self._order), np.diff(self._pattern[0])
         return PETSc.Mat().createSBAIJ((size, size), block, nnz=counts, comm=PETSc.COMM_SELF)
 
     def _fill(self, blocks: np.ndarray) -> None:
-        values = blocks.take(self._upper, axis=0).ravel()
         fill = self._matrix.setValuesBlockedCSR if self._block > 1 else self._matrix.setValuesCSR
-        fill(*self._pattern, values)
+        fill(*self._pattern, blocks)
         self._matrix.assemble()
 
     def _choose_package(self, factor: Any) -> None:

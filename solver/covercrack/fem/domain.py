@@ -13,6 +13,7 @@ from mpi4py import MPI
 
 from covercrack.fem import forms
 from covercrack.fem.compilation import compile_forms
+from covercrack.fem.packing import PackedValues
 from covercrack.meshing import Grid
 
 ON_PLANE = 1e-6  # mm
@@ -33,10 +34,15 @@ class Domain:
             kind: fem.functionspace(self.mesh, space.ufl_element())
             for kind, space in self._symbols.spaces.items()
         }
-        self.functions = {
+        self._functions = {
             name: fem.Function(self.spaces[kind]) for name, kind in forms.COEFFICIENTS.items()
         }
         self._constants = {name: fem.Constant(self.mesh, 0.0) for name in forms.CONSTANTS}
+        self._packed = PackedValues(
+            {name: constant.value for name, constant in self._constants.items()}
+            | {name: function.x.array for name, function in self._functions.items()}
+        )
+        self.values = self._packed.values
         self._buffers = {kind: fem.Function(space).x for kind, space in self.spaces.items()}
         self._match_numbering()
         self._cell_sets = {
@@ -87,25 +93,27 @@ class Domain:
             [self.spaces[kinds[a.ufl_function_space()]] for a in compiled.ufl_form.arguments()],
             self.mesh,
             subdomains,
-            {symbols.coefficients[key]: value for key, value in self.functions.items()},
+            {symbols.coefficients[key]: value for key, value in self._functions.items()},
             {symbols.constants[key]: value for key, value in self._constants.items()},
         )
 
     def set(self, **values: float | np.ndarray) -> None:
         """Give the forms' constants and coefficients new values."""
         for name, value in values.items():
-            if name in self._constants:
-                self._constants[name].value[...] = value
-            else:
-                self.functions[name].x.array[:] = value
+            self.values[name][:] = value
 
     def assemble(self, form: fem.Form) -> np.ndarray:
         """Assemble a linear form into a local array whose ghosts are up to date."""
         dofmap = form.function_spaces[0].dofmaps[0]
         size = dofmap.index_map.size_local + dofmap.index_map.num_ghosts
         values = np.zeros(size * dofmap.index_map_bs)
-        fem.assemble_vector(values, form)  # type: ignore[arg-type]
+        fem.assemble_vector(values, form, **self._packed.pack(form))  # type: ignore[arg-type]
         return values if dofmap.dof_layout.num_dofs == 1 else self.update_ghosts(values, add=True)
+
+    def assemble_matrix(self, matrix: la.MatrixCSR, form: fem.Form) -> None:
+        """Replace the matrix with the sum over this rank's cells."""
+        matrix.data[:] = 0
+        fem.assemble_matrix(matrix, form, **self._packed.pack(form))  # type: ignore[arg-type]
 
     def update_ghosts(self, values: np.ndarray, add: bool = False) -> np.ndarray:
         """Update the ghosts of a nodal or vector array. `add` first adds them to their owners."""

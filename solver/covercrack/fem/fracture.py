@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from covercrack.fem.anderson import Anderson
 from covercrack.fem.domain import Domain
 from covercrack.fem.linear import LinearSystem, NotConverged
 
-_SETTLING = 2e-3  # when φ changes by less than this, the damage tangent is not updated
+_SETTLING = 2e-3  # when φ changes by less than this, the factors are not updated
+_CHECK_EVERY = 3  # even then, the stiffness factor is checked once in this many iterations
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
 
 
@@ -51,18 +53,28 @@ class Fracture:
         self._equilibrium, self._damage = domain.bind("equilibrium"), domain.bind("damage")
         self._driving_force = domain.bind("driving_force")
         self._cell_volume = domain.assemble(domain.bind("cell_volume"))
-        self._stiffness = LinearSystem(domain, "stiffness", work)
-        self._tangent = LinearSystem(domain, "damage_tangent", work)
+        self._systems: list[LinearSystem] = []
         # The damage of a node grows when its residual is more negative than this.
         self._residual_tolerance = 1e-9 * domain.volume * case.fracture_energy / case.length_scale
 
+    # The two systems are built on first use, because many runs end before any steel corrodes.
+    @cached_property
+    def _stiffness(self) -> LinearSystem:
+        self._systems.append(LinearSystem(self._domain, "stiffness", self._work))
+        return self._systems[-1]
+
+    @cached_property
+    def _tangent(self) -> LinearSystem:
+        self._systems.append(LinearSystem(self._domain, "damage_tangent", self._work))
+        return self._systems[-1]
+
     def close(self) -> None:
-        self._stiffness.close()
-        self._tangent.close()
+        for system in self._systems:
+            system.close()
 
     def expire_factors(self) -> None:
-        self._stiffness.expire_factor()
-        self._tangent.expire_factor()
+        for system in self._systems:
+            system.expire_factor()
 
     def intact(self) -> Deformation:
         nodes = len(self._domain.points)
@@ -92,10 +104,11 @@ class Fracture:
         domain.set(saturation=saturation, layer_jump=layer_jump)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
         change = math.inf
-        for _ in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
-            displacement = displacement + self._displacement_change()
+            settled = change < _SETTLING and iteration % _CHECK_EVERY > 0
+            displacement = displacement + self._displacement_change(settled)
             domain.set(displacement=displacement)
             driving_force = domain.assemble(self._driving_force) / self._cell_volume
             history = np.maximum(old.history, driving_force)
@@ -113,9 +126,11 @@ class Fracture:
             f"displacement and damage did not agree in {_MOST_ITERATIONS} iterations"
         )
 
-    def _displacement_change(self) -> np.ndarray:
+    def _displacement_change(self, settled: bool = False) -> np.ndarray:
         load = -self._domain.assemble(self._equilibrium)
-        return self._stiffness.correction(load, self._movable)
+        return self._stiffness.correction(
+            load, self._movable, settled and self._stiffness.close_match
+        )
 
     def _damage_step(
         self, phi: np.ndarray, lower_bound: np.ndarray, settling: bool = False

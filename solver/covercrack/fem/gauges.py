@@ -147,14 +147,16 @@ class WidthGauge:
     def measure(self) -> tuple[float, np.ndarray]:
         """The crack width, and the widest crack on each of FACES, for the domain's fields."""
         domain = self._domain
-        phi = domain.gather_nodes(domain.functions["phase_field"].x.array)
+        phi = domain.gather_nodes(domain.values["phase_field"])
         width, widest = 0.0, dict.fromkeys(FACES, 0.0)
         if not phi.any():
             return width, np.zeros(len(FACES))
-        displacement = domain.gather_nodes(domain.functions["displacement"].x.array)
+        displacement = domain.gather_nodes(domain.values["displacement"])
         strains = [domain.gather_cells(domain.assemble(f) / self._cell_volume) for f in self._forms]
         for face, lines in self._lines.items():
             for line in lines:
+                if not phi[line.nodes].any():
+                    continue
                 opening = line.integrate(strains[line.along])
                 heights = displacement[line.nodes, 1 - line.along]
                 openings, steps = crack_jumps(

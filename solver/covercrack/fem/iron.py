@@ -49,14 +49,16 @@ class Iron:
         domain = self._domain
         liquid = self._case.porosity * (1 - saturation)
         domain.set(saturation=saturation, phase_field=phase_field)
-        source, new = released / length, []
+        source, new, assembled_for = released / length, [], None
         for ion, amount in zip(self._ions, amounts, strict=True):
-            domain.set(
-                sound_diffusivity=materials.MM2_PER_DAY * ion.sound,
-                crack_diffusivity=materials.MM2_PER_DAY * ion.cracked,
-            )
+            if assembled_for != (ion.sound, ion.cracked):
+                assembled_for = (ion.sound, ion.cracked)
+                domain.set(
+                    sound_diffusivity=materials.MM2_PER_DAY * ion.sound,
+                    crack_diffusivity=materials.MM2_PER_DAY * ion.cracked,
+                )
+                self._system.assemble()
             decay = ion.decay * SECONDS_PER_DAY
-            self._system.assemble()
             diagonal = liquid * domain.volume * (1 / length + decay)
             self._system.factorise(domain.in_concrete, diagonal)
             concentration = self._system.solve(domain.volume * amount / length + source)

@@ -127,7 +127,7 @@ class Stepper:
         # New factors in each step make it depend on nothing but the checkpointed state.
         model.fracture.expire_factors()
         new = model.solve_fracture(new, guess, tolerance, jump_limit)
-        if new.released > 0 and self._largest_phi < _LOCALISED:
+        if self._domain.largest(new.phase_field) > 0 and self._largest_phi < _LOCALISED:
             # Faint damage already multiplies diffusion, and no extrapolation foresees its front.
             rough = Deformation(new.displacement, new.phase_field, new.history)
             initiation = new.initiation_time
