@@ -51,6 +51,13 @@ def test_bound_chloride_stays_when_the_salt_is_removed():
     assert chloride_profiles(case, [0], [100, 500])[:, 0] == pytest.approx([1.7, 0.7], abs=1e-3)
 
 
+def test_strong_and_fast_binding_settles_when_salt_comes_and_goes(small_case):
+    seasons = [[0, 1], [60, 1], [61, 0], [120, 0], [121, 1.5], [200, 0.2]]
+    binding = {"binding_ratio": 8, "binding_rate": 1e-2, "apparent_diffusivity": 1e-11}
+    run = solve(small_case | binding | {"surface_history": seasons, "duration": 300})
+    assert run.status == "completed" and "failed_steps" not in run.work
+
+
 def test_salt_that_comes_late_acts_like_salt_from_the_start():
     case = {"current_density": 0, "resolution": "draft", "duration": 150}
     early = solve(case)

@@ -127,9 +127,10 @@ class Chloride:
             taken = np.where(self._unknown, binding * beta * new + offset, due)
             if self._domain.largest(uptake * np.abs(taken - due)) <= margin:
                 return new, bound + uptake * taken
+            if attempt % _PASSES_PER_FACTOR == 1:  # the later passes can diverge
+                next_guess = excess > -margin
             if attempt % _PASSES_PER_FACTOR:
                 offset = due - binding * beta * new
             else:
-                binding = excess > -margin
-                offset = -(binding * bound)
+                binding, offset = next_guess, -(next_guess * bound)
         raise NotConverged("chloride binding did not settle")
