@@ -21,4 +21,4 @@ uncertain:
   - {name: current_density, distribution: loguniform, low: 10, high: 200}
   # As `covercrack init` writes it: from the densest field sample up to the paper's rust.
   - {name: rust_volume_ratio, distribution: uniform, low: 2.6, high: 5.0}
-sampling: {runs: 64, seed: 1}
+sampling: {runs: 32, seed: 1}

@@ -2,12 +2,19 @@
 
 from covercrack_workflow.paper import catalogue
 
-PAPER_STUDIES = Path(str(config.get("paper_studies", ROOT / "config" / "paper")))
+OWN_STUDIES = ROOT / "config" / "paper"
+PAPER_STUDIES = Path(str(config.get("paper_studies", OWN_STUDIES)))
 PAPER_FOLDERS = {
-    name: add_study(f"paper/studies/{name}", PAPER_STUDIES / f"{name}.yaml", needs_fields=True)
+    name: add_study(
+        f"paper/studies/{name}",
+        catalogue.study_file(name, PAPER_STUDIES, OWN_STUDIES),
+        needs_fields=True,
+    )
     for name in catalogue.STUDIES
 }
-PAPER_STORES = {name: f"{folder}/sweeps.zarr" for name, folder in PAPER_FOLDERS.items()}
+PAPER_STORES = {
+    name: f"{folder}/{catalogue.store_kind(name)}.zarr" for name, folder in PAPER_FOLDERS.items()
+}
 PAPER_FIGURES = {number: paper_figure_files(f"figure_{number}") for number in catalogue.FIGURES}
 
 

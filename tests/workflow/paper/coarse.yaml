@@ -27,3 +27,15 @@ studies:
   first_crack:
     sweeps:
       - cover: [20, 40]
+  first_crack_concrete:
+    case: {width: 150, height: 150}
+    sweeps:
+      - {cover: [16, 32]}
+      - {cover: [16, 32], rust_molar_mass: [106.85]}
+  first_crack_band:
+    case: {current_density: 100}
+    uncertain:
+      - {name: cover, distribution: loguniform, low: 10, high: 35}
+      - {name: bar_diameter, distribution: loguniform, low: 8, high: 16}
+      - {name: rust_volume_ratio, distribution: uniform, low: 2.6, high: 5.0}
+    sampling: {runs: 8}

@@ -17,6 +17,7 @@ from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.jobs import paper as jobs
 from covercrack_workflow.paper import catalogue, runs
+from covercrack_workflow.paper.sections import Section
 from covercrack_workflow.pipeline.aggregate import aggregate
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.stores import open_store, write_store
@@ -30,7 +31,7 @@ FOLDER = Path("results/paper")
 
 
 def store_of(study):
-    return FOLDER / "studies" / study / "sweeps.zarr"
+    return FOLDER / "studies" / study / f"{catalogue.store_kind(study)}.zarr"
 
 
 def paper_figure_files(stem):
@@ -54,7 +55,7 @@ def write_coarse_studies(folder):
 
 def solve_study(path):
     """What the rules do, in this process: thirty jobs would spend a minute on imports."""
-    design = expand(load_study(path), "sweeps", str(path))
+    design = expand(load_study(path), catalogue.store_kind(path.stem), str(path))
     for run in design.distinct_runs():
         if not cache.is_solved(run.id):
             write_store(covercrack.solve(covercrack.make_case(run.values)), cache.run_path(run.id))
@@ -173,7 +174,10 @@ def test_figure_4_orders_the_models_and_its_cracks_only_grow():
 
 def test_figure_5_has_more_chloride_in_the_crack_than_beside_it():
     above, beside = curves(5, "b").values()
-    assert above[19] > 1.2 * beside[19]
+    # Rust has taken the place of some solution there, so compare the pores that are left.
+    section = Section(runs.load(store_of("chen")).find())
+    (rust,) = section.below_top("saturation", 18 * runs.MONTH, 0, [19])
+    assert above[19] / (1 - rust) > 1.2 * beside[19]
     early = list(curves(5, "a").values())[1]
     assert early[5] / beside[5] == pytest.approx(np.sqrt(8 / 18), rel=0.03)
 
@@ -239,9 +243,17 @@ def test_the_table_reports_what_the_figures_show():
     assert rows.value["prism_section_10"] == pytest.approx(1, abs=0.05)
     assert rows.value["prism_spread_10"] == pytest.approx(1, abs=0.05)
     assert rows.verdict["model_widths"] == "agrees"
-    assert set(rows.verdict[["first_crack_20", "chen_width", "best_diffusivity"]]) == {
-        "not checked"
-    }
+    unchecked = ["first_crack_20", "first_crack_band", "chen_width", "best_diffusivity"]
+    assert set(rows.verdict[unchecked]) == {"not checked"}
+
+
+def test_dense_rust_needs_more_corrosion_than_the_papers_and_the_band_is_ordered():
+    rows = pd.read_csv(FOLDER / "checks.csv")
+    papers, dense = (rows[rows.panel == panel].y.to_numpy() for panel in "de")
+    assert len(papers) == 2
+    assert (papers < dense).all()
+    band = rows.query("panel == 'f'").pivot(index="x", columns="curve", values="y")
+    assert (band["5 %"] < band["Median"]).all() and (band["Median"] < band["95 %"]).all()
 
 
 def write_synthetic_tables(folder):
@@ -277,6 +289,7 @@ def test_snakemake_overlays_measurements_and_solves_nothing(copy):
     assert rows.verdict["chen_width"] == "agrees"
     assert rows.value["best_diffusivity"] == pytest.approx(6e-12, rel=0.02)
     missed = ["best_diffusivity", "ye_width", "ye_upper_bound", "first_crack_20"]
+    missed += ["first_crack_dense_rust_150", "first_crack_band"]
     assert set(rows.verdict[missed]) == {"misses"}
     assert "2667 µm" in rows.claim["first_crack_20"]
     assert "on 2 points" in rows.ours["ye_width"]

@@ -33,9 +33,20 @@ FIGURES = {
 }
 STUDIES = (
     *dict.fromkeys(recipe.study for recipe in FIGURES.values()),
-    *("prism_checks", "obstruction", "first_crack"),
+    *("prism_checks", "obstruction", "first_crack", "first_crack_concrete", "first_crack_band"),
 )
 MEASURED = tuple(name for recipe in FIGURES.values() for name in recipe.measured)
+
+
+def store_kind(study: str) -> str:
+    return "samples" if study == "first_crack_band" else "sweeps"
+
+
+def study_file(study: str, folder: Path, own_folder: Path) -> Path:
+    """A user's folder of studies may lack the comparisons with concrete, which are then ours."""
+    path = folder / f"{study}.yaml"
+    optional = study.startswith("first_crack_") and not path.exists()
+    return own_folder / path.name if optional else path
 
 
 def measured_files(config: Mapping[str, Any], figure: int | None = None) -> list[str]:

@@ -73,8 +73,9 @@ def _boundaries(section: Section) -> dict[str, np.ndarray]:
     nodes = np.stack([mesh.triangles[cell, side], mesh.triangles[cell, (side + 1) % 3]], axis=1)
     middles = points[nodes].mean(axis=1)
     on_bar = np.linalg.norm(middles - section.centre, axis=1) <= section.radius * (1 + 1e-6)
-    chloride = section.run.field("total_chloride", case.duration)
-    active = chloride[nodes].mean(axis=1) >= case.threshold
+    total, rust = (section.run.field(n, case.duration) for n in ("total_chloride", "saturation"))
+    # The threshold applies to the content that the concrete would have without rust.
+    active = (total / (1 - rust))[nodes].mean(axis=1) >= case.threshold
     whole = replace(layout(case), left=-case.width / 2, right=case.width / 2)
     exposed = np.any([whole.depth(face, middles) < 1e-6 for face in case.exposed_faces], axis=0)
     kinds = (exposed, ~exposed & ~on_bar, on_bar & active, on_bar & ~active)

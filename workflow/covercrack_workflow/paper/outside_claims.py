@@ -9,7 +9,6 @@ from covercrack.resolution import element_size
 from scipy.special import erfcinv
 
 from covercrack_workflow.paper.claims import Claim, compare, joined, percent_change, within
-from covercrack_workflow.paper.measurements import Points
 from covercrack_workflow.paper.runs import MONTH, Run, Runs
 
 # The lowest and highest measured peak loads in kN. They come from the test data of OpenGeoSys
@@ -22,9 +21,7 @@ _OBSTRUCTION_FACTORS = {(0.25, 0.1): 0.83, (0.5, 0.4): 0.60}
 _CONVERGED = 0.05
 
 
-def claims(
-    studies: Mapping[str, Runs], beam: xr.Dataset, first_cracks: Points | None
-) -> Iterator[Claim]:
+def claims(studies: Mapping[str, Runs], beam: xr.Dataset) -> Iterator[Claim]:
     forces = beam["force"].values
     peak, deflection = float(forces.max()), float(beam["deflection"][forces.argmax()])
     low, high = BEAM_PEAKS
@@ -33,17 +30,9 @@ def claims(
     claim = f"Its load peaks at a deflection of {BEAM_PEAK_DEFLECTION} mm"
     yield compare("beam_deflection", claim, source, deflection, BEAM_PEAK_DEFLECTION, "mm")
     yield from _obstruction(studies["obstruction"])
-    for run in studies["first_crack"].sweep("cover"):
-        yield _first_crack(run, first_cracks)
     yield _boundary_scale(studies["chen"].sweep("surface_growth_time"))
     yield from _section(studies["prism"], studies["prism_checks"])
     yield _convergence(studies["prism"], studies["prism_checks"])
-
-
-def cracking_depth(run: Run) -> float:
-    """The depth of uniform corrosion at cracking, in µm; NaN if the run never cracks."""
-    lost = np.interp(run["cracking_time"], run["time"], run["mass_loss"]) / 100
-    return float(1e3 * lost * run.case.bar_diameter / 4)
 
 
 def refinements(prisms: Runs, checks: Runs) -> list[Run]:
@@ -74,19 +63,6 @@ def _obstruction(runs: Runs) -> Iterator[Claim]:
             float(run["initiation_time"] / without_bar),
             theirs,
         )
-
-
-def _first_crack(run: Run, tests: Points | None) -> Claim:
-    key, source = f"first_crack_{run.case.cover:g}", "first_crack_depths"
-    ours, under = cracking_depth(run), f"under {run.case.cover:g} mm of cover"
-    if tests is None:
-        claim = f"The surface cracks at the measured depth of corrosion {under}"
-        found = f"{joined([ours], '.1f')} µm; needs the table first_crack_depths"
-        return Claim(key, claim, source, found, None, ours)
-    ratio = run.case.cover / run.case.bar_diameter
-    theirs = float(np.polyval(np.polyfit(tests.x, tests.y, 1), ratio))
-    claim = f"The surface cracks at {theirs:.0f} µm of uniform corrosion {under}"
-    return compare(key, claim, source, ours, theirs, "µm")
 
 
 def _boundary_scale(runs: list[Run]) -> Claim:

@@ -13,7 +13,7 @@ from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.cache import SUCCESSES, open_run
 from covercrack_workflow.stores import open_store
-from covercrack_workflow.study.model import study_of
+from covercrack_workflow.study.model import Study, study_of
 
 YEAR = DAYS_PER_YEAR
 MONTH = YEAR / 12
@@ -55,14 +55,14 @@ class Run:
 
 @dataclass(frozen=True)
 class Runs:
-    """All runs of a study. `shared` is its `case`, and a run is found by its changes to that."""
+    """All runs of a study. A run is found by its changes to the study's `case`."""
 
     name: str
-    shared: dict[str, Any]
+    study: Study
     all: list[Run]
 
     def find(self, **changes: Any) -> Run:
-        wanted = make_case(self.shared | changes).resolved()
+        wanted = self.study.make_case(changes).resolved()
         for run in self.all:
             if run.case.resolved() == wanted:
                 return run
@@ -70,7 +70,7 @@ class Runs:
 
     def sweep(self, parameter: str, **changes: Any) -> list[Run]:
         """The runs that differ in this parameter alone, in rising order of it."""
-        wanted = make_case(self.shared | changes).resolved() | {parameter: None}
+        wanted = self.study.make_case(changes).resolved() | {parameter: None}
         found = [run for run in self.all if run.case.resolved() | {parameter: None} == wanted]
         if len(found) < 2:
             raise self._lacks(f"two or more values of {parameter} {changes or ''}".rstrip())
@@ -93,4 +93,4 @@ def load(path: Path) -> Runs:
                 f"change its case in {name}.yaml"
             )
     runs = [Run(open_run(run)) for run in dict.fromkeys(store["run_id"].values)]
-    return Runs(name, study_of(store).case, runs)
+    return Runs(name, study_of(store), runs)
