@@ -42,6 +42,9 @@ SAVED = {
     "unit in the name": CLEAN.replace("depth (mm)", "depth_mm"),
     "other units": "core,depth (cm),i (A/m2)\nA,0.25,1e-14\nB,2.2094,0.0075\n",
     "units in cells": CLEAN.replace(" (mm)", "").replace("2.5", "0.25 cm"),
+    "padded with zeros": CLEAN.replace("A,", "A\0\0,"),
+    "one stray byte": CLEAN.encode() + "Jetée".encode("cp1252"),
+    "semicolons in a note": "".join(line + ",a; b; c; d\n" for line in CLEAN.splitlines()),
     "typeset power": CLEAN.replace("1e-12", "1×10⁻¹²"),
 }
 

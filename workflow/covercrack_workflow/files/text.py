@@ -18,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# Exports from fixed-width records fill the end of a field with zeros.
+_PADDING = re.compile(r'(?<=[^\x00])\x00+(?=[,;|\t\n"])')
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # Anything but ASCII and the signs of units depends on which code page was meant.
 _PAGE_DEPENDENT = re.compile(r"[^\x00-\x7f\xa0µ²³°±·‰–]")
 
@@ -57,20 +60,31 @@ def decode(data: bytes, path: str | Path) -> str:
                 f"{path} starts as {encoding.removesuffix('-sig').upper()} but is damaged at "
                 f"byte {error.start}. Save it again as UTF-8."
             ) from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        text, guessed = _legacy_text(data), True
     # Joined files repeat the byte-order mark, and DOS tools end a file with Ctrl-Z.
     text = re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "")).rstrip("\x1a\x00")
+    text = _PADDING.sub("", text)
     if _BINARY.search(text):
         raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
     if guessed and (letter := _PAGE_DEPENDENT.search(text)):
         logger.warning(
-            "%s is not UTF-8, so it was read as Windows-1252, which puts %r on line %d. "
+            "%s is not UTF-8, so Windows-1252 was assumed, which puts %r on line %d. "
             "If that is wrong, save the file as UTF-8.",
             path,
             letter.group(),
             text.count("\n", 0, letter.start()) + 1,
         )
     return text
+
+
+def _legacy_text(data: bytes) -> str:
+    """Decode Windows-1252, or UTF-8 into which a few letters of Windows-1252 were pasted."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    if 2 * len(_STRAY_BYTE.findall(text)) > len(re.findall(r"[^\x00-\x7f]", text)):
+        return data.decode("cp1252", errors="replace")
+    return _STRAY_BYTE.sub(
+        lambda byte: bytes([ord(byte[0]) % 256]).decode("cp1252", "replace"), text
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:

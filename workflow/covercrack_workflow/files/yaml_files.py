@@ -26,6 +26,8 @@ _SCALARS = {
 # A study called 1.10 is not the study 1.1.
 _TEXT_KEYS = ("name", "table")
 
+_CODE_FENCE = re.compile(r"(\s*)```\w* *(\n.*\n)``` *\s*", re.DOTALL)
+
 
 class _Loader(yaml.SafeLoader):
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
@@ -49,6 +51,28 @@ def read_yaml(path: str | Path) -> dict[str, Any]:
 def parse_yaml(text: str, source: str) -> Any:
     """Return the value of one YAML document. `source` names it in messages."""
     text = text.replace("\xa0", " ")
+    if fenced := _CODE_FENCE.fullmatch(text):
+        text = fenced[1] + fenced[2]  # The lines keep their numbers.
+    try:
+        return _parse(text, source)
+    except InputError:
+        if "\t" not in text:
+            raise
+        # YAML forbids tabs. They do no harm if every usual width that fits gives the same value.
+        values, errors = [], []
+        for width in (2, 4, 8):
+            try:
+                values.append(_parse(text.expandtabs(width), source))
+            except InputError as error:
+                errors.append(error)
+        if not values:
+            raise errors[0] from None
+        if any(value != values[0] for value in values):
+            raise
+        return values[0]
+
+
+def _parse(text: str, source: str) -> Any:
     try:
         loader = _Loader(text)
         root = loader.get_single_node()
@@ -76,7 +100,7 @@ def _explain(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
     if isinstance(error, _Refusal):
         return f"{where}: {error.problem}"
     if text[mark.index : mark.index + 1] == "\t":
-        return f"{where}: YAML does not allow a tab here; use spaces"
+        return f"{where}: the meaning depends on the width of this tab; use spaces"
     problem = " ".join(filter(None, (error.context, error.problem)))
     return f"{where} is not valid YAML ({problem}); check the indentation, colons and brackets"
 

@@ -1,19 +1,19 @@
 """A sweep whose cases are the rows of a CSV or xlsx file."""
 
-import re
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from covercrack import InputError
-from covercrack.parameters import lookup
 from covercrack.values import read_value
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from covercrack_workflow.files.tables import read_table
+from covercrack_workflow.study.case_headers import is_label, parameter_of
 from covercrack_workflow.study.designs import MAX_RUNS
 
-_OF_BINDER = re.compile(r"(%|pct)[\W_]*(of[\W_]+)?(binder|cement)\W*$", re.IGNORECASE)
+logger = logging.getLogger(__name__)
 
 
 class CaseTable(BaseModel):
@@ -28,7 +28,7 @@ class CaseTable(BaseModel):
     _places: list[str] = PrivateAttr(default=[])
 
     def rows(self) -> list[dict[str, Any]]:
-        """A blank cell leaves the study's value in place."""
+        """Return the changes of each case. A blank cell leaves the study's value in place."""
         return [
             {name: cell for name, cell in zip(self.columns, row, strict=True) if cell is not None}
             for row in zip(*self.columns.values(), strict=True)
@@ -39,6 +39,7 @@ class CaseTable(BaseModel):
 
 
 def with_table(sweep: Any, study_file: Path) -> Any:
+    """Read the cases of a sweep that names a table. Return any other sweep as it is."""
     if not isinstance(sweep, Mapping) or "table" not in sweep:
         return sweep
     if len(sweep) > 1 or not isinstance(sweep["table"], str) or not sweep["table"]:
@@ -47,20 +48,24 @@ def with_table(sweep: Any, study_file: Path) -> Any:
     if not 0 < len(table) <= MAX_RUNS:
         raise InputError(f"{sweep['table']} has {len(table):,} cases; give 1 to {MAX_RUNS:,}")
     columns: dict[str, list[Any]] = {}
-    for column in table.columns:
+    if labels := [*filter(is_label, table.columns), *table.unnamed]:
+        listing = ", ".join(repr(column.header) for column in labels)
+        logger.warning("%s: %s names no parameter, and is not used.", sweep["table"], listing)
+    for column in (column for column in table.columns if not is_label(column)):
         try:
-            name = lookup(column.key).name
+            name, column = parameter_of(column)
         except InputError as error:
             raise InputError(f"{sweep['table']}, column '{column.header}': {error}") from None
         if name in columns:
             raise InputError(f"{sweep['table']}: the column '{name}' is repeated; keep one")
         columns[name] = []
         for row, cell in enumerate(column.values()):
-            cell = _OF_BINDER.sub("% of binder", cell) if isinstance(cell, str) else cell
             try:
                 columns[name].append(None if cell is None else read_value(name, cell))
             except InputError as error:
                 raise InputError(f"{table.where(row)}: {error}") from None
+    if not columns:
+        raise InputError(f"{sweep['table']}: no column names a parameter; add one, such as cover")
     cases = CaseTable(table=sweep["table"], columns=columns)
     cases._places = [table.where(row) for row in range(len(table))]
     return cases

@@ -13,23 +13,28 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?)"
     r"(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
     r"(?:[eEdD](?P<exponent>[-+]?\d+)| ?[x×*·] ?10\^?(?P<power>[-+]?\d+))?"
-    r" ?(?P<unit>(?:[^\W\d_]|[%°\"]).*)?",
+    r" ?(?P<unit>(?:[^\W\d_]|[%‰°\"”]).*)?",
 )
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:[(\[](.*)[)\]]|(?:,| / | in )\s*(\S.*))")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "œ": "oe"})
 
 # Each of pint's units has the spellings that may end a column name, as in `depth_mm`.
 _UNIT_SPELLINGS = {
-    "mm": "mm millimetre millimetres millimeter millimeters",
-    "cm": "cm",
-    "m": "m",
+    "mm": "mm millimetre millimetres millimeter millimeters millimetri milimetros",
+    "cm": "cm centimetre centimetres centimeter centimeters centimetri centimetros zentimeter",
+    "m": "m metre metres meter meters metri metros",
     "um": "um μm micron microns",
-    "inch": "in inch inches",
-    "day": "d day days",
-    "week": "wk week weeks",
-    "month": "mo month months",
-    "year": "a y yr yrs year years",
+    "inch": "in inch inches zoll pouces pulgadas polegadas pollici tum tommer",
+    "foot": "ft feet",
+    "day": "d day days tag tage tagen jour jours dia dias giorni gg dag dagen dage dager dagar "
+    "dogn dygn paivaa vrk",
+    "week": "wk week weeks woche wochen semaines semanas settimane weken uger uker veckor viikkoa",
+    "month": "mo month months monat monate monaten mois mes meses mesi maand maanden mnd mdr "
+    "maned maneder manad manader kuukautta kk",
+    "year": "a y yr yrs year years jahr jahre jahren an ans annee annees ano anos anno anni jaar "
+    "jaren jr ar aar vuosi vuotta",
     "hour": "h hr hours",
     "s": "s sec seconds",
     "percent": "pct percent",
@@ -62,6 +67,17 @@ def key_of(name: str) -> str:
     """`Crack Width` and `crack-width` both become `crack_width`."""
     name = unicodedata.normalize("NFKC", name).casefold().replace("%", " pct ")
     return "_".join(re.findall(r"[^\W_]+", name.replace("^", "")))
+
+
+def without_accents(text: str) -> str:
+    """Spell `år` as `ar` and `døgn` as `dogn`, since not everyone types the accents."""
+    letters = unicodedata.normalize("NFKD", text.translate(_PLAIN_LETTERS))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def unit_named(word: str) -> str | None:
+    """Return the unit that a word such as `mm`, `Jahre` or `años` names."""
+    return UNITS.get(without_accents(key_of(word)))
 
 
 def split_header(header: str) -> tuple[str, str | None]:
@@ -124,7 +140,7 @@ def usual_spelling(unit: str) -> str:
     """Spell a unit such as `Years`, `yr` or `ΜA/CM²` as the unit converter reads it."""
     if unit.startswith("/"):
         return unit
-    return "inch" if unit == '"' else UNITS.get(key_of(unit), unit)
+    return "inch" if unit in ('"', "″", "”") else unit_named(unit) or unit
 
 
 @cache

@@ -20,6 +20,9 @@ class Table:
     line_numbers: list[int]
     delimiter: str | None  # None for a workbook
     columns: list["Column"] = field(default_factory=list)
+    unnamed: list["Column"] = field(default_factory=list)  # They have cells but no header.
+    titles: list[str] = field(default_factory=list)  # the cells above the header
+    footnotes: list[str] = field(default_factory=list)  # comments, and the notes at the end
 
     def __len__(self) -> int:
         return len(self.line_numbers)
@@ -49,6 +52,17 @@ class Table:
             )
         return None
 
+    def only_rows(self, rows: list[int]) -> "Table":
+        """Return a table of these rows."""
+        part = replace(self, line_numbers=[self.line_numbers[row] for row in rows])
+
+        def cut(column: Column) -> Column:
+            exact = frozenset(new for new, row in enumerate(rows) if row in column.exact)
+            return replace(column, cells=[column.cells[r] for r in rows], exact=exact, table=part)
+
+        part.columns, part.unnamed = list(map(cut, self.columns)), list(map(cut, self.unnamed))
+        return part
+
     def listing(self) -> str:
         """List the headers for a message."""
         shown = ", ".join(repr(column.header[:40]) for column in self.columns[:30])
@@ -70,6 +84,7 @@ class Column:
     table: Table = field(repr=False, compare=False)
     # A workbook stores these rows as numbers, so their point is certainly a decimal point.
     exact: frozenset[int] = frozenset()
+    subheader: str = ""  # the lower part of a header that takes two rows
 
     def named(self, name: str) -> "Column | None":
         """Return this column if it is called `name`, perhaps with a unit as in `depth_mm`."""

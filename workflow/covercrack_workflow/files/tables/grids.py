@@ -1,13 +1,10 @@
-"""Turn delimited text and workbooks into rows of cells, before any header is looked for."""
+"""Turn delimited text into rows of cells, before any header is looked for."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
@@ -17,7 +14,6 @@ from covercrack_workflow.files.tables.cells import clean, is_number
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000
-MAX_UNPACKED_BYTES = 200_000_000
 
 
 @dataclass
@@ -25,6 +21,20 @@ class Row:
     line_number: int
     cells: list[str]
     exact: frozenset[int] = frozenset()  # the cells that a workbook stores as numbers
+    # A merged cell is typed once. For each other cell that it covers: (its text, is exact).
+    merged: dict[int, tuple[str, bool]] = field(default_factory=dict)
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+    def with_merged(self) -> "Row":
+        """Return the row with the value of each merged cell in all the cells that it covers."""
+        if not self.merged:
+            return self
+        width = max(len(self.cells), max(self.merged) + 1)
+        cells = [self.merged[i][0] if i in self.merged else self.cell(i) for i in range(width)]
+        exact = self.exact | {i for i, (_, is_exact) in self.merged.items() if is_exact}
+        return Row(self.line_number, cells, exact)
 
     @property
     def filled(self) -> list[str]:
@@ -47,7 +57,7 @@ def text_rows(text: str, source: str) -> tuple[list[Row], str]:
             if reader.line_num > line and any(cell.count(delimiter) > 1 for cell in cells):
                 _refuse_open_quote(text, line, reader.line_num, source)
             if row.filled:
-                rows.append(_within_width(row, source))
+                rows.append(within_width(row, source))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{source}, line {line}: {error}. Is a quote left open?") from None
@@ -64,105 +74,35 @@ def _split(text: str, delimiter: str) -> Any:
 
 
 def _delimiter(text: str) -> str:
-    """Find the delimiter that splits most lines alike. Commas come last, as they mark decimals."""
+    """Find the delimiter that splits the header and most lines alike, and sets numbers free.
+
+    Of those that do about equally well, commas come last, because they also mark decimals.
+    """
     sample = "\n".join(islice((line for line in io.StringIO(text) if line.strip()), 200))
-    scores = {}
-    for delimiter in "\t;|, ":
-        try:
-            rows = [row for row in _split(sample[:100_000], delimiter) if row]
-        except csv.Error:
-            continue
-        if delimiter == " ":  # Only bare numbers count, or "20 mm" would be two cells.
-            rows = [row for row in rows if sum(map(is_number, row)) > 1]
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        scores[delimiter] = max(widths.values(), default=0)
-    best = max(scores.values(), default=0)
-    return next((mark for mark, score in scores.items() if score and score >= 0.6 * best), ",")
+    alike = {mark: _rows_alike(sample[:100_000], mark) for mark in "\t;|, "}
+    most = max(map(len, alike.values()))
+    marks = [mark for mark, rows in alike.items() if rows and len(rows) >= 0.6 * most]
+    numbers = {mark: [sum(map(is_number, row)) for row in alike[mark]] for mark in marks}
+    marks = [mark for mark in marks if mark != " "] or marks
+    marks = [mark for mark in marks if any(numbers[mark]) and 0 in numbers[mark]] or marks
+    best = max((sum(numbers[mark]) for mark in marks), default=0)
+    return next((mark for mark in marks if sum(numbers[mark]) >= best / 2), ",")
 
 
-def _within_width(row: Row, source: str) -> Row:
+def _rows_alike(text: str, delimiter: str) -> list[list[str]]:
+    """Split the text, and return the rows that have the commonest number of cells."""
+    try:
+        rows = [[cell.strip() for cell in row] for row in _split(text, delimiter) if len(row) > 1]
+    except csv.Error:
+        return []
+    if delimiter == " ":  # Only bare numbers count, or "20 mm" would be two cells.
+        rows = [row for row in rows if sum(map(is_number, row)) > 1]
+    widths = Counter(map(len, rows)).most_common(1)
+    return [row for row in rows if len(row) == widths[0][0]]
+
+
+def within_width(row: Row, source: str) -> Row:
     if any(row.cells[MAX_COLUMNS:]):
         raise InputError(f"{source} has more than the limit of {MAX_COLUMNS:,} columns.")
     del row.cells[MAX_COLUMNS:]
     return row
-
-
-def workbook_rows(data: bytes, source: str, sheet: str | None) -> list[Row]:
-    """Return the rows of the named sheet, or of the only visible sheet that holds a table."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB."
-                )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that we never read
-            sheets = dict(_read_sheets(data, source, sheet))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever a damaged file causes
-        raise InputError(
-            f"{source} is not a readable .xlsx workbook ({error}). Save it as .xlsx or CSV."
-        ) from None
-    numeric = {name: rows for name, rows in sheets.items() if _numeric_rows(rows) > 1}
-    tables = numeric or {name: rows for name, rows in sheets.items() if rows}
-    if len(tables) > 1:
-        raise InputError(
-            f"{source} has tables on several sheets: {', '.join(map(repr, tables))}. Save the "
-            "one to read as its own file, or name it with --sheet where the command has that."
-        )
-    return next(iter(tables.values()), [])
-
-
-def _numeric_rows(rows: list[Row]) -> int:
-    return sum(any(map(is_number, row.cells)) for row in rows[:200])
-
-
-def _read_sheets(data: bytes, source: str, wanted: str | None) -> Iterator[tuple[str, list[Row]]]:
-    import openpyxl
-
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached)
-        for cached in (True, False)
-    )
-    if wanted is None:
-        chosen = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-    else:
-        chosen = [s for s in values.worksheets if s.title.casefold() == wanted.casefold()]
-        if not chosen:
-            raise InputError(
-                f"{source} has no sheet {wanted!r}. "
-                f"Its sheets are {', '.join(map(repr, values.sheetnames))}."
-            )
-    for sheet in chosen:
-        yield sheet.title, list(_sheet_rows(sheet, formulas[sheet.title], source))
-
-
-def _sheet_rows(values: Any, formulas: Any, source: str) -> Iterator[Row]:
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some programs record a wrong extent
-    pairs = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
-    for number, (cells, typed) in enumerate(pairs, start=1):
-        for cell, formula in zip(cells, typed, strict=True):
-            if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
-                raise InputError(
-                    f"{source}, cell {formula.coordinate}: the formula has no saved result. "
-                    "Open the workbook in a spreadsheet program and save it again."
-                )
-        exact = frozenset(i for i, cell in enumerate(cells) if type(cell.value) in (int, float))
-        row = Row(number, [_cell_text(cell) for cell in cells], exact)
-        if row.filled:
-            if number > MAX_ROWS:
-                raise InputError(f"{source} has more than the limit of {MAX_ROWS:,} rows.")
-            yield _within_width(row, source)
-
-
-def _cell_text(cell: Any) -> str:
-    if cell.value is None:
-        return ""
-    if type(cell.value) not in (int, float):
-        return clean(str(cell.value))
-    # A cell that shows 0.5% stores 0.005; a quoted or escaped sign is only decoration.
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
-        return f"{cell.value * 100:.15g}%"
-    return f"{cell.value:.15g}"

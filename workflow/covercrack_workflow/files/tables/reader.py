@@ -1,28 +1,61 @@
-"""Find the table in a file: its header, its units and its rows, without titles and notes."""
+"""Read the table in a file, without its titles and notes."""
 
 from pathlib import Path
 
 from covercrack import InputError
 
-from covercrack_workflow.files.tables.cells import (
-    UNITS,
-    is_missing,
-    is_number,
-    key_of,
-    match_number,
-    split_header,
-)
+from covercrack_workflow.files.tables.cells import key_of, match_number, split_header
 from covercrack_workflow.files.tables.columns import Column, Table
-from covercrack_workflow.files.tables.grids import Row, text_rows, workbook_rows
+from covercrack_workflow.files.tables.grids import Row, text_rows
+from covercrack_workflow.files.tables.header import Header, find_header, is_comment
+from covercrack_workflow.files.tables.workbooks import workbook_rows
 from covercrack_workflow.files.text import decode, read_bytes
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ROWS_SEARCHED = 60
+_DITTO_MARKS = {'"', "''", "〃", "”", "“", "„", '-"-', "ditto", "dito", "idem", "do."}
 
 
-def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
-    """Read a CSV, tab-separated or xlsx file. Its content, not its name, decides which it is."""
-    source, data = str(path), read_bytes(path)
+def read_table(
+    path: str | Path, *, sheet: str | None = None, repeated_names: bool = False
+) -> Table:
+    """Read a CSV, tab-separated or xlsx file. Its content, not its name, decides which it is.
+
+    Two columns of one name are refused, unless `repeated_names` allows them.
+    """
+    source = str(path)
+    rows, delimiter = _rows(read_bytes(path), source, sheet)
+    header = find_header(rows, source)
+    body, remarks = _body(rows, header)
+    if not body:
+        raise InputError(f"{source} has a header but no rows under it.")
+    table = Table(source, [row.line_number for row in body], delimiter)
+    table.titles = [cell for row in rows[: header.first] for cell in row.filled]
+    table.footnotes = [cell for row in remarks for cell in row.filled]
+    for index, row in enumerate(body):
+        if delimiter and any(row.cells[len(header.names) :]):
+            raise InputError(
+                f"{table.where(index)} has {len(row.cells)} cells but the header has "
+                f"{len(header.names)}. Put quotes round any cell that contains {delimiter!r}."
+            )
+    shown, seen = [row.with_merged() for row in body], set()
+    for index in range(max(len(row.cells) for row in rows[header.first :])):
+        name = header.names[index] if index < len(header.names) else ""
+        is_typed = any(row.cell(index) for row in body)
+        if not is_typed and (not name or (index and name == header.names[index - 1])):
+            continue  # The column is empty, or merged cells only make its neighbour wider.
+        column = _column(table, name or f"column {index + 1}", index, shown)
+        if not name:
+            table.unnamed += [column] if table.columns else []  # Row numbers often come first.
+            continue
+        if key_of(name) in seen and not repeated_names:
+            raise InputError(f"{source} has two columns named {name!r}. Remove or rename one.")
+        seen.add(key_of(name) or name)
+        column.subheader = "".join(header.subheaders[index : index + 1])
+        table.columns.append(column)
+    return table
+
+
+def _rows(data: bytes, source: str, sheet: str | None) -> tuple[list[Row], str | None]:
     delimiter = None
     if data.startswith(_OLD_EXCEL):
         raise InputError(
@@ -36,84 +69,32 @@ def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
         rows, delimiter = text_rows(decode(data, source), source)
     if not rows:
         raise InputError(f"{source} is empty.")
+    return rows, delimiter
 
-    start = _header_index(rows, source)
-    header, body = rows[start], rows[start + 1 :]
-    names = list(header.cells)
-    if body and _is_unit_row(body[0]):
-        for index, unit in enumerate(body.pop(0).cells[: len(names)]):
-            if names[index] and not is_missing(unit) and not split_header(names[index])[1]:
-                names[index] += f" ({unit.strip('()[]')})"
-    body = [row for row in body if row.filled != header.filled and not _is_comment(row)]
+
+def _body(rows: list[Row], header: Header) -> tuple[list[Row], list[Row]]:
+    """Return the rows of data, and the comments and notes among and under them."""
+    head = [row.filled for row in rows[header.first : header.end]]
+    body = [row for row in rows[header.end :] if row.filled not in head]
     body = [row for row in body if any(cell.strip("-–—=") for cell in row.cells)]  # ruled lines
-    while body and len(header.filled) > 1 and _is_note(body[-1]):
-        body.pop()
-    if not body:
-        raise InputError(f"{source} has a header but no rows under it.")
-
-    table = Table(source, [row.line_number for row in body], delimiter)
-    for index, row in enumerate(body):
-        if delimiter and any(row.cells[len(names) :]):
-            raise InputError(
-                f"{table.where(index)} has {len(row.cells)} cells but the header has "
-                f"{len(names)}. Put quotes round any cell that contains {delimiter!r}."
-            )
-    seen = set()
-    for index, name in enumerate(names):
-        if not name:
-            continue
-        if key_of(name) in seen:
-            raise InputError(f"{source} has two columns named {name!r}. Remove or rename one.")
-        seen.add(key_of(name) or name)
-        cells = [row.cells[index] if index < len(row.cells) else "" for row in body]
-        exact = frozenset(i for i, row in enumerate(body) if index in row.exact)
-        table.columns.append(Column(name, *split_header(name), cells, table, exact))
-    return table
-
-
-def _header_index(rows: list[Row], source: str) -> int:
-    """Find the fullest row of labels near the top. Of equal rows, take the lowest."""
-    top = rows[:_ROWS_SEARCHED]
-    numbers = [sum(map(is_number, row.cells)) for row in top]
-    widths = [len(row.filled) for row in top]
-    # Whatever follows two full rows of numbers is a note or a second table.
-    full = [i for i in range(len(top)) if numbers[i] > 1 or numbers[i] == max(widths)]
-    end = full[1] if len(full) > 1 else len(top)
-    labels = [i for i in range(end) if not numbers[i] and not _is_unit_row(top[i])]
-    # Words in a data row can outnumber a header's, but never come before all its numbers.
-    labels = [i for i in labels if any(numbers[i + 1 :])] or labels
-    labels = [i for i in labels if not _is_comment(top[i])] or labels
-    if not labels:
-        raise InputError(f"{source} has no header. Add a first row that names the columns.")
-    index = max(labels, key=lambda i: widths[i])
-    while (
-        index + 1 in labels
-        and widths[index + 1] == widths[index]
-        and any(numbers[index + 2 :])
-        and not any(match_number(cell) or is_missing(cell) for cell in top[index + 1].filled)
-    ):
-        index += 1
-    return index
-
-
-def _is_unit_row(row: Row) -> bool:
-    """Return whether a row holds units, as `, mm, years, %` does."""
-    cells = [cell for cell in row.cells if not is_missing(cell)]
-    if any(map(match_number, cells)):
-        return False
-    units = [
-        cell
-        for cell in cells
-        if cell[0] in "([%" or (key_of(cell) in UNITS and len(cell) > 1 and cell.islower())
-    ]
-    plain_units = [cell for cell in units if not cell.startswith(("day", "year", "month", "week"))]
-    return bool(plain_units) and 2 * len(units) >= len(cells)
-
-
-def _is_comment(row: Row) -> bool:
-    first = row.cells[0]
-    return first.startswith("# ") or (first.startswith("#") and len(row.filled) == 1)
+    remarks = [row for row in body if is_comment(row)]
+    body = [row for row in body if not is_comment(row)]
+    while body and len(header.names) - header.names.count("") > 1 and _is_note(body[-1]):
+        remarks.append(body.pop())
+    return body, remarks
 
 
 def _is_note(row: Row) -> bool:
-    return len(row.filled) == 1 and not match_number(row.filled[0])
+    # A word beside cells that are merged down from the rows above belongs to the table.
+    alone = set(row.with_merged().filled) == {row.filled[0]}
+    return len(row.filled) == 1 and alone and not match_number(row.filled[0])
+
+
+def _column(table: Table, name: str, index: int, rows: list[Row]) -> Column:
+    cells = [row.cell(index) for row in rows]
+    exact = {number for number, row in enumerate(rows) if index in row.exact}
+    for number in range(1, len(cells)):
+        if cells[number].casefold() in _DITTO_MARKS:
+            cells[number] = cells[number - 1]
+            exact |= {number} if number - 1 in exact else set()
+    return Column(name, *split_header(name), cells, table, frozenset(exact))

@@ -1,0 +1,165 @@
+"""Find the header of a table, which may take up to three rows, and name each column."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+
+from covercrack import InputError
+
+from covercrack_workflow.files.tables.cells import (
+    is_missing,
+    is_number,
+    match_number,
+    split_header,
+    to_float,
+    unit_named,
+    usual_spelling,
+)
+from covercrack_workflow.files.tables.grids import Row
+
+_ROWS_SEARCHED = 60
+_TIME_UNITS = ("day", "week", "month", "year")
+_UNIT_START = re.compile(
+    r"[(\[]|(?:m|ma|masse|massa|mass|w|wt|gew|vikt|vekt|vægt|p)?[-. ]*[%‰]"
+    r"|(?:[kmµμ]?g|lbs?) ?/|(?:ppm|pcy|pcf)\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Header:
+    """The header is `rows[first:end]`. `subheaders` are the names without the row above them."""
+
+    first: int
+    end: int
+    names: list[str]
+    subheaders: list[str]
+
+
+def find_header(rows: list[Row], source: str) -> Header:
+    index = _header_index(rows, source)
+    first, end = index, index + 1
+    if index and _is_upper_row(rows[index - 1], rows[index]):
+        first -= 1
+    elif end + 1 < len(rows) and _is_lower_row(rows[index], rows[end], rows[end + 1]):
+        end += 1
+    if end < len(rows) and _is_unit_row(rows[end]):
+        end += 1
+    names = rows[first].with_merged().cells
+    subheaders: list[str] = []
+    for row in rows[first + 1 : end]:
+        cells = row.with_merged().cells
+        names = _combined(names, cells, _is_unit_row(row))
+        subheaders = _combined(subheaders, cells, _is_unit_row(row))
+    return Header(first, end, names, subheaders)
+
+
+def is_comment(row: Row) -> bool:
+    first = row.cells[0]
+    return first.startswith("# ") or (first.startswith("#") and len(row.filled) == 1)
+
+
+def _header_index(rows: list[Row], source: str) -> int:
+    """Find the fullest row of labels near the top. Of equal rows, take the lowest."""
+    top = rows[:_ROWS_SEARCHED]
+    numbers = [sum(map(is_number, row.cells)) for row in top]
+    widths = [len(row.filled) for row in top]
+    # Whatever follows two full rows of numbers is a note or a second table.
+    full = [i for i in range(len(top)) if numbers[i] > 1 or numbers[i] == max(widths)]
+    end = full[1] if len(full) > 1 else len(top)
+    units = [
+        i for i in range(1, end) if widths[i - 1] >= min(2, widths[i]) and _is_unit_row(top[i])
+    ]
+    labels = [i for i in range(end) if not numbers[i] and i not in units]
+    # Words in a data row can outnumber a header's, but never come before all its numbers.
+    labels = [i for i in labels if any(numbers[i + 1 :])] or labels
+    labels = [i for i in labels if not is_comment(top[i])] or labels
+    for first in full[:1] if len(full) > 1 else ():
+        # Short rows above it are titles. A row of about its own width is the real header.
+        is_top = all(2 * widths[i] <= widths[first] for i in labels if i < first)
+        if is_top and _has_numbers_as_names(top[first]):
+            return first
+    if not labels:
+        raise InputError(f"{source} has no header. Add a first row that names the columns.")
+    index = max(labels, key=lambda i: widths[i])
+    while (
+        index + 1 in labels
+        and widths[index + 1] == widths[index]
+        and any(numbers[index + 2 :])
+        and not any(match_number(cell) or is_missing(cell) for cell in top[index + 1].filled)
+    ):
+        index += 1
+    return index
+
+
+def _has_numbers_as_names(row: Row) -> bool:
+    """Return whether a row is like `Core, 5, 15, 25`: a name, and then numbers that rise."""
+    cells = row.filled
+    return not match_number(cells[0]) and _rise([cell for cell in cells if is_number(cell)])
+
+
+def _rise(cells: list[str]) -> bool:
+    try:
+        values = [to_float(match, ".") for match in map(match_number, cells) if match]
+    except ValueError:
+        return False
+    return len(values) > 1 and all(before < after for before, after in pairwise(values))
+
+
+def _is_upper_row(above: Row, names: Row) -> bool:
+    """Return whether the names cannot be understood without the row above them."""
+    if above.line_number != names.line_number - 1 or len(above.filled) < 2 or is_comment(above):
+        return False
+    if len(set(names.filled)) < len(names.filled):
+        return True
+    pairs = zip(above.cells, names.cells, strict=False)
+    gaps = [upper for upper, name in pairs if upper and (not name or _is_unit(name))]
+    return bool(gaps) and not any(map(is_number, above.cells))
+
+
+def _is_lower_row(names: Row, below: Row, data: Row) -> bool:
+    """Return whether a row divides some columns of the names, as `, , from, to` does."""
+    columns = [i for i, cell in enumerate(below.cells) if not is_missing(cell)]
+    unnamed = [i for i in columns if not names.cell(i)]
+    is_indented = not below.cell(names.cells.index(names.filled[0]))
+    if len(columns) < 2 or not (unnamed or is_indented):
+        return False
+    if any(map(match_number, below.cells)):
+        return is_indented and unnamed[-len(columns) + 1 :] == columns[1:]
+    return all(data.cell(i)[:1].isdigit() for i in columns)
+
+
+def _is_unit(cell: str) -> bool:
+    named = bool(unit_named(cell)) and len(cell) > 1 and not cell.isupper()
+    return named or bool(_UNIT_START.match(cell))
+
+
+def _is_unit_row(row: Row) -> bool:
+    """Return whether a row holds units, as `, mm, years, %` does."""
+    cells = [cell for cell in row.cells if not is_missing(cell)]
+    if any(map(match_number, cells)):
+        return False
+    units = [cell for cell in cells if _is_unit(cell)]
+    # A word such as `Years` may also be a column's name.
+    signs = [cell for cell in units if unit_named(cell) not in _TIME_UNITS or cell[0] in "(["]
+    return bool(signs) and 2 * len(units) >= len(cells)
+
+
+def _combined(upper: list[str], lower: list[str], are_units: bool) -> list[str]:
+    """Join two rows of a header. An upper name also covers the blank cells on its right."""
+    names, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or (group if below else "")
+        unit = below.strip("()[]")
+        stated = split_header(group)[1]
+        if (
+            is_missing(below)
+            or below == group
+            or usual_spelling(stated or "?") == usual_spelling(unit)
+        ):
+            names.append(group)
+        elif group and (_is_unit(below) or (are_units and above and not stated)):
+            names.append(f"{group} ({unit})")
+        else:
+            names.append(f"{group} {below}".strip())
+    return names
