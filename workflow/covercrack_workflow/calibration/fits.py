@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.calibration.profiles import Profile
 
@@ -35,29 +34,6 @@ class Fit:
     r2: float = math.nan
     diffusivity: Estimate | None = None  # the paper's θl·D, from a fit with the model
     curve: Callable[[np.ndarray], np.ndarray] | None = field(default=None, repr=False)
-
-    def row(self) -> dict[str, object]:
-        """Return this fit as one row of the table of fits."""
-        profile, to_binder = self.profile, self.profile.to_binder or math.nan
-        estimates = {
-            "apparent_diffusivity": self.apparent_diffusivity,
-            "diffusivity": self.diffusivity,
-            "surface_content": self.surface,
-            "background_content": self.background,
-        }
-        row: dict[str, object] = {"core": profile.core, "age_years": profile.age / DAYS_PER_YEAR}
-        for name, estimate in estimates.items():
-            if estimate is not None:
-                row |= {name: estimate.value, f"{name}_se": estimate.error}
-        row |= {
-            "content_unit": profile.unit.replace("³", "3"),
-            "surface_chloride": self.surface.value * to_binder,
-            "initial_chloride": self.background.value * to_binder,
-            "r2": self.r2,
-            "points": len(self.used.depth),
-            "flag": self.flag,
-        }
-        return {k: float(f"{v:.6g}") if isinstance(v, float) else v for k, v in row.items()}
 
 
 def r_squared(measured: np.ndarray, predicted: np.ndarray) -> float:

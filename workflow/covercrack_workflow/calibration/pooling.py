@@ -1,35 +1,124 @@
 """Pool the fits of many cores into the distributions that a study samples."""
 
+import json
+import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from covercrack import InputError
+from covercrack.units import DAYS_PER_YEAR
 
-from covercrack_workflow.calibration.fits import Estimate, Fit
+from covercrack_workflow.calibration.evidence import limits_of
+from covercrack_workflow.calibration.fits import Estimate
+from covercrack_workflow.calibration.fits_table import Row, read_rows
+from covercrack_workflow.calibration.population import Population, fit_population
 
 FEWEST_CORES = 3
 
 
 @dataclass(frozen=True)
+class Core:
+    """One row of the table of fits. A `low` of 0 or an infinite `high` is no limit."""
+
+    name: str
+    years: float
+    flag: str
+    limits: tuple[float, float, float]  # the best diffusivity, its low and its high, in m²/s
+    surface: Estimate  # % of binder
+    background: float  # % of binder
+
+    @property
+    def count_of_limits(self) -> int:
+        return (self.limits[1] > 0) + (self.limits[2] < math.inf)
+
+
+@dataclass
 class Pool:
-    """One value for each pooled core. Contents are NaN where the binder content is unknown."""
+    """`case` and `uncertain` go into a study as they are. The rest says where they come from."""
 
-    ages: np.ndarray  # days
-    reference_age: float  # days
-    ageing_exponent: float | None
-    diffusivity: np.ndarray  # m²/s, at the reference age if there is an exponent
-    surface: np.ndarray  # % of binder
-    background: np.ndarray  # % of binder
+    cores: list[Core]
+    left_out: list[Core]
+    populations: dict[str, Population]
+    case: dict[str, Any] = field(default_factory=dict)
+    uncertain: list[dict[str, Any]] = field(default_factory=list)
+    # The mean diffusivity without the flagged cores, and with the missing ones set to the worst.
+    mean_without_flagged: float | None = None
+    mean_with_left_out: float | None = None
+    cores_with_contents: int = 0
+    correlation: float | None = None  # of the logarithms of diffusivity and surface content
+    is_of_model: bool = False
+    lacks_settings: bool = False  # The table does not record the options of its fit.
 
 
-def ageing_exponent(fits: Sequence[Fit]) -> Estimate | None:
+def pool_saved_fits(
+    path: str | Path, *, ageing_exponent: float | None = None, convection_depth: float | None = None
+) -> Pool:
+    """Pool a table that `covercrack fit` saved, exactly as that command pools it.
+
+    The two options replace what the table records. The tables of the first release record neither.
+    """
+    rows = read_rows(path)
+    given = {"ageing_exponent": ageing_exponent, "convection_depth": convection_depth}
+    pool = pool_rows([row | {k: v for k, v in given.items() if v is not None} for row in rows])
+    if pool is None:
+        raise InputError(
+            f"{path}: a distribution needs at least {FEWEST_CORES} cores that determine their "
+            "diffusivity. Fit more cores, or longer ones."
+        )
+    return pool
+
+
+def pool_rows(rows: Sequence[Row]) -> Pool | None:
+    """Pool every core that carries information. Return None if too few determine a diffusivity."""
+    every = sorted(map(_core, rows), key=lambda core: core.years)
+    # Each core counts once, at the greatest age at which it says anything.
+    counted = {core.name: core for core in every if core.count_of_limits}
+    cores = list(counted.values())
+    if not _are_enough(cores):
+        return None
+    left_out = list({core.name: core for core in every if core.name not in counted}.values())
+    is_of_model = "diffusivity" in rows[0]
+    case = json.loads(rows[0].get("model_case", "{}"))
+    reference = max(float(np.median([core.years for core in cores])), 1 / DAYS_PER_YEAR)
+    # The model has already taken the ageing out of its diffusivities.
+    exponent = None if is_of_model else _exponent(rows)
+    if not case.get("ageing_exponent"):
+        # Without it, an exponent that is added later would age the value from 28 days on.
+        case["ageing_reference_time"] = f"{reference:.6g} year"
+    if exponent is not None:
+        case["ageing_exponent"] = _rounded(exponent)
+    if rows[0].get("convection_depth", 0) > 0:
+        case["exposure_depth"] = rows[0]["convection_depth"]
+
+    limits = np.array(
+        [np.multiply(c.limits, (c.years / reference) ** (exponent or 0)) for c in cores]
+    )
+    pool = Pool(cores, left_out, {"apparent_diffusivity": fit_population(*limits.T)}, case)
+    pool.is_of_model, pool.lacks_settings = is_of_model, "convection_depth" not in rows[0]
+    _compare_means(pool, limits)
+    _pool_contents(pool, limits[:, 0])
+    for name, population in pool.populations.items():
+        mean, sd = _rounded(population.mean), _rounded(population.sd)
+        if sd:
+            pool.uncertain.append(
+                {"name": name, "distribution": "lognormal", "mean": mean, "sd": sd}
+            )
+        else:
+            case[name] = mean
+    return pool
+
+
+def ageing_exponent(rows: Sequence[Row]) -> Estimate | None:
     """Regress -ln D on ln age, within the cores that were measured at several ages."""
-    by_core = defaultdict(list)
-    for fit in fits:
-        if not fit.flag:
-            by_core[fit.profile.core].append((fit.profile.age, fit.apparent_diffusivity.value))
-    repeated = [np.log(pairs) for pairs in by_core.values() if len(pairs) > 1]
+    by_core: dict[str, dict[float, float]] = defaultdict(dict)
+    for row in rows:
+        if not row["flag"] and row["apparent_diffusivity"] > 0:
+            by_core[row["core"]][row["age_years"]] = row["apparent_diffusivity"]
+    repeated = [np.log(list(pairs.items())) for pairs in by_core.values() if len(pairs) > 1]
     if not repeated:
         return None
     age, diffusivity = np.concatenate([logs - logs.mean(axis=0) for logs in repeated]).T
@@ -39,29 +128,64 @@ def ageing_exponent(fits: Sequence[Fit]) -> Estimate | None:
     return Estimate(-slope, np.sqrt(misfit / freedom / (age @ age)) if freedom else np.nan)
 
 
-def pool_fits(fits: Sequence[Fit], exponent: float | None = None) -> Pool | None:
-    """Pool the cores that have no flag, each at its greatest age. Return None if too few do.
-
-    A fit with the model's transport is already free of ageing, so it gets no exponent.
-    """
-    sound = (fit for fit in sorted(fits, key=lambda fit: fit.profile.age) if not fit.flag)
-    cores = list({fit.profile.core: fit for fit in sound}.values())
-    if len(cores) < FEWEST_CORES:
-        return None
-    ages = np.array([fit.profile.age for fit in cores])
-    reference = max(float(np.median(ages)), 1.0)
-    if exponent is None and cores[0].diffusivity is None and (found := ageing_exponent(fits)):
-        exponent = float(np.clip(found.value, 0, 1))
-    ageing = (ages / reference) ** (exponent or 0)
-    to_binder = np.array([fit.profile.to_binder or np.nan for fit in cores])
-    diffusivity = ageing * [fit.apparent_diffusivity.value for fit in cores]
-    surface = to_binder * [fit.surface.value for fit in cores]
-    background = to_binder * [fit.background.value for fit in cores]
-    return Pool(ages, reference, exponent, diffusivity, surface, background)
+def _exponent(rows: Sequence[Row]) -> float | None:
+    if not math.isnan(given := rows[0].get("ageing_exponent", math.nan)):
+        return given
+    found = ageing_exponent(rows)
+    return None if found is None else float(np.clip(found.value, 0, 1))
 
 
-def lognormal_moments(values: np.ndarray) -> tuple[float, float]:
-    """Return the mean and sd of the lognormal whose logarithm has the sample's mean and sd."""
-    variance = np.log(values).var(ddof=1)
-    mean = np.exp(np.log(values).mean() + variance / 2)
-    return mean, mean * np.sqrt(np.expm1(variance))
+def _core(row: Row) -> Core:
+    if "pooled_diffusivity" in row:
+        best, low, high = (row[f"pooled_diffusivity{end}"] for end in ("", "_low", "_high"))
+        best, low, high = np.where(
+            np.isnan([best, low, high]), [np.inf, 0, np.inf], [best, low, high]
+        ).tolist()
+        surface = Estimate(row["pooled_surface_chloride"], row["pooled_surface_chloride_se"])
+        background = row["pooled_initial_chloride"]
+    else:
+        best = row["apparent_diffusivity"]
+        low, high = limits_of(Estimate(best, row["apparent_diffusivity_se"]))
+        relative = row["surface_content_se"] / (row["surface_content"] or math.nan)
+        surface = Estimate(row["surface_chloride"], row["surface_chloride"] * relative)
+        background = math.nan if row["flag"] else row["initial_chloride"]
+    if not low <= best <= high and not math.isnan(best):
+        raise InputError(f"core {row['core']}: pooled_diffusivity lies outside its own limits.")
+    return Core(row["core"], row["age_years"], row["flag"], (best, low, high), surface, background)
+
+
+def _are_enough(cores: Sequence[Core]) -> bool:
+    return sum(core.count_of_limits == 2 for core in cores) >= FEWEST_CORES
+
+
+def _compare_means(pool: Pool, limits: np.ndarray) -> None:
+    sound = [index for index, core in enumerate(pool.cores) if not core.flag]
+    if len(sound) < len(pool.cores) and _are_enough([pool.cores[index] for index in sound]):
+        pool.mean_without_flagged = fit_population(*limits[sound].T).mean
+    if pool.left_out:
+        worst = limits[[limits[:, 1].argmax()] * len(pool.left_out)]
+        pool.mean_with_left_out = fit_population(*np.vstack([limits, worst]).T).mean
+
+
+def _pool_contents(pool: Pool, diffusivities: np.ndarray) -> None:
+    known = [index for index, core in enumerate(pool.cores) if core.surface.value > 0]
+    surfaces = [pool.cores[index].surface for index in known]
+    # A surface content that the case fixed has no error.
+    limits = np.array(
+        [(s.value, *(limits_of(s) if s.error > 0 else [s.value] * 2)) for s in surfaces]
+    ).reshape(-1, 3)
+    closed = np.isfinite(limits[:, 2])
+    if closed.sum() < FEWEST_CORES:
+        return
+    pool.cores_with_contents = int(closed.sum())
+    pool.populations["surface_chloride"] = fit_population(*limits[closed].T)
+    if backgrounds := [core.background for core in pool.cores if core.background >= 0]:
+        pool.case["initial_chloride"] = _rounded(np.median(backgrounds))
+    closed &= [pool.cores[index].count_of_limits == 2 for index in known]
+    logs = np.log([diffusivities[known][closed], limits[closed, 0]])
+    if closed.sum() >= FEWEST_CORES and np.ptp(logs, axis=1).min() > 1e-4:
+        pool.correlation = float(np.corrcoef(logs)[0, 1])
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")

@@ -4,29 +4,36 @@ The slow imports are inside the functions, so that `--help` answers at once.
 """
 
 import argparse
-import math
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from covercrack import Case, InputError
+from covercrack.contents import BINDER, CONCRETE, VOLUME
 from covercrack.parameters import LONGEST_DAYS
 from covercrack.units import convert
 
-from covercrack_workflow.calibration.contents import UNIT_OPTIONS, USUAL_DENSITY
-from covercrack_workflow.calibration.profiles import ROLES, Survey, read_profiles
+from covercrack_workflow.calibration.profiles import USUAL_DENSITY
+from covercrack_workflow.calibration.survey import ROLES, Survey, read_profiles
 from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.files.tables.cells import unit_named
+from covercrack_workflow.report import survey as survey_report
 
+_UNITS = {"binder": BINDER, "concrete": CONCRETE, "kg/m3": VOLUME}
 _EXTRAS = ("profiles.pdf", "profiles.png", "scan.csv", "scan.png", "uncertain.yaml")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profiles", type=Path, help="CSV or xlsx file; each row is one slice")
+    parser.add_argument("profiles", type=Path, help="CSV or xlsx table of chloride contents")
     parser.add_argument(
         "--out",
         type=Path,
         default=Path("fits.csv"),
         metavar="FITS.csv",
         help="the table of fits (default: fits.csv); plots and study entries go beside it",
+    )
+    parser.add_argument(
+        "--dry-run", action="store_true", help="show how the table is read, and fit nothing"
     )
     pairs = {"action": "append", "default": []}
     groups: dict[str, dict[str, dict]] = {
@@ -35,20 +42,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             "--column": {
                 **pairs,
                 "metavar": "ROLE=NAME",
-                "help": "the column that holds core, age, depth, chloride or binder",
+                "help": f"the column that holds {', '.join(ROLES[:-1])} or {ROLES[-1]}; "
+                "commas separate several, as in core=Bridge,Core",
             },
             "--only": {**pairs, "metavar": "COLUMN=VALUE", "help": "fit only these rows"},
             "--age": {"metavar": "TIME", "help": "exposure time of all cores, such as '20 year'"},
+            "--age-unit": {
+                "type": _unit,
+                "choices": ("year", "month", "week", "day"),
+                "help": "unit of the ages, where the header does not say",
+            },
+            "--depth-unit": {
+                "type": _unit,
+                "choices": ("mm", "cm", "m", "inch"),
+                "help": "unit of the depths, where the header does not say",
+            },
             "--unit": {
                 "type": str.lower,
-                "choices": UNIT_OPTIONS,
+                "choices": _UNITS,
                 "help": "%% of binder, %% of concrete or kg/m3, where the header does not say",
             },
             "--binder": {"metavar": "KG_M3", "help": "binder content, where the table has none"},
             "--density": {
                 "metavar": "KG_M3",
-                "default": USUAL_DENSITY,
-                "help": "density of the concrete, for %% of concrete (default: %(default)g)",
+                "help": f"density, where the table has none (default: {USUAL_DENSITY:g})",
             },
         },
         "the fit": {
@@ -85,14 +102,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    import pandas as pd
-
-    from covercrack_workflow.calibration import erfc, pooling, transport
-    from covercrack_workflow.figures import profiles as plots
-    from covercrack_workflow.report import fits as report
-
-    out: Path = args.out
-    _check_destination(out, args.profiles)
+    _check_destination(args.out, args.profiles)
     min_depth = _number(args, "min_depth", "mm", 0, 1000) or 0.0
     convection = _number(args, "convection_depth", "mm", 0, 100)
     background = _number(args, "background", "1", 0, 200)
@@ -105,38 +115,74 @@ def run(args: argparse.Namespace) -> None:
             "use --set initial_chloride=... and --set ageing_exponent=..."
         )
     survey = _read(args)
-    profiles, case, scan = survey.profiles, None, None
+    print(f"Read {len(survey.profiles)} profile(s) from {args.profiles}")
+    print(*survey_report.reading(survey), sep="\n", flush=True)
+    _warn(survey_report.warnings(survey))
+    if args.dry_run:
+        print(*survey_report.preview(survey), "Nothing was fitted or written.", sep="\n")
+    else:
+        _fit(args, survey, min_depth, convection, background, exponent)
+
+
+def _fit(
+    args: argparse.Namespace,
+    survey: Survey,
+    min_depth: float,
+    convection: float | None,
+    background: float | None,
+    exponent: float | None,
+) -> None:
+    import pandas as pd
+
+    from covercrack_workflow.calibration import erfc, evidence, fits_table, pooling, transport
+    from covercrack_workflow.figures import profiles as plots
+    from covercrack_workflow.report import fits as report
+
+    out, profiles, case, scan = args.out, survey.profiles, None, None
     if args.model is None:
         convection = convection or 0.0
         depths = {"min_depth": min_depth, "convection_depth": convection}
         fits = [erfc.fit_erfc(p, **depths, background=background) for p in profiles]
+        limits = evidence.gather_evidence(fits, convection, background)
     else:
         case, free = _model_case(args, convection)
         convection = case.exposure_depth
         fits, scan = transport.fit_transport(case, profiles, min_depth=min_depth, fit_surface=free)
+        limits = evidence.model_evidence(fits, convection)
 
     method = "error function" if case is None else "model's transport"
     title = f"{args.profiles.name}: fits of the {method}"
-    write_csv(pd.DataFrame(fit.row() for fit in fits), out)
+    rows = fits_table.table_rows(fits, limits, convection, exponent, case)
+    write_csv(pd.DataFrame(rows), out)
     for extra in _EXTRAS:  # The files of an earlier fit would not match the new table.
         _beside(out, extra).unlink(missing_ok=True)
     written = [out, *plots.plot_fits(fits, title, _beside(out, "profiles"))]
-    print(f"Read {len(profiles)} profile(s) from {args.profiles}")
-    print(*report.findings(survey, fits, method), sep="\n")
+    ageing = pooling.ageing_exponent(rows) if case is None else None
+    print(*report.findings(fits, method, ageing), sep="\n")
     if scan is not None:
         written.append(_beside(out, "scan.csv"))
         curve = pd.DataFrame({"diffusivity": scan.diffusivity, "r2": scan.pooled_r2})
         write_csv(curve, written[-1])
         written += plots.plot_scan(scan, title, _beside(out, "scan"))
         print(f"R2 of all points peaks at {scan.best_r2:.4f}, at diffusivity {scan.best:.3g} m2/s.")
-    if pool := pooling.pool_fits(fits, exponent):
-        entries = report.study_entries(pool, fits, convection, case)
+    if pool := pooling.pool_rows(rows):
+        entries = report.study_entries(pool)
         written.append(_beside(out, "uncertain.yaml"))
         written[-1].write_text(entries, encoding="utf-8")
         print(f"\nFor a study:\n{entries}")
     else:
-        print(f"Study entries need at least {pooling.FEWEST_CORES} cores with no flag.")
-    print("Wrote", ", ".join(map(str, written)))
+        print(f"Study entries need {pooling.FEWEST_CORES} cores that determine a diffusivity.")
+    print("Wrote", ", ".join(map(str, written)), flush=True)
+    _warn(report.warnings(fits, survey.units))
+
+
+def _warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _unit(word: str) -> str:
+    return unit_named(word) or word
 
 
 def _beside(out: Path, ending: str) -> Path:
@@ -186,15 +232,19 @@ def _read(args: argparse.Namespace) -> Survey:
         raise InputError(f"--column: {min(unknown)!r} is not one of {', '.join(ROLES)}")
     if args.age is not None and not args.age.strip()[-1:].isalpha():
         raise InputError(f"--age needs a unit, as in '{args.age} year' or '{args.age} day'")
+    if args.age is not None and (args.age_unit or "age" in columns):
+        raise InputError("--age gives every core its age, so leave out --age-unit and --column age")
     return read_profiles(
         args.profiles,
         sheet=args.sheet,
         columns=columns,
         where=_pairs("--only", args.only),
         age=_number(args, "age", "days", 0.01, LONGEST_DAYS),
-        unit=UNIT_OPTIONS.get(args.unit),
+        unit=_UNITS.get(args.unit),
         binder_content=_number(args, "binder", "kg/m³", 50, 2000),
-        density=_number(args, "density", "kg/m³", 500, 6000) or math.nan,
+        density=_number(args, "density", "kg/m³", 500, 6000),
+        age_unit=args.age_unit,
+        depth_unit=args.depth_unit,
     )
 
 

@@ -1,16 +1,19 @@
 """Reads users' measurements, in the forms that docs/gallery.md and docs/validation.md describe."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from covercrack import InputError
+from covercrack.contents import BINDER
 
-from covercrack_workflow.calibration.contents import BINDER
-from covercrack_workflow.calibration.profiles import Profile, read_profiles
+from covercrack_workflow.calibration.profiles import Profile
+from covercrack_workflow.calibration.survey import read_profiles
 from covercrack_workflow.files.tables import Column, read_table
 from covercrack_workflow.paper.catalogue import FIGURES, MEASURED
+from covercrack_workflow.report.survey import warnings
 from covercrack_workflow.study.loading import suggestion
 
 # A test counts as uniform corrosion up to this ratio of cover to anode length.
@@ -77,7 +80,10 @@ def read_first_cracks(path: Path) -> Points:
 
 
 def _profiles(path: Path) -> list[Profile]:
-    profiles = read_profiles(path).profiles
+    survey = read_profiles(path)
+    for warning in warnings(survey):
+        logging.getLogger(__name__).warning("%s: %s", path, warning)
+    profiles = survey.profiles
     if any(profile.unit != BINDER and profile.to_binder is None for profile in profiles):
         raise InputError(
             f"{path}: contents in {profiles[0].unit} need a column 'binder (kg/m3)' to become "

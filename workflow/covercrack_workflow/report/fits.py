@@ -1,33 +1,28 @@
-"""What `covercrack fit` prints, and the entries that it writes for a study."""
+"""What `covercrack fit` says about its fits, and the entries that it writes for a study."""
 
+import json
+import math
 from collections.abc import Sequence
+from textwrap import wrap
 
 import numpy as np
-from covercrack import Case
-from covercrack.units import DAYS_PER_YEAR
+from covercrack.contents import BINDER, CONCRETE, VOLUME
 
-from covercrack_workflow.calibration import pooling
-from covercrack_workflow.calibration.fits import Fit
-from covercrack_workflow.calibration.profiles import ROLES, Survey
+from covercrack_workflow.calibration import plausibility
+from covercrack_workflow.calibration.fits import Estimate, Fit
+from covercrack_workflow.calibration.pooling import Core, Pool
 
-_FLAGS_LISTED = 10
-_NOTES = {
-    "blank": "{} row(s) with no chloride content are left out. The first is at {}.",
-    "undetected": "{} value(s) under a detection limit count as half of that limit.",
-    "repeated": "{} core(s) repeat a depth, and the first is {}. All their rows are fitted "
-    "together. If they are different cores, give --column core=NAME.",
+_CORES_LISTED = 10
+_LIKELY_CONTENT_UNITS = {
+    BINDER: "kg/m3, lb/yd3 or mg/g",
+    CONCRETE: "% of binder, kg/m3 or mg/g",
+    VOLUME: "lb/yd3, or mg/g of binder",
 }
-# A diffusivity that was fitted with the model holds only together with these values.
-_TRANSPORT_KEYS = (
-    *("porosity", "binding_rate", "binding_ratio", "ageing_exponent", "ageing_reference_time"),
-    *("temperature", "reference_temperature", "temperature_coefficient", "surface_growth_time"),
-)
 
 
-def findings(survey: Survey, fits: Sequence[Fit], method: str) -> list[str]:
-    """Say how the table was read and what the fits found, one line at a time."""
-    lines = [f"  {role:<9}{survey.columns[role]}" for role in ROLES if role in survey.columns]
-    lines += ["Note: " + _NOTES[kind].format(*facts) for kind, facts in survey.notes.items()]
+def findings(fits: Sequence[Fit], method: str, ageing: Estimate | None) -> list[str]:
+    """Say what the fits found, one line at a time."""
+    lines = []
     used = [fit.used for fit in fits if len(fit.used.depth) > 1]
     if peaked := [p for p in used if p.chloride.max() > p.chloride[p.depth == p.depth[0]].max()]:
         lines.append(
@@ -40,69 +35,115 @@ def findings(survey: Survey, fits: Sequence[Fit], method: str) -> list[str]:
         spread = f", from {min(sound):.3g} to {max(sound):.3g}" if len(sound) > 1 else ""
         lines.append(f"Median apparent diffusivity: {np.median(sound):.3g} m2/s{spread}.")
     flagged = [fit for fit in fits if fit.flag]
-    lines += [f"  flagged {fit.profile.core}: {fit.flag}" for fit in flagged[:_FLAGS_LISTED]]
-    if len(flagged) > _FLAGS_LISTED:
-        lines.append(f"  and {len(flagged) - _FLAGS_LISTED} more, in the table's flag column")
-    if method == "error function" and (ageing := pooling.ageing_exponent(fits)):
+    lines += [f"  flagged {fit.profile.core}: {fit.flag}" for fit in flagged[:_CORES_LISTED]]
+    if len(flagged) > _CORES_LISTED:
+        lines.append(f"  and {len(flagged) - _CORES_LISTED} more, in the table's flag column")
+    if ageing:
         error = "" if np.isnan(ageing.error) else f", standard error {ageing.error:.2f}"
-        lines.append(f"Cores of several ages give ageing_exponent {ageing.value:.2f}{error}.")
+        lines.append(
+            f"Cores measured at several ages give ageing_exponent {ageing.value:.2f}{error}."
+        )
     return lines
 
 
-def study_entries(
-    pool: pooling.Pool, fits: Sequence[Fit], convection_depth: float = 0.0, case: Case | None = None
-) -> str:
-    """Return YAML to paste into a study. `case` is that of a fit with the model's transport."""
-    notes = [f"These come from {len(pool.ages)} cores. The scatter includes each fit's own error."]
-    if flagged := [fit.apparent_diffusivity.value for fit in fits if fit.flag and fit.curve]:
-        # Cracked and deeply penetrated cores are flagged most often, so this errs unsafely.
-        ratio = np.median(flagged) / np.median(pool.diffusivity)
-        notes.append(f"{len(flagged)} flagged fit(s), at {ratio:.2g} times the median D, are out.")
-    fixed: dict[str, object] = {}
-    if case is not None:
-        given, defaults = {key: getattr(case, key) for key in _TRANSPORT_KEYS}, Case()
-        fixed = {k: f"{v:.6g}" for k, v in given.items() if v != getattr(defaults, k)}
-    if case is None or case.ageing_exponent == 0:
-        # Without it, an exponent that is added later would age the value from 28 days on.
-        fixed["ageing_reference_time"] = f"{pool.reference_age / DAYS_PER_YEAR:.6g} year"
-    if case is None:
-        if pool.ageing_exponent is not None:
-            fixed["ageing_exponent"] = f"{pool.ageing_exponent:.3g}"
-        elif np.ptp(pool.ages):
-            notes.append("Their ages differ and were not allowed for: see --ageing-exponent.")
-        notes.append("The cores already reflect the site's temperature: leave `temperature` unset.")
-    elif case.surface_history:
-        fixed["surface_history"] = [list(pair) for pair in case.surface_history]
-    if convection_depth:
-        fixed["exposure_depth"] = f"{convection_depth:g}"
+def warnings(fits: Sequence[Fit], units: dict[str, str]) -> list[str]:
+    """Name the results that no real concrete gives. `units` are those of the depths and ages."""
+    lines = []
+    if odd := plausibility.odd_diffusivities(fits):
+        low, high = plausibility.DIFFUSIVITY_RANGE
+        likely = [f"the {role}s in {unit}" for role, unit in plausibility.likely_units(odd, units)]
+        cure = "Check the units of the depths and the ages."
+        if 3 * len(odd) < sum(fit.curve is not None for fit in fits):
+            cure = "The other cores are plausible, so check the depths and the ages of these."
+        elif likely:
+            cure = f"Check the units: are {', or '.join(likely)}?"
+        lines.append(
+            f"{len(odd)} of {len(fits)} profile(s) have an implausible diffusivity, such as "
+            f"{odd[0].apparent_diffusivity.value:.2g} m2/s in core {odd[0].profile.core}. Concrete "
+            f"has about {low:.0e} to {high:.0e} m2/s. {cure}"
+        )
+    if surfaces := plausibility.odd_surfaces(fits):
+        unit, core = fits[0].profile.unit, max(surfaces, key=surfaces.__getitem__)
+        binder = "" if unit == BINDER else " Is the binder content right?"
+        lines.append(
+            f"{len(surfaces)} core(s) have an implausible surface content, up to "
+            f"{surfaces[core]:.3g} {unit} in core {core}. That is far over what salt water gives. "
+            f"Check the unit: are the contents in {_LIKELY_CONTENT_UNITS[unit]}?{binder}"
+        )
+    return lines
 
-    samples, known = {"apparent_diffusivity": pool.diffusivity}, ~np.isnan(pool.surface)
-    if known.sum() < pooling.FEWEST_CORES:
-        notes.append("surface_chloride is in % of binder, so it needs --binder.")
-    else:
-        if not known.all():
-            notes.append(f"Contents are from the {known.sum()} with a known binder content.")
-        samples["surface_chloride"] = pool.surface[known]
-        fixed["initial_chloride"] = f"{np.median(pool.background[known]):.3g}"
-        if all(map(_varies, pair := [pool.diffusivity[known], pool.surface[known]])):
-            notes.append(
-                f"The two logarithms have a correlation of {np.corrcoef(np.log(pair))[0, 1]:.2f}; "
-                "a study takes them as independent."
-            )
-    fixed |= {name: f"{values[0]:.3g}" for name, values in samples.items() if not _varies(values)}
-    entries = [_lognormal(name, values) for name, values in samples.items() if _varies(values)]
-    lines = [f"# {note}" for note in notes]
-    lines += ["case:", *(f"  {key}: {value}" for key, value in fixed.items())] if fixed else []
-    lines += ["uncertain:", *entries] if entries else []
+
+def study_entries(pool: Pool) -> str:
+    """Return YAML to paste into a study, with the notes on it as comments."""
+    lines = [f"# {line}" for note in pool_notes(pool) for line in wrap(note, 96)]
+    lines += ["case:"] if pool.case else []
+    lines += [f"  {key}: {_spelled(value, 6)}" for key, value in pool.case.items()]
+    lines += ["uncertain:"] if pool.uncertain else []
+    for entry in pool.uncertain:
+        pairs = ", ".join(f"{key}: {_spelled(value, 3)}" for key, value in entry.items())
+        lines.append(f"  - {{{pairs}}}")
     return "\n".join(lines) + "\n"
 
 
-def _varies(values: np.ndarray) -> bool:
-    return bool(np.ptp(values) > 1e-6 * values.max())
+def pool_notes(pool: Pool) -> list[str]:
+    """Say which cores the distributions come from, and how sure the distributions are."""
+    found = pool.populations["apparent_diffusivity"]
+    notes = [f"These entries pool {len(pool.cores)} cores, each weighted by its uncertainty."]
+    for name, population in pool.populations.items():
+        if population.log_sd:
+            low, high = np.exp(population.log_mean_interval)
+            notes.append(
+                f"{name} has a median of {math.exp(population.log_mean):.3g} (95 % interval "
+                f"{low:.3g} to {high:.3g}). The sd of its logarithm is {population.log_sd:.2f} "
+                "({:.2f} to {:.2f}).".format(*population.log_sd_interval)
+            )
+    if flagged := [core for core in pool.cores if core.flag]:
+        notes.append(f"{len(flagged)} of the pooled cores are flagged: {_names(flagged)}.")
+        if bounds := [core for core in flagged if core.count_of_limits == 1]:
+            notes[-1] += f" {len(bounds)} of them give only a bound."
+        if pool.mean_without_flagged:
+            notes[-1] += f" Without flagged cores, {_mean(pool.mean_without_flagged, found.mean)}."
+    if pool.mean_with_left_out:
+        notes.append(
+            f"{len(pool.left_out)} core(s) say nothing about the diffusivity and are left out: "
+            f"{_names(pool.left_out)}. If they were like the most penetrated core, "
+            f"{_mean(pool.mean_with_left_out, found.mean)}."
+        )
+    if not pool.is_of_model:
+        if "ageing_exponent" not in pool.case and len({core.years for core in pool.cores}) > 1:
+            notes.append("The cores' ages differ and were not allowed for: see --ageing-exponent.")
+        notes.append("The cores already reflect the site's temperature: leave `temperature` unset.")
+    if not pool.cores_with_contents:
+        notes.append("surface_chloride is in % of binder, so it needs --binder.")
+    elif pool.cores_with_contents < len(pool.cores):
+        notes.append(
+            f"surface_chloride comes from the {pool.cores_with_contents} cores that determine it "
+            "and have a known binder content."
+        )
+    if pool.correlation is not None:
+        notes.append(
+            f"The two logarithms have a correlation of {pool.correlation:.2f}. These entries "
+            "take them as independent."
+        )
+    if pool.lacks_settings:
+        notes.append(
+            "The table does not record the options of its fit. If that had --convection-depth, "
+            "set exposure_depth to the same depth. Fit the profiles again to pool short cores well."
+        )
+    return notes
 
 
-def _lognormal(name: str, values: np.ndarray) -> str:
-    mean, sd = pooling.lognormal_moments(values)
-    # With a point and a signed exponent, every YAML reader takes these as numbers.
-    form = ".2e" if mean < 1e-3 else ".3g"
-    return f"  - {{name: {name}, distribution: lognormal, mean: {mean:{form}}, sd: {sd:{form}}}}"
+def _names(cores: Sequence[Core]) -> str:
+    more = f" and {len(cores) - _CORES_LISTED} more" if len(cores) > _CORES_LISTED else ""
+    return ", ".join(core.name for core in cores[:_CORES_LISTED]) + more
+
+
+def _mean(other: float, pooled: float) -> str:
+    return f"the mean diffusivity would be {other:.3g} m2/s ({100 * (other / pooled - 1):+.0f} %)"
+
+
+def _spelled(value: object, digits: int) -> str:
+    if not isinstance(value, float):
+        return value if isinstance(value, str) else json.dumps(value)
+    # With a point and a signed exponent, every YAML reader takes this as a number.
+    return f"{value:.{digits - 1}e}" if 0 < value < 1e-4 else f"{value:.{digits}g}"

@@ -1,0 +1,147 @@
+"""The pooled distributions against synthetic surveys whose truth is known."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+from covercrack import InputError, make_case
+from covercrack_workflow.calibration import pooling
+from covercrack_workflow.calibration.erfc import fit_erfc
+from covercrack_workflow.calibration.evidence import gather_evidence, model_evidence
+from covercrack_workflow.calibration.fits_table import table_rows
+from covercrack_workflow.calibration.population import fit_population
+from covercrack_workflow.calibration.profiles import Profile
+from covercrack_workflow.calibration.transport import fit_transport
+from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.report.fits import pool_notes, study_entries
+from scipy import stats
+from scipy.special import erfc
+from threadpoolctl import threadpool_limits
+
+COVERAGE = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/pooling_coverage.py"))
+DEPTHS = np.array([2.0, 6, 10, 15, 20, 28, 36, 50, 70])
+YEAR = 365.25
+
+
+@pytest.fixture(autouse=True)
+def one_thread():
+    with threadpool_limits(1):  # The command has one too. Threads only slow small products down.
+        yield
+
+
+def exact(core, diffusivity, years=10.0, surface=3.0):
+    length = 2e3 * np.sqrt(diffusivity * years * YEAR * 86400)
+    return Profile(str(core), years * YEAR, DEPTHS, 0.1 + (surface - 0.1) * erfc(DEPTHS / length))
+
+
+def rows_of(profiles, **settings):
+    fits = [fit_erfc(profile) for profile in profiles]
+    return table_rows(fits, gather_evidence(fits), **settings)
+
+
+THREE = [exact(core, 5e-13 * np.exp(shift)) for core, shift in enumerate([-0.3, 0, 0.3])]
+
+
+def test_exact_values_give_the_sample_moments_and_their_usual_intervals():
+    values = np.random.default_rng(1).lognormal(-28, 0.5, 30)
+    found, logs = fit_population(values, values, values), np.log(values)
+    assert (found.log_mean, found.log_sd) == pytest.approx(
+        (logs.mean(), logs.std(ddof=1)), abs=2e-3
+    )
+    mean = stats.t.interval(0.95, 29, logs.mean(), stats.sem(logs))
+    sd = logs.std(ddof=1) * np.sqrt(29 / stats.chi2.ppf([0.975, 0.025], 29))
+    assert found.log_mean_interval == pytest.approx(mean, abs=0.01)
+    assert found.log_sd_interval == pytest.approx(sd, rel=0.03)
+
+
+def test_bounds_count_as_censored_values():
+    values = np.random.default_rng(2).lognormal(0, 0.6, 200)
+    over = values > 1.3
+    best, low, high = np.where(over, [[np.inf], [1.3], [np.inf]], values)
+    found = fit_population(best, low, high)
+    assert np.log(values[~over]).mean() < -0.25 and abs(found.log_mean) < 0.15
+
+
+@pytest.mark.parametrize("kind", ["short cores", "very short cores"])
+def test_short_and_deeply_penetrated_cores_give_the_true_mean_and_scatter(kind):
+    rng = np.random.default_rng(5)
+    trials = np.array([COVERAGE["trial"](rng, *COVERAGE["KINDS"][kind]) for _ in range(8)])
+    flagged, mean_held, sd_held, bias, sd, bias_of_unflagged = np.nanmean(trials, axis=0)
+    assert flagged > 0.5 and bias_of_unflagged < -0.7
+    assert mean_held >= 0.75 and sd_held >= 0.75
+    assert abs(bias) < 0.15 and sd == pytest.approx(0.6, abs=0.1)
+
+
+def test_entries_describe_the_cores_at_one_age():
+    rows = rows_of(
+        exact(core, 5e-13 * np.exp(shift) * (10 / years) ** 0.4, years)
+        for core, shift in enumerate([-0.3, 0.0, 0.3])
+        for years in (2.0, 10.0)
+    )
+    assert pooling.ageing_exponent(rows).value == pytest.approx(0.4, abs=1e-4)
+    pool = pooling.pool_rows(rows)
+    assert yaml.safe_load(study_entries(pool)) == {"case": pool.case, "uncertain": pool.uncertain}
+    assert pool.case == {
+        "ageing_reference_time": "10 year",
+        "ageing_exponent": 0.4,
+        "initial_chloride": 0.1,
+        "surface_chloride": 3,
+    }
+    (entry,) = pool.uncertain
+    assert entry["mean"] / 5e-13 == pytest.approx(np.exp(0.045), rel=0.005)
+    assert entry["sd"] / entry["mean"] == pytest.approx(np.sqrt(np.expm1(0.09)), rel=0.005)
+    assert pooling.pool_rows(rows[:4]) is None
+
+
+def test_a_flat_core_is_a_bound_and_an_empty_core_is_left_out():
+    flat = Profile("flat", 10 * YEAR, DEPTHS[:4], np.array([2.9, 3.1, 2.8, 3.0]))
+    empty = Profile("empty", 10 * YEAR, DEPTHS[:4], np.array([0.12, 0.1, 0.11, 0.12]))
+    sound = pooling.pool_rows(rows_of(THREE)).uncertain[0]["mean"]
+    pool = pooling.pool_rows(rows_of([*THREE, flat, empty]))
+    assert pool.mean_without_flagged == pytest.approx(sound, rel=0.01)
+    assert 2 * sound < pool.uncertain[0]["mean"] < pool.mean_with_left_out
+    notes = " ".join(pool_notes(pool))
+    assert "flagged: flat. 1 of them give only a bound" in notes and "left out: empty." in notes
+
+
+def test_a_core_of_two_slices_counts():
+    short = exact("short", 2e-12)
+    short = Profile("short", short.age, DEPTHS[[1, 5]], short.chloride[[1, 5]])
+    row = rows_of([*THREE, short])[-1]
+    assert "too few" in row["flag"]
+    assert row["pooled_diffusivity"] / 2e-12 == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("of_model", [False, True])
+def test_a_saved_table_pools_as_the_fit_did(tmp_path, of_model):
+    flat = Profile("=flat", 10 * YEAR, DEPTHS[:4], np.array([2.9, 3.1, 2.8, 3.0]))
+    if of_model:
+        case = make_case({"initial_chloride": 0.1, "binding_ratio": 2})
+        fits, _ = fit_transport(case, [*THREE, flat])
+        rows = table_rows(fits, model_evidence(fits, 0), case=case)
+    else:
+        rows = rows_of(
+            [*THREE, flat, exact("old", 4e-13, 30)], convection_depth=1, ageing_exponent=0.3
+        )
+    write_csv(pd.DataFrame(rows), tmp_path / "fits.csv")
+    saved = pooling.pool_saved_fits(tmp_path / "fits.csv")
+    assert study_entries(saved) == study_entries(pooling.pool_rows(rows))
+    expected = {"binding_ratio": 2} if of_model else {"exposure_depth": 1, "ageing_exponent": 0.3}
+    assert expected.items() <= saved.case.items() and not saved.left_out
+
+
+def test_a_table_of_the_first_release_is_pooled(tmp_path):
+    path, frame = tmp_path / "fits.csv", pd.DataFrame(rows_of(THREE)).loc[:, :"flag"]
+    frame.loc[3] = frame.loc[0].to_dict() | {"core": "loose", "apparent_diffusivity_se": np.inf}
+    write_csv(frame, path)
+    pool = pooling.pool_saved_fits(path, convection_depth=9)
+    assert pool.uncertain == pooling.pool_rows(rows_of(THREE)).uncertain
+    assert pool.case["exposure_depth"] == 9 and [core.name for core in pool.left_out] == ["loose"]
+    assert "does not record" in pool_notes(pooling.pool_saved_fits(path))[-1]
+    for broken, message in ((frame[:2], "at least 3"), (frame.iloc[:, 1:], "not a table of fits")):
+        write_csv(broken, path)
+        with pytest.raises(InputError, match=message):
+            pooling.pool_saved_fits(path)
