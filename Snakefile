@@ -9,6 +9,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/aggregate.smk"
 include: "workflow/rules/alternatives.smk"
+include: "workflow/rules/update.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/paper.smk"
 
@@ -16,6 +17,7 @@ include: "workflow/rules/paper.smk"
 onstart:
     with plain_errors():
         PLANNER.start()
+    start_update()
     if not workflow.local_exec:
         retry_preempted_jobs()
 

@@ -15,6 +15,7 @@ from covercrack.parameters import AUTO, FACES, LIFE365, PRESETS, ParameterInfo, 
 from covercrack.strength_classes import STRENGTH_CLASSES
 from covercrack.values import read_value
 
+from covercrack_workflow.study.inspection_table import InspectionTable
 from covercrack_workflow.study.model import Study
 
 Schema = dict[str, Any]
@@ -150,6 +151,9 @@ def study_schema() -> Schema:
     keys["case"] |= _closed(values)
     keys["sweeps"]["items"] = {"anyOf": [grid, {"$ref": "#/$defs/CaseTable"}]}
     del definitions["CaseTable"]["properties"]["columns"]  # filled in from the table
+    del definitions["Observation"]["properties"]["place"]  # filled in from the file
+    sheet = InspectionTable.model_json_schema()
+    keys["observations"]["items"] = {"anyOf": [keys["observations"]["items"], sheet]}
     del definitions["Uncertain"]["properties"]["converted_from"]  # filled in from the units
     del definitions["Sampling"]["properties"]["shared_with"]  # filled in for an alternative
     definitions["Alternative"]["properties"]["case"] |= _closed(values)

@@ -74,13 +74,16 @@ rule figures:
 rule report:
     input:
         sources("report"),
+        outdate_the_update,
         stores=[*STORES, *SENSITIVITY],
         figures=f"{RESULTS}/figures",
         sections=[
+            *[f"{UPDATED}/section.json"] * HAS_OBSERVATIONS,
             *[f"{SERVICE_LIFE}/section.json"] * ASKS_SERVICE_LIFE,
             *[f"{SERVICE_LIFE}/alternatives.json"] * bool(STUDY.alternatives),
         ],
         images=[
+            *[f"{UPDATED}/updated.png"] * HAS_OBSERVATIONS,
             *[f"{SERVICE_LIFE}/service_life.png"] * ASKS_SERVICE_LIFE,
             *[f"{SERVICE_LIFE}/alternatives.png"] * bool(STUDY.alternatives),
         ],
@@ -102,6 +105,7 @@ ANALYSIS_TARGETS = [
     *rules.sensitivity.output * STUDY.has_samples,
     *rules.service_life.output * ASKS_SERVICE_LIFE,
     *rules.alternatives.output * bool(STUDY.alternatives),
+    *rules.update.output * HAS_OBSERVATIONS,
     *rules.figures.output,
     REPORT,
     ANSWER,

@@ -58,6 +58,7 @@ def study_warnings(study: Study) -> list[str]:
     checked = {kind: list(_valid_cases(_as_written(study, kind))) for kind in kinds(study)}
     return [
         *_sweep_warnings(study),
+        *_mean_warnings(study),
         *(warning for cases in checked.values() for warning in _case_warnings(cases)),
         *_unused_warnings(study, [pair for cases in checked.values() for pair in cases]),
     ]
@@ -95,6 +96,13 @@ def _sweep_warnings(study: Study) -> Iterator[str]:
             f"the sweeps use values outside the distributions in `uncertain` "
             f"({', '.join(outside)})" + (f"; {cure}" if study.sweeps_at == "case" else "")
         )
+
+
+def _mean_warnings(study: Study) -> Iterator[str]:
+    is_alternative = bool(study.sampling.shared_with)
+    is_used = any(seen.kind == "count" for seen in study.observations)
+    if not is_used and not is_alternative and any(entry.mean_sd for entry in study.uncertain):
+        yield "mean_sd has no effect until `observations` has a count, such as 6 of 80"
 
 
 def _case_warnings(cases: list[tuple[Point, Case]]) -> Iterator[str]:

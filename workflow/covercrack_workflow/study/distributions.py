@@ -10,7 +10,7 @@ from covercrack import parameters
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
-from covercrack_workflow.study.entry_units import NUMBERS, in_documented_unit
+from covercrack_workflow.study.entry_units import NUMBERS, in_documented_unit, value_and_spread
 
 Family = Literal["uniform", "loguniform", "normal", "lognormal", "beta", "triangular"]
 
@@ -147,6 +147,12 @@ class Uncertain(Marginal):
         exclude=True,  # a stored study has the sd that it gives
         description="Coefficient of variation, in place of sd: 0.2 or `20 %` of the mean.",
     )
+    mean_sd: float | None = Field(
+        default=None,
+        exclude=True,  # Only an update reads it, so it changes no store.
+        description="How unsure the mean of the whole structure is, as a standard deviation. It is "
+        "a part of the distribution's own spread. A count in `observations` needs it.",
+    )
     source: str | None = Field(
         default=None,
         max_length=500,
@@ -182,7 +188,14 @@ class Uncertain(Marginal):
                 f"{name} is not continuous, so it cannot be uncertain; put it in `sweeps`"
             )
         # Inside a study, `info.data` has the blocks that come before `uncertain`.
-        converted = in_documented_unit(entry, (info.data or {}).get("case", {}))
+        case = (info.data or {}).get("case", {})
+        converted = in_documented_unit(entry, case)
+        if (mean_sd := entry.get("mean_sd")) is not None:
+            typical = entry.get("mean") or entry.get("high") or 0
+            try:
+                _, converted["mean_sd"] = value_and_spread(name, typical, mean_sd, case)
+            except ValueError as error:
+                raise ValueError(f"mean_sd of {error}") from None
         if isinstance(family := entry.get("distribution"), str):
             converted["distribution"] = re.sub(r"[-_ ]", "", family).lower()
         return converted

@@ -23,7 +23,11 @@ def in_documented_unit(entry: Mapping[str, Any], case: Mapping[str, Any]) -> dic
     """
     name, converted = entry["name"], dict(entry)
     written = {key: entry[key] for key in NUMBERS if entry.get(key) is not None}
-    _refuse_relative_sd(name, written)
+    if percent := _relative_sd(name, written.get("sd"), written.get("mean")):
+        raise ValueError(
+            f"{name}: `sd: {percent} %` may mean a share of the mean; for that write "
+            f"`cov: {percent} %`, and otherwise give sd as {_absolute(name)}"
+        )
     if name in CONTENTS:
         converted |= _contents(name, written, case)
     else:
@@ -37,22 +41,33 @@ def in_documented_unit(entry: Mapping[str, Any], case: Mapping[str, Any]) -> dic
     return converted
 
 
-def _refuse_relative_sd(name: str, written: Mapping[str, Any]) -> None:
+def value_and_spread(
+    name: str, value: Any, sd: Any, case: Mapping[str, Any]
+) -> tuple[float, float]:
+    """A value of a parameter and a standard deviation about it, in the parameter's own unit."""
+    if percent := _relative_sd(name, sd, value):
+        raise ValueError(f"{name}: {percent} % may mean a share; give the sd as {_absolute(name)}")
+    converted = in_documented_unit({"name": name, "mean": value, "sd": sd}, case)
+    if converted["sd"] <= 0:
+        raise ValueError(f"{name}: an sd must be above zero")
+    return converted["mean"], converted["sd"]
+
+
+def _relative_sd(name: str, sd: Any, mean: Any) -> str | None:
     """`sd: 20 %` is nearly always meant as a share of the mean, but its unit says otherwise."""
-    sd, mean = written.get("sd"), written.get("mean")
     if not isinstance(sd, str) or not (percent := _PERCENT.fullmatch(sd)):
-        return
+        return None
     same_unit = name in CONTENTS or (lookup(name).unit == "1" and _PERCENT.fullmatch(str(mean)))
     if same_unit and mean is not None:
         spread, centre = (number_and_unit(value, "%")[0] for value in (sd, mean))
         if spread < min(_LEAST_COV_PERCENT, centre):
-            return
+            return None
+    return percent[1]
+
+
+def _absolute(name: str) -> str:
     unit = lookup(name).unit
-    absolute = "a plain number" if unit == "1" else f"a number in {unit}"
-    raise ValueError(
-        f"{name}: `sd: {percent[1]} %` may mean a share of the mean; for that write "
-        f"`cov: {percent[1]} %`, and otherwise give sd as {absolute}"
-    )
+    return "a plain number" if unit == "1" else f"a number in {unit}"
 
 
 def _contents(name: str, written: Mapping[str, Any], case: Mapping[str, Any]) -> dict[str, Any]:

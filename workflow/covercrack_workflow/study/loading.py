@@ -11,6 +11,8 @@ from pydantic import ValidationError
 
 from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.study.case_table import with_table
+from covercrack_workflow.study.inspection import Inspection
+from covercrack_workflow.study.inspection_table import with_tables
 from covercrack_workflow.study.model import Study, as_list
 
 # In `overrides`, this key names the alternative to load in place of the study itself.
@@ -39,9 +41,12 @@ def _checked(given: dict[str, Any], path: Path, source: str) -> Study:
     try:
         if "sweeps" in given:
             given = given | {"sweeps": [with_table(s, path) for s in as_list(given["sweeps"])]}
+        if "observations" in given:
+            given = given | {"observations": with_tables(as_list(given["observations"]), path)}
         study = Study.model_validate(given)
         if study.service_life is not None:
             study.service_life.check(study.median_case(), study.uncertain)
+        Inspection.of(study).check(study)
     except ValidationError as error:
         raise InputError(f"{source}: {_explain(error)}") from None
     except InputError as error:

@@ -18,6 +18,7 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    ValidationInfo,
     field_validator,
     model_validator,
 )
@@ -28,7 +29,9 @@ from covercrack_workflow.study.case_table import CaseTable
 from covercrack_workflow.study.correlations import Correlation, copula_matrix
 from covercrack_workflow.study.designs import MAX_RUNS, Sampling, draw, run_count
 from covercrack_workflow.study.distributions import Uncertain
+from covercrack_workflow.study.inspection_table import Written
 from covercrack_workflow.study.length_scale import shared_length_scale
+from covercrack_workflow.study.observations import Observation, read_observation
 from covercrack_workflow.study.service_life import ServiceLife
 
 if TYPE_CHECKING:
@@ -69,6 +72,11 @@ class Study(BaseModel):
         default=[],
         max_length=MOST_ALTERNATIVES,
         description="Named variants, whose service lives are compared with the study's.",
+    )
+    observations: list[Observation] = Field(
+        default=[],
+        exclude=True,  # The stores do not hold them, so a change solves and refits nothing.
+        description="What an inspection found. The forecast is updated from it.",
     )
 
     @property
@@ -150,6 +158,15 @@ class Study(BaseModel):
             else entry
             for entry in as_list(uncertain)
         ]
+
+    @field_validator("observations", mode="before")
+    @classmethod
+    def _read_observations(cls, observations: Any, info: ValidationInfo) -> list[Observation]:
+        written = [
+            entry if isinstance(entry, Written) else Written(entry, f"entry {number}")
+            for number, entry in enumerate(as_list(observations), start=1)
+        ]
+        return [read_observation(w.entry, info.data.get("case", {}), w.place) for w in written]
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

@@ -20,13 +20,14 @@ Fraction = Annotated[float, BeforeValidator(lambda value: convert(value, "1"))]
 # The part of the built covers that may lie outside the simulated range, and count as at its end.
 # Thin covers cause the failures, so there it is a part of the target probability.
 THIN_TAIL, THICK_TAIL = 0.1, 0.1
+USUAL_TARGET = 0.1
 _SHORTEST_LIFE_DAYS = 200.0
 TABLES = ("probabilities", "covers", "covers_and_times", "least_cover", "target_passed")
 
 
-def usual_limit_width(case: Case) -> float:
-    """The limit width of a study that names none, in mm."""
-    return case.stop_width or 0.3
+def limit_width_of(question: "ServiceLife | None", case: Case) -> float:
+    """The crack width that counts as failure, in mm. A study without the block has one too."""
+    return (question and question.limit_width) or case.stop_width or 0.3
 
 
 class _Block(BaseModel):
@@ -58,7 +59,10 @@ class ServiceLife(_Block):
 
     design_life: Days = Field(gt=0, description="In days, or with a unit: `50 year`.")
     target_probability: Fraction = Field(
-        0.1, ge=0.001, le=0.5, description="Largest acceptable probability at the design life."
+        USUAL_TARGET,
+        ge=0.001,
+        le=0.5,
+        description="Largest acceptable probability at the design life.",
     )
     limit_width: Millimetres | None = Field(
         None,
@@ -74,7 +78,7 @@ class ServiceLife(_Block):
 
     def width(self, case: Case) -> float:
         """The crack width that counts as failure, in mm."""
-        return self.limit_width or usual_limit_width(case)
+        return limit_width_of(self, case)
 
     def check(self, case: Case, uncertain: Sequence[Marginal]) -> None:
         """Raise InputError if the study's runs could not answer the question."""

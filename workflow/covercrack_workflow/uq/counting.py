@@ -26,7 +26,9 @@ class Band:
         return (self.low > other.high) | (self.high < other.low)
 
 
-def binomial_interval(count: ArrayLike, total: float, confidence: float) -> tuple[Array, Array]:
+def binomial_interval(
+    count: ArrayLike, total: Array | float, confidence: float
+) -> tuple[Array, Array]:
     """The Clopper-Pearson interval of count / total. Neither need be a whole number."""
     hits = np.clip(np.asarray(count, dtype=float), 0, total)
     misses, tail = total - hits, (1 - confidence) / 2

@@ -15,7 +15,7 @@ from covercrack import Case
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.study.service_life import usual_limit_width
+from covercrack_workflow.study.service_life import limit_width_of
 from covercrack_workflow.uq.chaos import fitting
 from covercrack_workflow.uq.chaos.basis import Inputs, checked_inputs
 from covercrack_workflow.uq.chaos.observations import EXACT, Observations, event_times
@@ -129,7 +129,7 @@ def fit_surrogate(
 ) -> Surrogate:
     """Fit and validate every observed output. Without a `case`, only polynomials are fitted."""
     count, inputs = runs.sizes["run"], inputs_of(runs, uncertain)
-    limit_width = limit_width or (usual_limit_width(case) if case else None)
+    limit_width = limit_width or (limit_width_of(None, case) if case else None)
     evidence = Evidence.of(case, uncertain, runs, limit_width) if case else None
     stages = evidence.fit(np.ones(count, bool), fitting.REPLICATES, seed) if evidence else None
     events = _all_events(runs, limit_width, max(time for _, time in observed)) if case else {}

@@ -162,11 +162,13 @@ class Forecast:
         """[..., point, fit], from terms [point, term] and coefficients [..., term, fit]."""
         if isinstance(self._fits, slice):
             return terms @ coefficients[..., self._fits]
-        values = np.empty((*coefficients.shape[:-2], len(terms), 1))
-        for fit in np.unique(self._fits):
-            rows = np.flatnonzero(self._fits == fit)
-            values[..., rows, 0] = coefficients[..., fit] @ terms[rows].T
-        return values
+        order = np.argsort(self._fits, kind="stable")
+        fits, starts = np.unique(self._fits[order], return_index=True)
+        by_fit = np.ascontiguousarray(coefficients.T)
+        values = np.empty((len(terms), *coefficients.shape[:-2]))
+        for fit, rows in zip(fits, np.split(order, starts[1:]), strict=True):
+            values[rows] = terms[rows] @ by_fit[fit]
+        return np.ascontiguousarray(values.T)[..., None]
 
     @cached_property
     def _charge(self) -> Charge:

@@ -1,0 +1,147 @@
+"""An inspection's observations in words, and why they may give no update."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from covercrack_workflow.figures import labels
+from covercrack_workflow.report import words
+from covercrack_workflow.report.sections import Table
+from covercrack_workflow.study.observations import Observation
+from covercrack_workflow.updating.posterior import CONFLICT, Conflict
+from covercrack_workflow.updating.sections import BAR_CHLORIDE
+from covercrack_workflow.updating.update import LEAST_SECTIONS, LEAST_STRUCTURES, Obstacle, Update
+from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+
+QUANTITIES = {
+    "crack_width": "crack width",
+    "widest_crack": "widest crack",
+    BAR_CHLORIDE: "chloride at the bar",
+    INITIATION: "initiation",
+    CRACKING: "cracking",
+    LIMIT_WIDTH: "the limit width",
+    DELAMINATION: "delamination",
+}
+_MOST_NAMED = 3
+
+
+def described(seen: Observation) -> str:
+    """Such as `crack width of 0.15 mm at 22 years`."""
+    when = f" at {labels.span(seen.days)}" if seen.days else ""
+    if seen.kind == "count":
+        return f"{seen.found:.0f} of {seen.of} {seen.key}{when}"
+    if seen.kind == "answer":
+        return f"{'not ' * (not seen.found)}{seen.key}{when}"
+    name = QUANTITIES.get(seen.quantity, labels.name_of(seen.quantity))
+    return f"{name} of {seen.found:.4g}{_unit(seen)}{when}"
+
+
+def quoted(seen: Observation) -> str:
+    return f"“{described(seen)}” ({seen.place})"
+
+
+def why_there_is_no_update(result: Update) -> str | None:
+    if result.conflict:
+        return _conflict_words(result.conflict, result.caps)
+    return _obstacle_words(result.obstacle, result.withheld) if result.obstacle else None
+
+
+def _conflict_words(conflict: Conflict, caps: Mapping[str, float]) -> str:
+    """The finding, and what to check."""
+    seen, against = conflict.seen, conflict.against
+    if not against:
+        cause = "the model cannot produce it with the study's inputs"
+        cure = (
+            "Check its value, unit and time. If it is right, the study's distributions are too "
+            "narrow or wrong for this structure, or something acts that the model lacks, such as "
+            "an earlier crack from load or shrinkage."
+        )
+    else:
+        others = [quoted(other) for other in against[:_MOST_NAMED]]
+        others += [f"{len(against) - _MOST_NAMED} more"] * (len(against) > _MOST_NAMED)
+        cause = f"the model cannot produce it together with {labels.listed(others)}"
+        cure = "Check their values and times, and correct or remove the one that you trust least."
+        cure += " All single readings must be from one section." * (seen.kind != "count")
+    numbers = f"Its chance is under {100 * CONFLICT:g} %"
+    if seen.kind != "answer":
+        numbers += f", and the model gives {_range(seen, *conflict.expected, caps)}"
+    return f"Conflict: there is no update from {quoted(seen)}, since {cause}. {numbers}. {cure}"
+
+
+def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str]) -> str:
+    seen = quoted(obstacle.seen) if obstacle.seen else ""
+    match obstacle.cause:
+        case "surrogate":
+            return (
+                f"The update is refused: {seen} needs the surrogate of "
+                f"{QUANTITIES[obstacle.about]}. That is withheld: {withheld[obstacle.about]}."
+            )
+        case "width":
+            return (
+                f"The update is refused: the runs show widths only up to {obstacle.number:.3g} mm, "
+                f"so the surrogate does not know {seen}. Raise the duration or sampling.runs, and "
+                "let the runs go on to that width."
+            )
+        case "input":
+            return (
+                f"The update is withheld: it puts the {labels.name_of(obstacle.about)} of "
+                f"{words.percent(obstacle.number)} of the sections beyond that of the runs, where "
+                "the surrogate has not been tested. Widen its `uncertain` entry to that side, and "
+                "run the study again."
+            )
+    least = LEAST_SECTIONS if obstacle.cause == "sections" else LEAST_STRUCTURES
+    return (
+        f"The update is withheld: its effective sample size is {obstacle.number:.0f} "
+        f"{obstacle.cause}, and it needs {least}. The observations are too sharp for the sampler. "
+        "Check that no sd or model_error is too small, or leave out readings that repeat others."
+    )
+
+
+def observations_table(result: Update) -> Table:
+    rows = [
+        [
+            labels.sentence_case(described(seen)),
+            "the whole structure" if seen.kind == "count" else "that section",
+            _errors(seen),
+            _predicted(seen, result.expected.get(seen), result.caps),
+            _predicted(seen, result.fitted.get(seen), result.caps),
+            seen.place,
+        ]
+        for seen in result.inspection.observations
+    ]
+    return Table(
+        caption="The observations, and what the model gives for each: 90 % of its values, or the "
+        "probability of a yes or no",
+        header=["Found", "Tells about", "Errors", "Before", "After", "From"],
+        rows=rows,
+    )
+
+
+def _errors(seen: Observation) -> str:
+    if seen.kind == "answer":
+        return f"wrong in {100 * seen.wrong:g} %"
+    model = [f"model {100 * seen.model_error:g} %"] * (seen.kind != "input")
+    return ", ".join([f"sd {seen.sd:.3g}" if seen.sd else "binomial", *model])
+
+
+def _predicted(seen: Observation, draws: np.ndarray | None, caps: Mapping[str, float]) -> str:
+    if draws is None:
+        return "–"
+    if seen.kind == "answer":
+        return words.percent(float(np.clip((draws == seen.found).mean(), 1e-9, 1 - 1e-9)))
+    low, high = np.quantile(draws, [0.05, 0.95])
+    return _range(seen, low, high, caps)
+
+
+def _range(seen: Observation, low: float, high: float, caps: Mapping[str, float]) -> str:
+    if seen.of:
+        return f"{low * seen.of:.0f} to {high * seen.of:.0f} of {seen.of}"
+    cap = caps.get(seen.quantity, np.inf)
+    ends = (f"over {cap:.3g}" if end > cap else f"{end:.3g}" for end in (low, high))
+    return " to ".join(dict.fromkeys(ends)) + _unit(seen)
+
+
+def _unit(seen: Observation) -> str:
+    if seen.input:
+        return f" {labels.unit_of(seen.input)}".rstrip()
+    return " % of binder" if seen.quantity == BAR_CHLORIDE else " mm"

@@ -1,0 +1,318 @@
+"""The section of a study's report on the remaining life after an inspection."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from covercrack_workflow.figures import labels
+from covercrack_workflow.figures.updated import event_labels
+from covercrack_workflow.report import findings, words
+from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.service_life.answer import Interval
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.observations import STATES
+from covercrack_workflow.study.service_life import limit_width_of
+from covercrack_workflow.updating.next_measurement import USUAL_ERRORS, Measurement
+from covercrack_workflow.updating.outlooks import Outlook, moved
+from covercrack_workflow.updating.sections import BAR_CHLORIDE
+from covercrack_workflow.updating.update import Scope, Update
+from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+
+_TITLE = "After the inspection"
+_REST = "The other answers in this report are from before the inspection, and do not use it."
+_NOTABLE = 0.05  # a narrowing, or a share of the sections beyond the runs
+_DOUBTED = 0.25  # A yes or no gets a caution if it is this likely to be wrong.
+_MOST_MEASUREMENTS = 6
+
+
+def update_section(result: Update, study: Study) -> Section:
+    blocks: list[Block] = [_figure(result, study)] if result.before else []
+    table = findings.observations_table(result)
+    if why := findings.why_there_is_no_update(result):
+        return Section(title=_TITLE, cautions=[f"{why} {_REST}"], blocks=[*blocks, table])
+    texts: list[_Text] = []
+    if result.section and result.inspection.singles:
+        texts.append(_SectionText(result, study, result.section))
+    if result.structure:
+        texts.append(_StructureText(result, study, result.structure))
+    blocks += [text.lives() for text in texts]
+    blocks += [table, *(block for text in texts for block in text.details())]
+    return Section(
+        title=_TITLE,
+        cautions=_cautions(result, texts),
+        answer=[*(text.life() for text in texts), *(text.lessons() for text in texts), _REST],
+        blocks=[*blocks, *_remarks(result, study, texts)],
+    )
+
+
+class _Text(ABC):
+    """The sentences and tables of one scope."""
+
+    name: str
+    inputs_name: str
+    so_far: str  # the header of what had happened by the last inspection
+
+    def __init__(self, result: Update, study: Study, scope: Scope) -> None:
+        self.scope, self._result, self._study, case = scope, result, study, study.median_case()
+        self._question, self._event = result.question, result.event
+        self._target = f"{100 * result.question.target:g} %"
+        self._damage = {
+            INITIATION: "corroding steel",
+            CRACKING: f"a {case.cracking_width:g} mm crack",
+            LIMIT_WIDTH: f"a crack wider than {limit_width_of(study.service_life, case):g} mm",
+        }[self._event]
+        if self._event != INITIATION and (case.bars > 1 or case.section == "slab"):
+            self._damage += " or delaminated cover"
+        self._left = self._question.times[-1] - self._question.now
+
+    @abstractmethod
+    def life(self) -> str: ...
+
+    def lessons(self) -> str:
+        """Which inputs moved, and what to measure next."""
+        before, after = self.scope.before.inputs, self.scope.after.inputs
+        changes = [_change(name, before[name], after[name]) for name in moved(before, after)[:3]]
+        sentence = f"The observations moved none of {self.inputs_name} much."
+        if changes:
+            sentence = f"Of {self.inputs_name}, the observations moved {labels.listed(changes)}."
+        return f"{sentence} {self._next()}"
+
+    def lives(self) -> Table:
+        before, after, names = self.scope.before, self.scope.after, event_labels(self._study)
+        rows = [
+            [
+                names[event],
+                self._remaining(after, event),
+                self._remaining(before, event),
+                _chance(after.now[event]),
+                _chance(before.now[event]),
+            ]
+            for event in after.ends
+        ]
+        header = ["Event", "Time left", "Before the update", self.so_far, "Before the update"]
+        caption = f"{self.name}: {self._meaning()}, with {words.level(self._study)} intervals"
+        return Table(caption=caption, header=header, rows=rows)
+
+    def details(self) -> list[Block]:
+        before, after = self.scope.before.inputs, self.scope.after.inputs
+        changed = moved(before, after)
+        rows = [
+            [
+                labels.label(n),
+                _moments(before[n]),
+                _moments(after[n]),
+                "yes" if n in changed else "no",
+            ]
+            for n in dict.fromkeys([*changed, *after])
+        ]
+        caption = f"{labels.sentence_case(self.inputs_name)}: mean ± standard deviation"
+        blocks: list[Block] = [
+            Table(caption=caption, header=["Input", "Before", "After", "Moved"], rows=rows)
+        ]
+        if best := self.scope.measurements[:_MOST_MEASUREMENTS]:
+            caption = f"{self.name}: how far one more measurement should narrow its life"
+            rows = [
+                [labels.sentence_case(self._named(m)), f"{100 * m.narrowing:.0f} %"] for m in best
+            ]
+            blocks.append(Table(caption=caption, header=["Measurement", "Narrowing"], rows=rows))
+        return blocks
+
+    def _stated(self, subject: str, ending: str) -> str:
+        """The remaining life, as one or two sentences."""
+        after, now = self.scope.after, self._question.now
+        life, level = after.remaining(self._event), words.level(self._study)
+        if life.value == 0 and now:
+            certainty = "has no" if life.high == 0 else "probably has no"
+            sentence = f"{subject} {certainty} remaining life at the last inspection, at "
+            sentence += f"{labels.span(now)}. Its life ends {ending}."
+            if life.high > 0 and self._left:
+                sentence += f" The {level} interval reaches to {self._span(life.high)} more."
+            return sentence
+        if not self._left:
+            return (
+                f"{subject} has probably not reached the end of its life, which comes {ending}. "
+                "The runs end at the last inspection, so raise the duration to find what remains."
+            )
+        start = f"the last inspection, at {labels.span(now)}" if now else "the start of exposure"
+        sentence = f"{subject} has a remaining life of {self._remaining(after, self._event)} from "
+        sentence += f"{start}. Its life ends {ending}. "
+        if math.isinf(life.value):
+            end = labels.span(self._question.times[-1])
+            return f"{sentence}The runs end at {end}, and the interval is at {level}."
+        return f"{sentence}That is the median, with its {level} interval."
+
+    def _remaining(self, outlook: Outlook, event: str) -> str:
+        life = outlook.remaining(event)
+        value, low, high = map(self._span, (life.value, life.low, life.high))
+        if low == high:
+            return value
+        if math.isinf(life.value):
+            return f"{value} (or as little as {low})" if life.low else f"{value} (or possibly none)"
+        if life.value == 0:
+            return f"none (or up to {high})" if math.isfinite(life.high) else f"none (or {high})"
+        return f"{value} ({low.split()[0] if life.low else 0} to {high})"
+
+    def _span(self, days: float) -> str:
+        if days == 0:
+            return "none"
+        if math.isinf(days):
+            return f"over {self._span(self._left)}" if self._left else "not yet reached"
+        unit, length = labels.time_unit(self._question.times[-1])
+        number = days / length
+        return f"{number:.{0 if number >= 9.95 else 1 if number >= 0.095 else 2}f} {unit}"
+
+    def _next(self) -> str:
+        useful = [m for m in self.scope.measurements if m.narrowing >= _NOTABLE]
+        if not self.scope.measurements:
+            return "Its life has no spread within the runs for a further measurement to narrow."
+        if not useful:
+            return "No single further measurement would narrow its life much."
+        today = next((m for m in useful if not m.wait), useful[0])
+        sentence = (
+            f"To narrow its life most, take {self._named(today)}: that should cut the spread by "
+            f"about {100 * today.narrowing:.0f} %."
+        )
+        if useful[0] is not today:
+            later = labels.sentence_case(self._named(useful[0]))
+            sentence += f" {later} should cut it by {100 * useful[0].narrowing:.0f} %."
+        return sentence
+
+    def _named(self, measurement: Measurement) -> str:
+        name = measurement.quantity
+        state = {event: state for state, event in STATES.items()}.get(name)
+        mean = "mean " * (self.scope is self._result.structure)
+        what = {
+            "input": f"a measurement of the {mean}{labels.name_of(name)}",
+            "reading": f"a reading of the {findings.QUANTITIES.get(name)}",
+            "answer": f"a check of whether it is {state}",
+            "count": f"a count of {state} sections",
+        }[measurement.kind]
+        return what + f" {labels.span(measurement.wait)} later" * bool(measurement.wait)
+
+    @abstractmethod
+    def _meaning(self) -> str: ...
+
+
+class _SectionText(_Text):
+    name, inputs_name, so_far = "That section", "that section's inputs", "Probability so far"
+
+    def life(self) -> str:
+        label = next((o.section for o in self._result.inspection.singles if o.section), None)
+        subject = f"The inspected section{f' ({label})' if label else ''}"
+        sentences = [self._stated(subject, f"with {self._damage}")]
+        after = self.scope.after
+        left, so_far = after.until_target(self._event), _chance(after.now[self._event])
+        if left == 0:
+            sentences.append(f"The probability that it has already ended is {so_far}.")
+        elif math.isfinite(left):
+            sentences.append(
+                f"The probability of that passes {self._target} in {self._span(left)}."
+            )
+        elif self._left:
+            sentences.append(
+                f"The probability of that stays within {self._target} until the runs end."
+            )
+        if not self._result.structure:
+            sentences.append("This says nothing about the other sections of the structure.")
+        return " ".join(sentences)
+
+    def _meaning(self) -> str:
+        return "the median time from the last inspection to each event"
+
+
+class _StructureText(_Text):
+    name, inputs_name, so_far = "The whole structure", "the structure's means", "Share so far"
+
+    def life(self) -> str:
+        ending = f"when {self._target} of its sections have {self._damage}"
+        share = _chance(self.scope.after.now[self._event])
+        return f"{self._stated(self.name, ending)} At the last inspection that share was {share}."
+
+    def _meaning(self) -> str:
+        return f"the median time from the last inspection until {self._target} have each event"
+
+
+def _cautions(result: Update, texts: list[_Text]) -> list[str]:
+    cautions = []
+    for seen, draws in result.fitted.items():
+        if seen.kind == "answer" and (wrong := (draws != seen.found).mean()) >= _DOUBTED:
+            cautions.append(
+                f"Caution: {findings.quoted(seen)} is a surprise, and the update gives it a "
+                f"probability of {words.percent(wrong)} of being wrong. If you are sure of it, "
+                "give it `wrong: 0`."
+            )
+    for text in texts:
+        cautions += [
+            f"Caution: for {text.name.lower()}, the {labels.name_of(name)} lies beyond that of the "
+            f"runs in {words.percent(share)} of the draws. Raise sampling.runs."
+            for name, share in text.scope.after.beyond.items()
+            if share >= max(_NOTABLE, 2 * text.scope.before.beyond[name])
+        ]
+    if result.event != LIMIT_WIDTH:
+        cautions.append(
+            f"Caution: the remaining life ends with {findings.QUANTITIES[result.event]}, since "
+            f"the surrogate of the limit width is withheld: {result.withheld[LIMIT_WIDTH]}."
+        )
+    return cautions
+
+
+def _figure(result: Update, study: Study) -> Figure:
+    when = "before and after" if result.section else "before"
+    caption = (
+        f"The forecast {when} the inspection. A width is a median with its 90 % band, which is cut "
+        f"off where the runs stop. The limit state has its {words.level(study)} interval. A "
+        "reading has bars of two standard deviations. A yes is drawn at 100 %, and a no at 0 %."
+    )
+    return Figure(name="updated", caption=caption)
+
+
+def _remarks(result: Update, study: Study, texts: list[_Text]) -> list[str]:
+    sizes = [
+        f"{scope.effective_size:,.0f} of {scope.drawn:,} {noun}"
+        for scope, noun in ((result.section, "sections"), (result.structure, "structures"))
+        if scope
+    ]
+    remarks = [
+        "The update weights draws of the surrogate by Bayes' rule, and solves nothing. Its "
+        f"effective sample size is {labels.listed(sizes)}. The intervals hold what is unknown "
+        "of the inputs, and the surrogate's error. They do not hold a departure of the real "
+        "structure from the model after the inspection, such as a repair or a change of exposure."
+    ]
+    if result.structure:
+        remarks.append(
+            "The whole structure is updated from the counts alone, which must be of sections that "
+            "were not chosen for their damage. A section's own readings do not move it."
+        )
+    if any(seen.quantity == BAR_CHLORIDE for seen in result.inspection.singles):
+        remarks.append(
+            "Chloride at the bar is compared with what ingress alone brings there. Rust and cracks "
+            "change the content, so the sample must be sound concrete from against the bar."
+        )
+    if any(text.scope.measurements for text in texts):
+        width, content = USUAL_ERRORS.values()
+        remarks.append(
+            "A narrowing is the expected cut in the standard deviation of the life, up to the end "
+            "of the runs. A further reading has the sd of the last of its kind, or else an assumed "
+            f"{width:g} mm for a width and {content:g} % of binder for chloride. An input's error "
+            "is assumed to be a third of its standard deviation before the inspection."
+        )
+    remarks += [
+        f"{labels.sentence_case(findings.QUANTITIES[event])} is left out, since {why}."
+        for event, why in result.withheld.items()
+        if event == CRACKING or (event == DELAMINATION and study.median_case().section == "slab")
+    ]
+    return remarks
+
+
+def _chance(chance: Interval) -> str:
+    return words.chance(chance.value, chance.low, chance.high)
+
+
+def _moments(draws: np.ndarray) -> str:
+    return f"{draws.mean():.3g} ± {draws.std():.2g}"
+
+
+def _change(name: str, before: np.ndarray, after: np.ndarray) -> str:
+    moved_to = f"{_moments(after)} {labels.unit_of(name)}".rstrip()
+    return f"the {labels.name_of(name)} from {_moments(before)} to {moved_to}"

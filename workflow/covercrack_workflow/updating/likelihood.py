@@ -1,0 +1,104 @@
+"""How probable an observation is, given what the surrogate predicts for it.
+
+The surrogate's own error is in the prediction: each section has one draw of the fit and of the
+scatter about it. The errors of the measurement and of the model are added here.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+from scipy.special import ndtr
+
+from covercrack_workflow.study.observations import Observation
+
+Array = NDArray[np.float64]
+
+_LEAST_SHARE = 1e-6
+_LEAST_MODEL_ERROR = 1e-3  # With none, the beta-binomial distribution is the binomial one.
+_LARGEST_SUM = 2000  # Counts up to this are summed term by term.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A measured number with a normal error."""
+
+    found: float
+    sd: float
+
+    def log_density(self, predicted: Array, at_its_word: bool) -> Array:
+        return -(((self.found - predicted) / self.sd) ** 2) / 2
+
+    def chance(self, predicted: Array, weights: Array) -> float:
+        """Of a result that lies as far out as this one, on either side."""
+        below = float(weights @ ndtr((self.found - predicted) / self.sd))
+        return 2 * max(min(below, 1 - below), 0)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A yes or no. Its chance of being wrong holds the errors of the inspector and of the model."""
+
+    found: float
+    wrong: float
+
+    def log_density(self, predicted: Array, at_its_word: bool) -> Array:
+        wrong = 0.0 if at_its_word else self.wrong
+        unlike = math.log(wrong) if wrong else -math.inf
+        return np.where(predicted == self.found, math.log1p(-wrong), unlike)
+
+    def chance(self, predicted: Array, weights: Array) -> float:
+        """That it is true. An answer that could only be a mistake is a conflict."""
+        return float(weights @ (predicted == self.found))
+
+
+@dataclass(frozen=True)
+class Count:
+    """Sections in some state, of those examined. The prediction is their share in the structure.
+
+    It is binomial about a share whose odds are off by the model error, which makes it
+    beta-binomial. So no count, however large, is trusted more than the model is.
+    """
+
+    found: int
+    of: int
+    model_error: float
+
+    def log_density(self, predicted: Array, at_its_word: bool) -> Array:
+        return stats.betabinom.logpmf(self.found, self.of, *self._shapes(predicted))
+
+    def chance(self, predicted: Array, weights: Array) -> float:
+        shares, which = np.unique(predicted, return_inverse=True)
+        weights, shapes = np.bincount(which, weights), self._shapes(shares)
+        if self.found > _LARGEST_SUM:  # The model error then outweighs that of counting.
+            below = above = float(weights @ stats.beta.cdf(self.found / self.of, *shapes))
+        else:
+            each = (
+                stats.betabinom.pmf(np.arange(self.found + 1)[:, None], self.of, *shapes) @ weights
+            )
+            below, above = each.sum(), each[:-1].sum()
+        return float(np.clip(2 * min(below, 1 - above), 0, 1))
+
+    def _shapes(self, predicted: Array) -> tuple[Array, Array]:
+        share = np.clip(predicted, _LEAST_SHARE, 1 - _LEAST_SHARE)
+        variance = max(self.model_error, _LEAST_MODEL_ERROR) ** 2  # of the logarithm of the odds
+        return 1 / (variance * (1 - share)), 1 / (variance * share)
+
+
+Likelihood = Reading | Answer | Count
+
+
+def likelihood_of(seen: Observation, among: Sequence[Observation]) -> Likelihood:
+    if seen.of is not None:
+        return Count(int(seen.found), seen.of, seen.model_error)
+    if seen.sd is None:
+        return Answer(seen.found, seen.wrong)
+    if seen.kind == "input":
+        return Reading(seen.found, seen.sd)
+    # Repeated readings share one model error. This much for each leaves it whole in their mean.
+    repeats = [o.found for o in among if (o.quantity, o.days) == (seen.quantity, seen.days)]
+    model = seen.model_error * float(np.mean(repeats)) * math.sqrt(len(repeats))
+    return Reading(seen.found, math.hypot(seen.sd, model))

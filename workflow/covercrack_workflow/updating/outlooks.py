@@ -1,0 +1,175 @@
+"""What weighted sections or structures say: probabilities, bands, lives and inputs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from covercrack_workflow.service_life.answer import Interval
+from covercrack_workflow.study.shared_means import Sharing
+from covercrack_workflow.updating.sampler import Outcomes
+from covercrack_workflow.updating.sections import Model, Sections
+from covercrack_workflow.uq.counting import Band, binomial_interval
+from covercrack_workflow.uq.curves import QUANTILES
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Question:
+    times: Array  # days, up to the duration
+    now: float  # the day of the last inspection
+    confidence: float
+    target: float  # the probability, or the share of the sections, that is just acceptable
+
+    @property
+    def levels(self) -> list[float]:
+        return [0.5, (1 - self.confidence) / 2, (1 + self.confidence) / 2]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Of one series against time, as in the prior's bands."""
+
+    mean: Band
+    quantiles: Array  # [level, time]
+    exact_below: Array
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """For one section, or for the whole structure. Each draw is equally likely.
+
+    A section's life ends with an event. A structure's ends when the target share of its sections
+    have had that event. Its probabilities are shares of its sections, and its inputs are means.
+    """
+
+    question: Question
+    probabilities: dict[str, Band]
+    now: dict[str, Interval]  # the probabilities at the last inspection
+    ends: dict[str, Array]  # [draw]: the day on which the life ends; infinite after the duration
+    inputs: dict[str, Array]  # [draw]
+    beyond: dict[str, float]  # for each input, the share of the sections that lie beyond the runs
+    bands: dict[str, Spread]
+
+    def remaining(self, event: str) -> Interval:
+        """Days from the last inspection: the median and its interval. Zero if it is over."""
+        return Interval(*self._left(event, self.question.levels))
+
+    def until_target(self, event: str) -> float:
+        """Days until the probability that the life is over passes the target."""
+        return self._left(event, [self.question.target])[0]
+
+    def over(self, event: str) -> float:
+        """The probability that the life was over at the last inspection."""
+        return float((self.ends[event] <= self.question.now).mean())
+
+    def _left(self, event: str, levels: list[float]) -> list[float]:
+        days = np.quantile(self.ends[event], levels, method="inverted_cdf")
+        return list(np.maximum(days - self.question.now, 0).tolist())
+
+
+def section_outlook(
+    sections: Sections, rows: NDArray[np.int_], question: Question, series: list[str]
+) -> Outlook:
+    """`rows` are the sections' rows in their pool, which tell the copies of one section."""
+    errors, model = _Errors(sections.fits, rows), sections.model
+    times, probabilities, now = np.append(question.times, question.now), {}, {}
+    for name, days in sections.days.items():
+        value, variance = errors.of_mean((days[:, None] <= times).astype(float))
+        worth = np.minimum(value * (1 - value) / np.maximum(variance, 1e-300), errors.count)
+        worth = np.where((value > 0) & (value < 1), worth, errors.count)
+        band = Band(value, *binomial_interval(value * worth, worth, question.confidence))
+        probabilities[name], now[name] = _apart(band)
+    bands = {}
+    for name in series:
+        cap = model.caps[name]
+        values = np.minimum([sections.amount(name, day) for day in question.times], cap)
+        mean, variance = errors.of_mean(values.T)
+        margin = stats.norm.ppf((1 + question.confidence) / 2) * np.sqrt(variance)
+        bands[name] = Spread(
+            Band(mean, np.maximum(mean - margin, 0), mean + margin),
+            np.quantile(values, QUANTILES, axis=1),
+            np.where((values >= cap).any(axis=1), cap, np.inf),
+        )
+    ends = {n: np.where(days > model.duration, np.inf, days) for n, days in sections.days.items()}
+    beyond = dict(zip(model.ranges, sections.beyond_the_runs().mean(axis=0), strict=True))
+    return Outlook(question, probabilities, now, ends, sections.inputs, beyond, bands)
+
+
+def structure_outlook(
+    model: Model, sharing: Sharing, found: Outcomes, question: Question
+) -> Outlook:
+    """`found` holds equally likely structures. Their shares are at the times, and then at `now`."""
+    probabilities, now, ends = {}, {}, {}
+    times = np.append(question.times, question.now)
+    order = np.argsort(times)
+    for name in model.events:
+        mean = found[name].mean(axis=0)
+        _, low, high = np.quantile(found[name], question.levels, axis=0)
+        band = Band(mean, np.minimum(low, mean), np.maximum(high, mean))
+        probabilities[name], now[name] = _apart(band)
+        ends[name] = _passing(times[order], found[name][:, order], question.target)
+    means = {
+        name: scale.mean(shared, loading)
+        for (name, scale), shared, loading in zip(
+            sharing.scales.items(), found["shared"].T, sharing.loadings, strict=True
+        )
+        if loading
+    }
+    beyond = dict(zip(model.ranges, found["beyond"].mean(axis=0), strict=True))
+    return Outlook(question, probabilities, now, ends, means, beyond, {})
+
+
+def shift(before: Array, after: Array) -> tuple[float, float]:
+    """How far an input moved, in its earlier standard deviations, and its new one over that."""
+    if np.ptp(before) <= 1e-9 * np.abs(before).max():
+        return 0.0, 1.0
+    return float((after.mean() - before.mean()) / before.std()), float(after.std() / before.std())
+
+
+def moved(before: Mapping[str, Array], after: Mapping[str, Array]) -> list[str]:
+    """The inputs that moved by a quarter of their spread, or lost as much of it. Most first."""
+    shifts = {name: shift(before[name], after[name]) for name in after}
+    sizes = {name: max(abs(distance), 1 - ratio) for name, (distance, ratio) in shifts.items()}
+    return sorted((name for name in sizes if sizes[name] >= 0.25), key=lambda name: -sizes[name])
+
+
+class _Errors:
+    """The variance of a mean over sections: that between the fits, and that of sampling."""
+
+    def __init__(self, fits: NDArray[np.int_], rows: NDArray[np.int_]) -> None:
+        _, which, copies = np.unique(rows, return_inverse=True, return_counts=True)
+        self._copies = copies[which]
+        self._members = (np.unique(fits)[:, None] == fits).astype(float)  # [fit, section]
+        self.count = len(rows) / self._copies.mean()  # the effective number of sections
+
+    def of_mean(self, values: Array) -> tuple[Array, Array]:
+        """From [section, time]."""
+        mean, total = values.mean(axis=0), len(values)
+        off, sizes = values - mean, self._members.sum(axis=1)
+        noise = self._members @ (self._copies[:, None] * off**2)
+        # The means of the fits also differ by their own sampling error, which is taken out.
+        between = (1 / sizes) @ ((self._members @ off) ** 2 - noise) / total
+        return mean, np.maximum(between, 0) + noise.sum(axis=0) / total**2
+
+
+def _apart(band: Band) -> tuple[Band, Interval]:
+    """All but the last time, and the last."""
+    return band[:-1], Interval(*(float(edge[-1]) for edge in (band.value, band.low, band.high)))
+
+
+def _passing(times: Array, shares: Array, target: float) -> Array:
+    """When each row of shares [draw, time] reaches the target."""
+    after = (shares < target).sum(axis=1)
+    rows, late, early = (
+        np.arange(len(shares)),
+        np.minimum(after, len(times) - 1),
+        np.maximum(after - 1, 0),
+    )
+    part = (target - shares[rows, early]) / np.maximum(
+        shares[rows, late] - shares[rows, early], 1e-12
+    )
+    return np.where(after < len(times), times[early] + part * (times[late] - times[early]), np.inf)

@@ -1,0 +1,113 @@
+"""Sections that are drawn from the surrogate, and what an inspection would find in them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.observations import Observation
+from covercrack_workflow.study.shared_means import InputScale
+from covercrack_workflow.uq import runs as sample
+from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.outcomes import SERIES
+from covercrack_workflow.uq.population import Population
+from covercrack_workflow.uq.staged.features import trusted_range
+from covercrack_workflow.uq.staged.model import Forecast, StagedModel
+from covercrack_workflow.uq.surrogate import Surrogate
+
+Array = NDArray[np.float64]
+
+EVENTS = (INITIATION, CRACKING, LIMIT_WIDTH, DELAMINATION)
+BAR_CHLORIDE = "bar_chloride"
+
+
+@dataclass(frozen=True)
+class Model:
+    """The stages, and how far the runs vouch for them."""
+
+    stages: StagedModel
+    scales: dict[str, InputScale]
+    events: tuple[str, ...]  # those that are validated, in their order
+    caps: dict[str, float]  # for each validated series, the value at which the first runs stop
+    ranges: dict[str, tuple[float, float]]  # of each input
+    clipped: dict[str, tuple[float, float]]  # A built cover counts as at the end of this range.
+
+    @classmethod
+    def of(cls, study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Self:
+        stages, built = surrogate.stages, Population.of(study).built
+        assert stages is not None
+        caps = {}
+        for name in SERIES:
+            if name not in surrogate.withheld_curves:
+                last, _ = sample.series_at(runs, name, np.array([stages.case.duration]))
+                caps[name] = float(last[sample.stopped(runs)].min(initial=np.inf))
+        clipped = {e.name: e.support() for e in study.uncertain if built and e.name == "cover"}
+        return cls(
+            stages,
+            {entry.name: InputScale.of(entry, built) for entry in study.uncertain},
+            tuple(name for name in EVENTS if name not in surrogate.withheld_stages),
+            caps,
+            {e.name: trusted_range(e, runs[e.name].values) for e in study.uncertain} | clipped,
+            clipped,
+        )
+
+    @property
+    def duration(self) -> float:
+        return self.stages.case.duration
+
+    @property
+    def draws(self) -> NDArray[np.int_]:
+        """The numbers of the fits that are draws of the surrogate's error."""
+        stage = self.stages.ingress or self.stages.damage
+        return np.arange(1, stage.coefficients.shape[-1] if stage else 2)
+
+
+@dataclass(frozen=True)
+class Sections:
+    """Each has its inputs, one draw of the fit and its own scatter about that fit."""
+
+    model: Model
+    scores: Array  # [section, input]
+    fits: NDArray[np.int_]
+    scatter: Array  # [section, link]
+
+    @cached_property
+    def inputs(self) -> dict[str, Array]:
+        scales = self.model.scales
+        return {name: scales[name].at(z) for name, z in zip(scales, self.scores.T, strict=True)}
+
+    @cached_property
+    def days(self) -> dict[str, Array]:
+        """To each validated event. None comes before the one that leads to it."""
+        days, latest = {}, np.zeros(1)
+        for name in self.model.events:
+            days[name] = latest = np.maximum(latest, self._forecast.event(name)[:, 0])
+        return days
+
+    def amount(self, name: str, day: float) -> Array:
+        """A series, or the content on the bar."""
+        if name == BAR_CHLORIDE:
+            return self._forecast.bar_content(day)[:, 0]
+        return self._forecast.series(name, day)[:, 0]
+
+    def shows(self, seen: Observation) -> Array:
+        """What a faultless inspection would find. A yes is 1, and a no is 0."""
+        if seen.kind == "input":
+            return self.inputs[seen.quantity]
+        if seen.kind == "reading":
+            return self.amount(seen.quantity, seen.days)
+        return (self.days[seen.quantity] <= seen.days).astype(float)
+
+    def beyond_the_runs(self) -> Array:
+        """[section, input]: 1 where the input lies outside the range that the runs vouch for."""
+        pairs = [(self.inputs[name], *ends) for name, ends in self.model.ranges.items()]
+        return np.column_stack([(x < low) | (x > high) for x, low, high in pairs]).astype(float)
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        held = {n: np.clip(self.inputs[n], *ends) for n, ends in self.model.clipped.items()}
+        return Forecast(self.model.stages, self.inputs | held, self.fits, self.scatter.T)

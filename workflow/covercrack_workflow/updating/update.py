@@ -1,0 +1,217 @@
+"""One update: what is refused, what conflicts, and the forecast before and after."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from covercrack_workflow.study.inspection import Inspection
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.observations import Observation
+from covercrack_workflow.study.service_life import USUAL_TARGET
+from covercrack_workflow.updating import next_measurement, posterior
+from covercrack_workflow.updating.next_measurement import Measurement
+from covercrack_workflow.updating.outlooks import (
+    Outlook,
+    Question,
+    section_outlook,
+    structure_outlook,
+)
+from covercrack_workflow.updating.posterior import Conflict, Structures, Weighing
+from covercrack_workflow.updating.sampler import resampled
+from covercrack_workflow.updating.sections import BAR_CHLORIDE, Model
+from covercrack_workflow.uq import runs as sample
+from covercrack_workflow.uq.counting import effective_count
+from covercrack_workflow.uq.limit_states import DELAMINATION, INITIATION
+from covercrack_workflow.uq.surrogate import Surrogate
+
+# The least effective sample sizes for a result.
+LEAST_SECTIONS, LEAST_STRUCTURES = 200, 40
+MOST_BEYOND = 0.2  # of the updated sections may have an input beyond the runs
+_DRAWS = 4096
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """Why there is no update, other than a conflict."""
+
+    cause: Literal["surrogate", "width", "input", "sections", "structures"]
+    about: str = ""  # an output or an input
+    number: float = 0.0  # the widest crack of the runs, the share beyond them, or the sample size
+    seen: Observation | None = None
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The answer for one section, or for the whole structure."""
+
+    before: Outlook
+    after: Outlook
+    effective_size: float
+    drawn: int
+    measurements: list[Measurement]
+
+
+@dataclass
+class Update:
+    """Without a `section` there is a `conflict` or an `obstacle`. Counts give a `structure`."""
+
+    inspection: Inspection
+    question: Question
+    withheld: dict[str, str]  # why the surrogate does not give an event or a series
+    before: Outlook | None = None  # of any section
+    section: Scope | None = None
+    structure: Scope | None = None
+    conflict: Conflict | None = None
+    obstacle: Obstacle | None = None
+    caps: dict[str, float] = field(default_factory=dict)  # No run shows a series beyond its cap.
+    # What the model gives for each observation, as equally likely draws.
+    expected: dict[Observation, np.ndarray] = field(default_factory=dict)
+    fitted: dict[Observation, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def event(self) -> str:
+        """The last limit state that the surrogate gives. The remaining life ends with it."""
+        assert self.before is not None
+        return _last_limit_state(list(self.before.ends))
+
+
+def update(study: Study, runs: xr.Dataset, surrogate: Surrogate, inspection: Inspection) -> Update:
+    """`runs` are the sample's random runs. The same study and seed give the same numbers."""
+    duration, stored = study.median_case().duration, runs["time"].values
+    question = Question(
+        np.append(stored[stored < duration], duration),
+        inspection.last_day,
+        study.analysis.confidence,
+        study.service_life.target_probability if study.service_life else USUAL_TARGET,
+    )
+    series = {n: why for n, why in surrogate.withheld_curves.items() if not n.endswith("_time")}
+    result = Update(inspection, question, surrogate.withheld_stages | series)
+    result.obstacle = _refusal(inspection.observations, result.withheld)
+    if result.obstacle is None:
+        _Updater(study, runs, surrogate, result).run()
+    if result.obstacle or result.conflict:
+        result.section = result.structure = None
+        result.fitted.clear()
+    return result
+
+
+def _refusal(observations: Sequence[Observation], withheld: dict[str, str]) -> Obstacle | None:
+    for seen in observations:
+        # All else follows initiation, which is also what vouches for the content on the bar.
+        needed = INITIATION if seen.input or seen.quantity == BAR_CHLORIDE else seen.quantity
+        for output in (needed, INITIATION):
+            if output in withheld:
+                return Obstacle("surrogate", output, seen=seen)
+    return None
+
+
+def _last_limit_state(events: Sequence[str]) -> str:
+    return [event for event in events if event != DELAMINATION][-1]
+
+
+class _Updater:
+    """Fills in a result, as far as the observations allow."""
+
+    def __init__(
+        self, study: Study, runs: xr.Dataset, surrogate: Surrogate, result: Update
+    ) -> None:
+        self._runs, self._result, self._question = runs, result, result.question
+        self._model, self._sharing = (
+            Model.of(study, runs, surrogate),
+            result.inspection.sharing(study),
+        )
+        self._event = _last_limit_state(self._model.events)
+        self._rng = np.random.default_rng(study.sampling.seed)
+        self._counts = sorted(result.inspection.counts, key=lambda seen: seen.days)
+        self._singles = sorted(result.inspection.singles, key=lambda o: (not o.input, o.days))
+
+    def run(self) -> None:
+        model, result = self._model, self._result
+        structures = Structures.unseen(model, self._sharing)
+        weighing = posterior.draw_sections(model, structures, self._singles, self._rng)
+        rows = np.arange(2 * _DRAWS)
+        drawn = structures.sections(model, weighing.pool.points[rows])
+        result.before = section_outlook(drawn, rows, self._question, self._observed_series())
+        result.caps, result.expected = model.caps, _shown(weighing, rows)
+        result.conflict = weighing.conflict_with_the_prior()
+        result.obstacle = None if result.conflict else self._too_wide()
+        if self._counts and not self._is_stopped():
+            structures = self._weigh_structures() or structures
+            weighing = posterior.draw_sections(model, structures, self._singles, self._rng)
+        if not self._is_stopped():
+            self._weigh_sections(weighing, structures)
+
+    def _weigh_structures(self) -> Structures | None:
+        model, result, question = self._model, self._result, self._question
+        times = np.append(question.times, question.now)
+        weighing = posterior.draw_structures(model, self._sharing, self._counts, times, self._rng)
+        before = structure_outlook(model, self._sharing, weighing.pool.outcomes, question)
+        result.expected |= _shown(weighing, np.arange(len(weighing.pool.points)))
+        result.conflict = posterior.weigh_structures(weighing)
+        if result.conflict:
+            return None
+        weights = weighing.weights()
+        rows, size = resampled(weights, _DRAWS, self._rng), effective_count(weights)
+        found = {name: part[rows] for name, part in weighing.pool.outcomes.items()}
+        after = structure_outlook(model, self._sharing, found, question)
+        examined = self._counts[-1].of or 0
+        best = next_measurement.for_a_structure(
+            found, before, after, self._event, examined, self._rng
+        )
+        result.structure = Scope(before, after, size, len(weights), best)
+        result.fitted |= _shown(weighing, rows)
+        result.obstacle = _beyond_the_runs(after)
+        if size < LEAST_STRUCTURES:
+            result.obstacle = Obstacle("structures", number=size)
+        return Structures.counted(weighing, self._sharing)
+
+    def _weigh_sections(self, weighing: Weighing, structures: Structures) -> None:
+        model, result = self._model, self._result
+        assert result.before is not None
+        if conflict := posterior.weigh_sections(weighing):
+            result.conflict = replace(conflict, against=conflict.against or self._counts)
+            return
+        weights, points = weighing.weights(), weighing.pool.points
+        rows, size = resampled(weights, _DRAWS, self._rng), effective_count(weights)
+        drawn = structures.sections(model, points[rows])
+        after = section_outlook(drawn, rows, self._question, list(model.caps))
+        best = next_measurement.for_a_section(
+            drawn, result.before, after, self._event, self._singles, self._rng
+        )
+        result.section = Scope(result.before, after, size, len(weights), best)
+        result.fitted |= _shown(weighing, rows)
+        result.obstacle = _beyond_the_runs(after)
+        parents = effective_count(np.bincount(structures.chosen(points), weights))
+        if size < LEAST_SECTIONS:
+            result.obstacle = Obstacle("sections", number=size)
+        elif self._counts and parents < LEAST_STRUCTURES:
+            result.obstacle = Obstacle("structures", number=parents)
+
+    def _is_stopped(self) -> bool:
+        return bool(self._result.conflict or self._result.obstacle)
+
+    def _observed_series(self) -> list[str]:
+        """The widths that were read, or else the crack width."""
+        read = [seen.quantity for seen in self._singles if seen.quantity in self._model.caps]
+        return [name for name in self._model.caps if name in (read or ["crack_width"])]
+
+    def _too_wide(self) -> Obstacle | None:
+        for seen in self._singles:
+            if seen.quantity in self._model.caps:
+                last, _ = sample.series_at(self._runs, seen.quantity, self._question.times[-1:])
+                widest = min(float(last.max()), self._model.caps[seen.quantity])
+                if seen.found > widest * (1 + 1e-6):
+                    return Obstacle("width", seen.quantity, widest, seen)
+        return None
+
+
+def _shown(weighing: Weighing, rows: np.ndarray) -> dict[Observation, np.ndarray]:
+    return {seen: weighing.shown(index)[rows] for index, seen in enumerate(weighing.observations)}
+
+
+def _beyond_the_runs(after: Outlook) -> Obstacle | None:
+    name = max(after.beyond, key=after.beyond.__getitem__)
+    return Obstacle("input", name, after.beyond[name]) if after.beyond[name] > MOST_BEYOND else None
