@@ -37,7 +37,7 @@ dependencies:
   - snakemake-minimal >=9.21,<10
   - snakemake-executor-plugin-slurm >=2.7.1,<3
   - threadpoolctl >=3.5
-  - xarray >=2025.8
+  - xarray >=2026.4
   - zarr >=3.1.1
   # For the tests.
   - hypothesis
