@@ -31,6 +31,7 @@ dependencies:
   - pydantic >=2.11
   - pygments
   - pyyaml >=6.0.3
+  - rich >=13.7
   - salib >=1.5.2
   - scipy >=1.15
   - seaborn >=0.13.2
@@ -41,7 +42,9 @@ dependencies:
   - zarr >=3.1.1
   # For the tests.
   - hypothesis
+  - ipykernel
   - jsonschema
+  - nbclient
   - psutil
   - pytest
   - pip

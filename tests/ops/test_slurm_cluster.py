@@ -149,13 +149,23 @@ def test_separate_copies_are_refused_and_the_retry_asks_for_more(tmp_path):
     assert int(second["memory"].removesuffix("M")) == 2 * int(first["memory"].removesuffix("M"))
 
 
-def test_a_job_that_preemption_cancels_is_submitted_again(tmp_path, local):
+def test_a_job_that_preemption_cancels_is_submitted_again_and_counted(tmp_path, local):
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(PLANE))
+    command = [Path(sys.executable).with_name("covercrack"), "run", "study.yaml", "stores"]
+    command += ["--profile", "slurm", *TEST_CLUSTER]
     with ThreadPoolExecutor() as background:
-        study = background.submit(sweeps, tmp_path, PLANE, "--profile", PROFILE, *TEST_CLUSTER)
+        study = background.submit(
+            subprocess.run, command, cwd=tmp_path, capture_output=True, text=True, timeout=600
+        )
         while not study.done() and [j["state"] for j in simulation_jobs(tmp_path)] != ["RUNNING"]:
             time.sleep(0.2)
         subprocess.run(["srun", "--partition=urgent", "--cpus-per-task=2", "true"], check=True)
-        cluster = study.result()
+        done = study.result()
 
+    assert done.returncode == 0, done.stderr
+    assert "0 of 2 runs, 0 failed, waiting for the first job\n" in done.stderr
+    assert "2 of 2 runs, 0 failed" in done.stderr
+    assert "rule simulate" not in done.stderr and "The job" not in done.stderr
+    cluster = xr.open_zarr(tmp_path / "results/study/sweeps.zarr")
     assert [job["state"] for job in simulation_jobs(tmp_path)] == ["PREEMPTED", "COMPLETED"]
     xr.testing.assert_equal(cluster["crack_width"], local["crack_width"])

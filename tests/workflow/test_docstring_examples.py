@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from covercrack_workflow import cache, stores
+from covercrack_workflow.api import results
 from covercrack_workflow.figures import run
 from covercrack_workflow.uq import stored
 
@@ -13,7 +14,7 @@ STORES = Path(__file__).parents[1] / "compatibility/release/stores.zip"
 
 
 @pytest.mark.filterwarnings("ignore:.*predicts poorly")
-@pytest.mark.parametrize("module", [cache, stores, stored, run])
+@pytest.mark.parametrize("module", [cache, stores, stored, run, results])
 def test_the_examples_run(module, tmp_path, monkeypatch):
     with zipfile.ZipFile(STORES) as archive:
         archive.extractall(tmp_path)

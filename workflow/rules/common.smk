@@ -68,7 +68,8 @@ def planned_batches(wildcards):
         cores = (workflow.resource_settings.cores or 1) if workflow.local_exec else None
         with plain_errors():
             plan = PLANNER.plan(*key, cores)
-        logger.info(plan.summary())
+        # `covercrack run` takes the plan from this record, to count its runs.
+        logger.info(plan.summary(), extra={"plan": plan})
         for warning in plan.warnings:
             logger.warning(f"warning: {warning}")
         if plan.outdated:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from covercrack import InputError
-from covercrack_workflow.cli.run import snakemake_command
+from covercrack_workflow.cli.run import snakemake_options
 from covercrack_workflow.pipeline.settings import read_settings
 from covercrack_workflow.study.loading import load_study
 from snakemake.cli import parse_args, parse_config
@@ -20,8 +20,8 @@ sampling: {runs: 4, seed: 7}
 def study_with(project, *options):
     """The study as the Snakefile would read it."""
     project.write(STUDY)
-    command = snakemake_command(Path("study.yaml"), list(options))
-    config = parse_config(parse_args(command[command.index("snakemake") + 1 :])[1].config)
+    command = snakemake_options(Path("study.yaml"), list(options))
+    config = parse_config(parse_args(command)[1].config)
     return load_study("study.yaml", read_settings(config, [], config, Path()).overrides)
 
 

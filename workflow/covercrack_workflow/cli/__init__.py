@@ -14,6 +14,8 @@ _COMMANDS = {
     "init": "Write a commented study file to start from.",
     "check": "Validate a study, and say how much is left to solve.",
     "run": "Run a study with Snakemake, from any folder.",
+    "status": "Count a study's runs that are solved, left and failed.",
+    "clean": "List the cached runs that no study in this folder uses.",
     "fit": "Fit measured chloride profiles.",
     "plot": "Draw a run's chloride, rust and cracks.",
     "export": "Write a run's fields for ParaView.",

@@ -6,12 +6,11 @@ import sys
 from pathlib import Path
 
 from covercrack_workflow.cache import RESULTS
-from covercrack_workflow.pipeline.design import expand
+from covercrack_workflow.cli.words import counted, duration_in_words
+from covercrack_workflow.pipeline.design import designs_of
 from covercrack_workflow.pipeline.stored_rows import unsolved_runs
 from covercrack_workflow.study.cautions import study_warnings
-from covercrack_workflow.study.loading import ALTERNATIVE, load_study
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.study.points import kinds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    study = load_study(arguments.study)
-    designs = {kind: expand(study, kind, str(arguments.study)) for kind in kinds(study)}
-    for entry in study.alternatives:
-        variant = load_study(arguments.study, {ALTERNATIVE: entry.name})
-        source = f"{arguments.study}: alternatives: {entry.name}"
-        designs[f"'{entry.name}'"] = expand(variant, "samples", source)
+    designs = designs_of(arguments.study)
+    study = next(iter(designs.values())).study
     for warning in study_warnings(study):
         print(f"warning: {arguments.study}: {warning}", file=sys.stderr)
     if arguments.plot:
@@ -38,7 +33,10 @@ def run(arguments: argparse.Namespace) -> None:
     distinct = {run.id: run for design in designs.values() for run in design.runs}
     left = {run.id: run for design in designs.values() for run in unsolved_runs(design)[0]}
     costs = [run.cost for run in left.values()]
-    counts = " and ".join(f"{len(design.runs)} in {kind}" for kind, design in designs.items())
+    counts = " and ".join(
+        f"{len(design.runs)} in {kind if folder == study.name else repr(Path(folder).name)}"
+        for (folder, kind), design in designs.items()
+    )
     print(f"{arguments.study} is valid, and writes to {RESULTS / study.name}.")
     print(f"Runs:            {len(distinct)} distinct, of {counts}")
     print(f"Already solved:  {len(distinct) - len(costs)}")
@@ -48,7 +46,7 @@ def run(arguments: argparse.Namespace) -> None:
         seconds = [cost.seconds for cost in costs]
         wall = max(sum(seconds) / cores, *seconds)
         print(
-            f"Estimate:        about {_in_words(wall)} on {cores} core{'s' * (cores > 1)}, "
+            f"Estimate:        about {duration_in_words(wall)} on {counted(cores, 'core')}, "
             f"and up to {max(cost.megabytes for cost in costs):.0f} MB a core"
         )
     if arguments.plot:
@@ -67,10 +65,3 @@ def _available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def _in_words(seconds: float) -> str:
-    for unit, length in (("days", 86400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 1.5 * length:
-            return f"{seconds / length:.0f} {unit}"
-    return f"{max(seconds, 1):.0f} s"

@@ -11,16 +11,24 @@ from pathlib import Path
 import yaml
 from covercrack import InputError
 
-import covercrack_workflow
+from covercrack_workflow.cli.watching.call import call_snakemake
 from covercrack_workflow.files.archive import write_json
+from covercrack_workflow.pipeline.settings import STUDY_POINTERS
 from covercrack_workflow.study.loading import load_study
 
+_VERBOSE = "--verbose"
 _SETS_CORES = re.compile(r"-[cje].*|--(cores|jobs|profile|executor)(=.*)?")
 _SETTING = re.compile(r"([A-Za-z_][\w-]*\w)((?:\.[\w-]+)*)=(.*)", re.DOTALL)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", type=Path, metavar="STUDY.yaml")
+    parser.add_argument(
+        _VERBOSE,
+        action="count",
+        default=0,
+        help="show Snakemake's log in place of the progress bar; twice adds its debugging output",
+    )
     parser.add_argument(
         "options",
         nargs=argparse.REMAINDER,
@@ -30,30 +38,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> int:
     load_study(arguments.study)
-    command = snakemake_command(arguments.study, arguments.options)
+    verbosity = arguments.verbose + arguments.options.count(_VERBOSE)
+    given = [option for option in arguments.options if option != _VERBOSE]
+    options = snakemake_options(arguments.study, [_VERBOSE] * (verbosity > 1) + given)
     # Cluster jobs find Snakemake and mpiexec on the PATH, which need not hold this environment.
     tools = str(Path(sys.executable).parent)
     os.environ["PATH"] = os.pathsep.join([tools, os.environ.get("PATH", os.defpath)])
-    os.execv(sys.executable, command)
+    return call_snakemake(options, verbose=verbosity > 0)
 
 
 def workflow_root() -> Path:
     """The folder of the Snakefile: inside an installed package, or the checkout."""
-    package = Path(covercrack_workflow.__file__).parent
+    package = Path(__file__).parents[1]
     bundled = package / "_bundled"
     return bundled if (bundled / "Snakefile").exists() else package.parents[1]
 
 
-def snakemake_command(study: Path, options: list[str]) -> list[str]:
+def snakemake_options(study: Path, options: list[str]) -> list[str]:
     # Snakemake reads only clean UTF-8, so it gets a file that merely names the study.
     absolute = os.fspath(study.absolute())
     name = hashlib.sha256(os.fsencode(absolute)).hexdigest()[:16]
-    pointer = Path(".snakemake", "studies", f"{name}.json").absolute()
+    pointer = STUDY_POINTERS.absolute() / f"{name}.json"
     write_json({"study": absolute}, pointer)
-    command = [sys.executable, "-P", "-m", "snakemake"]
-    command += [f"--snakefile={workflow_root() / 'Snakefile'}", f"--configfile={pointer}"]
+    command = [f"--snakefile={workflow_root() / 'Snakefile'}", f"--configfile={pointer}"]
     if not any(map(_SETS_CORES.fullmatch, options)) and "SNAKEMAKE_PROFILE" not in os.environ:
         command.append("--cores=all")
     options = _with_nested_settings(options)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from covercrack import Case, InputError, make_case
 from covercrack.cost import Cost, estimate
 
 from covercrack_workflow.cache import run_id
+from covercrack_workflow.study.loading import ALTERNATIVE, load_study
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import Point, kinds, points
 
@@ -55,6 +57,16 @@ class Design:
             "columns": self.columns,
             "times": self.times,
         }
+
+
+def designs_of(path: Path) -> dict[tuple[str, str], Design]:
+    """All that a study file solves, by folder under results/ and kind. Its own come first."""
+    study = load_study(path)
+    designs = {(study.name, kind): expand(study, kind, str(path)) for kind in kinds(study)}
+    for name, folder in study.alternative_folders().items():
+        variant = load_study(path, {ALTERNATIVE: name})
+        designs[folder, "samples"] = expand(variant, "samples", f"{path}: alternatives: {name}")
+    return designs
 
 
 def expand(study: Study, kind: str, source: str) -> Design:

@@ -11,6 +11,7 @@ import secrets
 import sys
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from covercrack_workflow.cache import CACHE, RESULTS, SUCCESSES
 from covercrack_workflow.files.archive import DamagedStoreError, read_members, write_json
 from covercrack_workflow.pipeline.batches import Batch, pack
 from covercrack_workflow.pipeline.design import Design, Run, expand
-from covercrack_workflow.pipeline.locks import Locks
+from covercrack_workflow.pipeline.locks import Locks, study_lock
 from covercrack_workflow.pipeline.settings import ALL_RUNS, Settings
 from covercrack_workflow.pipeline.stored_rows import keep_copy, unsolved_runs
 from covercrack_workflow.pipeline.supervisor import CRASHED
@@ -72,7 +73,14 @@ class Planner:
         self._files: dict[str, tuple[Path, Mapping[str, Any] | None]] = {}
         self._needing_fields: set[str] = set()
         self.plans: dict[tuple[str, str], Plan] = {}
+        self._locks: Locks | None = None
         self._call = time.strftime("%Y%m%dT%H%M%S") + secrets.token_hex(2)
+
+    def _claim_cache(self) -> Locks:
+        if self._locks is None:
+            self._locks = Locks(RESULTS)
+            self._locks.protect_cache()
+        return self._locks
 
     def add_study(
         self,
@@ -102,6 +110,10 @@ class Planner:
             )
         if not self.plans:
             self._check_fields()
+        if (RESULTS / CACHE).exists():
+            # The runs that are found now must stay. A dry run may lack the right to lock.
+            with suppress(OSError):
+                self._claim_cache()
         path, overrides = self._files[study]
         design = expand(load_study(path, overrides), kind, str(path))
         usual = LOCAL_BATCH_MINUTES if cores else CLUSTER_BATCH_MINUTES
@@ -164,9 +176,8 @@ class Planner:
 
     def start(self) -> None:
         """Claim the planned studies for this process, and write what their jobs read."""
-        locks = Locks(RESULTS)
         for study, _ in self.plans:
-            if not locks.acquire(f"study {study}"):
+            if not self._claim_cache().acquire(study_lock(study)):
                 raise InputError(
                     f"another call is writing {RESULTS / study}; wait for it to end, "
                     "or give this study another name"

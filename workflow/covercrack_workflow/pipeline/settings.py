@@ -15,6 +15,8 @@ _SETTINGS = ("study", "ranks", "batch_minutes", "fields")
 _PAPER_SETTINGS = ("paper_studies", "measurements", "first_crack_depths")
 _MOST_RANKS = 1024
 ALL_RUNS = "all"
+# `covercrack run` keeps a file here for each study file that it has run, which names that file.
+STUDY_POINTERS = Path(".snakemake", "studies")
 
 
 @dataclass(frozen=True)

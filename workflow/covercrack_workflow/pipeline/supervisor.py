@@ -50,6 +50,8 @@ def solve_batch(path: Path, launcher: str = "mpiexec") -> dict[str, str]:
             killed.append(run)
         elif run is not None and (reason is not None or code not in _TOLD_TO_STOP):
             crashes[run] = reason or f"the solver died: {_describe(code)}"
+            if reason is None:
+                print(CRASHED, run, crashes[run], flush=True)
         elif code != 0 or not all(map(is_solved, left)):
             error = InputError if code == BAD_INPUT else OSError
             raise error(f"the batch ended early ({_describe(code)}); finished runs are kept")

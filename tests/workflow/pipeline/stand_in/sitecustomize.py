@@ -23,6 +23,8 @@ def solve(case, *, progress=None, comm=None, checkpoint=None):
         raise MemoryError("the factorisation needs 9 GB")
     if fault == "start MPI":
         import covercrack.fem  # noqa: F401
+    if fault == "hang":
+        time.sleep(300)
     if fault == "slow":
         time.sleep(1.5)
     elif fault and fault.startswith("SIG"):

@@ -1,0 +1,1 @@
+"""Studies from Python. `covercrack_workflow` exports the public names."""

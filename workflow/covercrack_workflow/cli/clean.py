@@ -1,0 +1,65 @@
+"""`covercrack clean`: list, and on request delete, the cached runs that no study here uses."""
+
+import argparse
+import re
+from pathlib import Path
+
+from covercrack import InputError
+from rich.filesize import decimal
+
+from covercrack_workflow.cache import CACHE, RESULTS
+from covercrack_workflow.cli.words import counted
+from covercrack_workflow.pipeline.locks import Cleaning
+from covercrack_workflow.pipeline.runs_in_use import runs_in_use
+
+# A finished run, or the state of an unfinished one. Nothing else in the cache is touched.
+_RUN_FILE = re.compile(r"([0-9a-f]{20})\.(zarr\.zip|checkpoint\.npz)")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--yes", action="store_true", help="delete the runs that are listed")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if not (RESULTS / CACHE).is_dir():
+        print(f"This folder has no {RESULTS / CACHE}, so there is nothing to clean.")
+    elif arguments.yes:
+        with Cleaning(RESULTS) as cleaning:
+            _delete(_list_unused(), cleaning)
+    elif _list_unused():
+        print("Nothing was deleted. To delete them, use `covercrack clean --yes`.")
+
+
+def _list_unused() -> dict[Path, int]:
+    """Print the files of unused runs, and return their sizes."""
+    # The files come first, so that a run which is solved during the search is not among them.
+    cached = {
+        path: match[1]
+        for path in sorted((RESULTS / CACHE).glob("??/*"))
+        if (match := _RUN_FILE.fullmatch(path.name))
+    }
+    try:
+        used = runs_in_use()
+    except InputError as error:
+        raise InputError(
+            f"nothing was deleted, since the runs in use are unknown: {error}"
+        ) from None
+    sizes = {path: path.stat().st_size for path, run in cached.items() if run not in used}
+    for path, size in sizes.items():
+        print(f"{decimal(size):>10}  {path}")
+    runs = set(cached.values())
+    print(f"Cached runs:  {len(runs)}")
+    print(f"Unused:       {len(runs - used)}, with {decimal(sum(sizes.values()))}")
+    return sizes
+
+
+def _delete(sizes: dict[Path, int], cleaning: Cleaning) -> None:
+    for deleted, path in enumerate(sizes):
+        if cleaning.is_disturbed():
+            raise InputError(
+                f"a study has started, so only {deleted} of the {counted(len(sizes), 'file')} "
+                "were deleted; call again when it has ended"
+            )
+        path.unlink(missing_ok=True)
+    if sizes:
+        print(f"Deleted {counted(len(sizes), 'file')}, which freed {decimal(sum(sizes.values()))}.")

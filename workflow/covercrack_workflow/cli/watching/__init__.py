@@ -1,0 +1,1 @@
+"""What `covercrack run` shows in place of Snakemake's log."""
