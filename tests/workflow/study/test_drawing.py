@@ -5,9 +5,10 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from covercrack_workflow import cli
-from covercrack_workflow.files.yaml_files import parse_yaml
+from covercrack_workflow.files.yaml_files import parse_yaml, read_yaml
 from covercrack_workflow.study import priors
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.drawing import Drawing, study_text
@@ -92,6 +93,45 @@ def test_what_the_tables_do_not_support_is_refused_by_name(init, capsys, changes
     with pytest.raises(SystemExit) as stop:
         init(**changes)
     assert stop.value.code == 2 and words in capsys.readouterr().err
+    assert not Path("quay.yaml").exists()
+
+
+def fit(*options):
+    profiles = ROOT / "config" / "examples" / "synthetic_pile_profiles.csv"
+    assert cli.main(["fit", str(profiles), "--out", "fits.csv", *options]) == 0
+    return read_yaml(Path("fits.uncertain.yaml"))
+
+
+def test_cores_replace_the_generic_diffusivity_and_surface_content(init, capsys):
+    fitted = fit("--convection-depth", "9")
+    study = init(fits="fits.csv", wb=0.35)
+    case, uncertain = study.median_case(), entries(study)
+    for entry in fitted["uncertain"]:
+        found = uncertain[entry["name"]]
+        assert (found.mean, found.sd) == pytest.approx(
+            (entry["mean"], entry["sd"]), rel=1e-9, abs=0
+        )
+    measured = {name for name, entry in uncertain.items() if not entry.is_generic}
+    assert measured == {"apparent_diffusivity", "surface_chloride"}
+    assert (case.exposure_depth, case.temperature) == (9, None)
+    assert case.ageing_reference_time == 15 * 365.25
+    assert "ageing_exponent" in uncertain and "exposure_depth" not in uncertain
+    assert study_warnings(study) == [] and "warning" not in capsys.readouterr().err
+
+    # The first release wrote these columns, and kept the convection depth beside the table.
+    table = pd.read_csv("fits.csv")
+    table.loc[:, :"flag"].to_csv("fits.csv", index=False)
+    for depth in (9, 0):
+        Path("quay.yaml").unlink()
+        assert init(fits="fits.csv").median_case().exposure_depth == depth
+        assert ("convection depth" in capsys.readouterr().err) == (depth == 0)
+        Path("fits.uncertain.yaml").unlink(missing_ok=True)
+
+    table.assign(convection_depth=15).to_csv("fits.csv", index=False)
+    Path("quay.yaml").unlink()
+    with pytest.raises(SystemExit):
+        init(fits="fits.csv", cover=25)
+    assert "does not fit this drawing" in capsys.readouterr().err
     assert not Path("quay.yaml").exists()
 
 

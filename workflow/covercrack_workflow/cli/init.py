@@ -3,14 +3,20 @@
 import argparse
 import json
 import shlex
+import sys
 from importlib import resources
 from pathlib import Path
 
 from covercrack import InputError
+from covercrack.parameters import to_number
+from pydantic import ValidationError
 
+from covercrack_workflow.files.yaml_files import parse_yaml, read_yaml
+from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.study import priors
-from covercrack_workflow.study.drawing import Drawing, study_text
-from covercrack_workflow.study.model import is_study_name
+from covercrack_workflow.study.drawing import Cores, Drawing, study_text
+from covercrack_workflow.study.loading import explain
+from covercrack_workflow.study.model import Study, is_study_name
 
 
 def _range(option: str) -> str:
@@ -44,13 +50,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for option, (metavar, meaning) in _DRAWING_OPTIONS.items():
         drawing.add_argument(f"--{option}", metavar=metavar, help=meaning)
+    drawing.add_argument(
+        "--fits",
+        type=Path,
+        metavar="FITS.csv",
+        help="optional: take the diffusivity and the surface content from `covercrack fit`",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
     path: Path = arguments.study
     name = path.stem if is_study_name(path.stem) else "study"
     written = {option: getattr(arguments, option) for option in _DRAWING_OPTIONS}
-    if any(value is not None for value in written.values()):
+    if arguments.fits is not None:
+        drawing = Drawing.read(written, has_cores=True)
+        text = study_text(name, drawing, _read_cores(arguments.fits, drawing))
+        _check_with_cores(text, arguments.fits)
+        advice = "Check what it assumes"
+    elif any(value is not None for value in written.values()):
         text, advice = study_text(name, Drawing.read(written)), "Check what it assumes"
     else:
         template = resources.files(__package__).joinpath("study.yaml").read_text(encoding="utf-8")
@@ -63,3 +80,56 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"{path} exists; name another file: covercrack init OTHER.yaml") from None
     quoted = shlex.quote(str(path))
     print(f"Wrote {path}. {advice}, then:\n  covercrack check {quoted}\n  covercrack run {quoted}")
+
+
+def _read_cores(path: Path, drawing: Drawing) -> Cores:
+    # These are slow to import, and only this option needs them.
+    from covercrack_workflow.calibration.pooling import pool_saved_fits
+    from covercrack_workflow.report.fits import pool_notes
+
+    pool, depth = pool_saved_fits(path), None
+    if pool.lacks_settings:
+        depth = _convection_depth_beside(path)
+        pool = pool_saved_fits(path, convection_depth=depth)
+    if not pool.is_of_model and "ageing_exponent" not in pool.case:
+        # The cement's mean exponent brings the cores to one age. It stays uncertain in the study.
+        exponent = priors.CEMENTS[drawing.cement].ageing_exponent[0]
+        pool = pool_saved_fits(path, convection_depth=depth, ageing_exponent=exponent)
+        notes = pool_notes(pool)
+        del pool.case["ageing_exponent"]
+    else:
+        notes = pool_notes(pool)
+    cores = Cores(path.name, pool.case, pool.uncertain, notes)
+    if not cores.has("surface_chloride"):
+        _warn(
+            f"{path} has no surface contents in % of binder, so the study assumes one; "
+            "fit the profiles again with --binder"
+        )
+    return cores
+
+
+def _convection_depth_beside(path: Path) -> float | None:
+    """A table of the first release lacks the depth, but the entries written beside it have it."""
+    entries = path.with_name(f"{path.stem}.uncertain.yaml")
+    case = read_yaml(entries).get("case") if entries.is_file() else None
+    if not isinstance(case, dict):
+        _warn(
+            f"{path} does not say whether its fit had a convection depth, so the study has none; "
+            "if it had, set exposure_depth to that depth"
+        )
+        return None
+    return to_number("exposure_depth", case.get("exposure_depth", 0))
+
+
+def _check_with_cores(text: str, fits: Path) -> None:
+    """The cores' values need not fit the drawing, as a convection zone in a thin cover shows."""
+    source = f"--fits {fits} does not fit this drawing"
+    try:
+        study = Study.model_validate(parse_yaml(text, source))
+    except ValidationError as error:
+        raise InputError(f"{source}: {explain(error)}") from None
+    expand(study, "samples", source)
+
+
+def _warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import textwrap
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -97,7 +98,7 @@ def study_text(name: str, drawing: Drawing, cores: Cores | None = None) -> str:
             "",
             "# The inputs are taken as independent. `low` and `high` keep every draw a valid case.",
             "# Start a source with `measured` when the values are from this structure.",
-            *(f"# {note}" for note in (cores.notes if cores else ())),
+            *_comment(cores.notes if cores else ()),
             "uncertain:",
             *map(_entry_lines, uncertain),
             "",
@@ -132,8 +133,9 @@ def _inputs(drawing: Drawing, cores: Cores | None) -> tuple[Settings, list[dict[
     else:
         # The cores reflect the site's temperature, and their fit has its own convection depth.
         case |= {key: (value, "from the cores") for key, value in cores.case.items()}
-        source = {"source": f"measured: the cores in {cores.file}"}
-        measured = [{**entry, **source} for entry in cores.uncertain]
+        if "porosity" in case:  # a fit with the model holds only for its own porosity
+            del case["water_binder_ratio"]
+        measured = [_measured(entry, cores.file) for entry in cores.uncertain]
         entries = measured + [entry for entry in entries if not cores.has(entry["name"])]
     thinnest, thickest = drawing.design_covers()
     source_of_covers = "assumed: the designs to compare; service_life has the cover as built"
@@ -211,6 +213,12 @@ def _generic_entries(drawing: Drawing, with_migration: bool) -> list[dict[str, A
     ]
 
 
+def _measured(entry: Mapping[str, Any], file: str) -> dict[str, Any]:
+    valid = lookup(entry["name"])
+    bounds = {"low": valid.low, "high": valid.high}
+    return {**entry, **bounds, "source": f"measured: the cores in {file}"}
+
+
 def _migration(drawing: Drawing) -> dict[str, Any]:
     ratios = priors.WATER_BINDER_RATIOS
     mean = 1e-12 * float(np.interp(drawing.wb, ratios, priors.CEMENTS[drawing.cement].migration))
@@ -256,6 +264,12 @@ def _entry_lines(entry: Mapping[str, Any]) -> str:
     unit = lookup(entry["name"]).unit
     comment = "" if unit == "1" else f"  # {unit}"
     return f"  - {{{pairs},{comment}\n     source: {json.dumps(entry['source'])}}}"
+
+
+def _comment(notes: Sequence[str]) -> list[str]:
+    """The notes of the cores. They quote the user's names, which must not end the comment."""
+    text = "".join(c if c.isprintable() else " " for c in " ".join(notes))
+    return [f"# {line}" for line in textwrap.wrap(text and f"From `covercrack fit`: {text}", 98)]
 
 
 def _line(key: str, value: Any, comment: str = "") -> str:

@@ -48,7 +48,7 @@ def _checked(given: dict[str, Any], path: Path, source: str) -> Study:
             study.service_life.check(study.median_case(), study.uncertain)
         Inspection.of(study).check(study)
     except ValidationError as error:
-        raise InputError(f"{source}: {_explain(error)}") from None
+        raise InputError(f"{source}: {explain(error)}") from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     return study
@@ -69,7 +69,7 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return merged
 
 
-def _explain(error: ValidationError) -> str:
+def explain(error: ValidationError) -> str:
     """One line for the first fault. A misspelt key comes first: it causes a missing one."""
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     place = list(fault["loc"])
