@@ -1,7 +1,8 @@
 """Run seeded random structures for 100 years, and count how the runs end.
 
 Each is a drawing from the ranges that `covercrack init` accepts, with one draw of its uncertain
-inputs. The exit code is 1 if a run clogs, does not converge or crashes.
+inputs. A run that loses far more steel than tests need to crack, and still has no crack, counts
+as `uncracked`. The exit code is 1 if a run does that, clogs, does not converge or crashes.
 
     python tests/benchmarks/random_structures.py 200 --processes 2
 """
@@ -21,6 +22,8 @@ from covercrack_workflow.processes import use_one_thread
 from covercrack_workflow.study.drawing import CHOICES, Drawing, study_text
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.priors import RANGES
+
+DEEP_CORROSION = 500  # µm
 
 
 def random_structure(seed):
@@ -48,6 +51,10 @@ def run_structure(seed):
     years = {name.removesuffix("_time"): float(run[name]) / DAYS_PER_YEAR for name in events}
     line += "".join(f"  {name} {year:5.1f}" for name, year in years.items())
     status, cracked = run.status.item(), np.isfinite([years["cracking"], years["delamination"]])
+    depth = float(run.corrosion_depth[-1])
+    line += f"  {depth:4.0f} µm"
+    if status == "completed" and depth > DEEP_CORROSION and not cracked.any():
+        status = "uncracked"
     return status, cracked.any(), f"{line}  {status}, {time.process_time() - started:.1f} CPU s"
 
 

@@ -169,6 +169,7 @@ def test_sweeps_at_the_medians(read):
     ("text", "start"),
     [
         ("case: {compressive_strength: 30}", "case: compressive_strength has no effect: the"),
+        ("case: {preset: C35/45, length_scale: 7}", "case: length_scale 7 mm is more than half"),
         ("sweeps: [{compressive_strength: [30, 40]}]", "compressive_strength is varied, but has"),
         (normal("temperature_coefficient", "mean: 4800, sd: 700"), "temperature_coefficient is"),
         ("case: {cover: 30}\nsweeps: [{cover: [20, 40]}]", "case: cover has no effect: a swept"),
