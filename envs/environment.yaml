@@ -17,6 +17,7 @@ dependencies:
   - petsc =*=real*
   - petsc4py
   - python-gmsh >=4.15
+  - bokeh >=3.10,<4
   - chaospy >=4.3.20
   - cycler >=0.12.1
   - filelock >=3.13

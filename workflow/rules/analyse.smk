@@ -10,6 +10,12 @@ SENSITIVITY = [f"{RESULTS}/sensitivity.zarr"] * STUDY.has_samples
 TABLES = [f"{RESULTS}/{name}.csv" for name in STUDY.tables()]
 SERVICE_LIFE = f"{RESULTS}/service_life"
 ASKS_SERVICE_LIFE = STUDY.service_life is not None
+# The tables that the report's explorer shows.
+EXPLORED = (
+    [f"{SERVICE_LIFE}/{name}.csv" for name in ("probabilities", "covers_and_times")]
+    if ASKS_SERVICE_LIFE
+    else [path for path in TABLES if path.endswith("/probabilities.csv")]
+)
 
 
 rule sensitivity:
@@ -77,6 +83,7 @@ rule report:
         outdate_the_update,
         stores=[*STORES, *SENSITIVITY],
         figures=f"{RESULTS}/figures",
+        curves=EXPLORED,
         sections=[
             *[f"{UPDATED}/section.json"] * HAS_OBSERVATIONS,
             *[f"{SERVICE_LIFE}/section.json"] * ASKS_SERVICE_LIFE,

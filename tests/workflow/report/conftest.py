@@ -43,18 +43,24 @@ class Results:
             tables = [own / f"{name}.csv" for name in service_life.TABLES]
             inputs = folder / "samples.zarr", folder / "surrogate.zarr"
             jobs.service_life(*inputs, tables, extra["images"], own / "section.json")
+            extra["curves"] = [own / "probabilities.csv", own / "covers_and_times.csv"]
+        elif self.study.has_samples and "probabilities" in self.study.tables():
+            extra["curves"] = [folder / "probabilities.csv"]
         if draw:
             jobs.figures(stores, folder / "figures")
         jobs.report(stores, folder / "figures", folder / "report.html", **extra)
         page = (folder / "report.html").read_text(encoding="utf-8")
         answer = re.search(r'<section id="answer".*?</section>', page, re.DOTALL).group()
-        text = re.sub(r'src="data:[^"]*"', "", page)
+        markup, _, scripts = page.partition("</main>")
+        text = re.sub(r'src="data:[^"]*"|<script type="application/json"', "", markup)
+        assert scripts.count("<script>") == 3 * ("curves" in extra)
         assert not re.search(r"\b(nan|inf)\b|src=|href=\"(?!#|data:)|<script", text, re.IGNORECASE)
         assert page.count("<img") == len(list(folder.glob("*/*.png")))
-        return page, html.unescape(answer)
+        return page, html.unescape(answer.replace("<h2>What matters most</h2>", ""))
 
 
 @pytest.fixture
 def results(tmp_path, monkeypatch):
     monkeypatch.setitem(style.RC, "savefig.dpi", 40)
+    monkeypatch.chdir(tmp_path)  # The cache of runs is in results/ of the current folder.
     return Results(tmp_path)

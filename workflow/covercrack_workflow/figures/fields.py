@@ -20,13 +20,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from covercrack_workflow.figures import style
-from covercrack_workflow.figures.member import CONCRETE, OUTWARDS, Outline, exposed_line
+from covercrack_workflow.figures import palette, style
+from covercrack_workflow.figures.member import OUTWARDS, Outline, exposed_line
 
 # The damage and the saturation from which a picture of all three fields shows them.
-DAMAGED, CRACKED, RUSTY = 0.5, 0.9, 0.05
+DAMAGED, CRACKED, RUSTY = 0.2, 0.5, 0.05
 _ON_PLANE = 1e-6  # mm
-_PALE_CHLORIDE, _RUST, _DAMAGE, _CRACK = "#7CBEE6", "#E8820C", "#8C8C8C", "#1A1A1A"
 _THRESHOLD_LINE = {"colors": style.BLUE, "linewidths": 0.7, "linestyles": "--"}
 
 
@@ -42,10 +41,14 @@ class Layer:
 
 
 CHLORIDE = Layer(
-    "total_chloride", "Chloride", "Total content (% of binder)", 0.01, (_PALE_CHLORIDE, "#08457E")
+    "total_chloride", "Chloride", "Total content (% of binder)", 0.01, (palette.CHLORIDE, "#08457E")
 )
-RUST = Layer("saturation", "Rust", "Part of the pores that it fills", 0.01, (_RUST, "#6B2A00"))
-CRACKS = Layer("phase_field", "Cracks", "Damage (1 is an open crack)", 1.0, (_DAMAGE, _CRACK))
+RUST = Layer(
+    "saturation", "Rust", "Part of the pores that it fills", 0.01, (palette.RUST, "#6B2A00")
+)
+CRACKS = Layer(
+    "phase_field", "Cracks", "Damage (1 is an open crack)", 1.0, (palette.DAMAGE, palette.CRACK)
+)
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ class Fields:
     def paint(self, panel: Axes, plane: Plane, layer: Layer, frame: int) -> ContourSet:
         values, levels = plane.values(layer.field, frame), self.levels(layer)
         # The lowest band has the colour of sound concrete.
-        ramp = LinearSegmentedColormap.from_list(layer.field, [CONCRETE, *layer.colours])
+        ramp = LinearSegmentedColormap.from_list(layer.field, [palette.CONCRETE, *layer.colours])
         bands = ListedColormap(ramp(np.linspace(0, 1, len(levels) - 1)))
         filled = fill(panel, plane.mesh, values, levels, bands)
         if layer.field == CHLORIDE.field:
@@ -101,8 +104,10 @@ class Fields:
     def paint_all(self, panel: Axes, frame: int) -> None:
         """The section with the cracks over the rust, and the rust over the chloride."""
         plane = self.section
-        self.paint(panel, plane, replace(CHLORIDE, colours=(_PALE_CHLORIDE,)), frame)
-        for layer, steps in ((RUST, {RUSTY: _RUST}), (CRACKS, {DAMAGED: _DAMAGE, CRACKED: _CRACK})):
+        self.paint(panel, plane, replace(CHLORIDE, colours=(palette.CHLORIDE,)), frame)
+        rust = {RUSTY: palette.RUST}
+        cracks = {DAMAGED: palette.DAMAGE, CRACKED: palette.CRACK}
+        for layer, steps in ((RUST, rust), (CRACKS, cracks)):
             values = plane.values(layer.field, frame)
             if values.max() > min(steps):
                 colours = list(steps.values())
@@ -128,10 +133,7 @@ class Fields:
 def key_of_all() -> list[Artist]:
     """The legend of `Fields.paint_all`."""
     return [
-        Patch(color=_CRACK, label="Crack"),
-        Patch(color=_DAMAGE, label="Damage"),
-        Patch(color=_RUST, label="Rust"),
-        Patch(color=_PALE_CHLORIDE, label="Chloride"),
+        *(Patch(color=colour, label=name) for name, colour in palette.SECTION_KEY.items()),
         Line2D([], [], color=style.BLUE, lw=0.7, ls="--", label="Threshold"),
         exposed_line([], []),
     ]

@@ -43,7 +43,7 @@ def draw_analysis(found: xr.Dataset, samples: xr.Dataset, folder: Path) -> None:
         if figure := draw():
             if failed := len(json.loads(found.attrs["failed_runs"])):
                 figure.suptitle(f"May be biased by failed runs: {failed}", size="medium")
-            style.save(figure, folder / f"{name}.png")
+            style.save_compact(figure, folder / f"{name}.png")
 
 
 def _bars(last: xr.Dataset) -> Figure:

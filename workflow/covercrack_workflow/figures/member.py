@@ -11,8 +11,8 @@ from matplotlib.patches import Circle
 from matplotlib.transforms import offset_copy
 
 from covercrack_workflow.figures import style
+from covercrack_workflow.figures.palette import STEEL
 
-STEEL, CONCRETE = "#B8C2CC", "#F4F2EE"
 OUTWARDS = {"top": (0, 1), "bottom": (0, -1), "left": (-1, 0), "right": (1, 0)}
 _EXPOSED_WIDTH = 2.5  # points
 

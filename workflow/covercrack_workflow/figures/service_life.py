@@ -24,14 +24,7 @@ _LARGEST_INDEX = 3.5
 
 
 def limit_state_labels(study: Study) -> dict[str, str]:
-    case = study.median_case()
-    assert study.service_life is not None
-    return {
-        INITIATION: "Initiation",
-        CRACKING: f"Cracking ({case.cracking_width:g} mm)",
-        LIMIT_WIDTH: f"Limit width ({study.service_life.width(case):g} mm)",
-        FIB: "Initiation by fib Bulletin 34",
-    }
+    return labels.limit_states(study) | {FIB: "Initiation by fib Bulletin 34"}
 
 
 @style.context()

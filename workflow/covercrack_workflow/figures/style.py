@@ -22,16 +22,16 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from PIL import Image
 
+from covercrack_workflow.figures.palette import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from covercrack_workflow.figures.palette import GREY as GREY
 from covercrack_workflow.files.archive import replacing
 
 # Widths of a journal's columns, in inches.
 SINGLE_COLUMN = 3.54
 DOUBLE_COLUMN = 7.48
 
-# The Okabe-Ito palette, without its yellow, which is faint on white.
-BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-PURPLE, SKY, BLACK, GREY = "#CC79A7", "#56B4E9", "#000000", "#666666"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 LINESTYLES = ("-", "--", "-.", ":")
@@ -67,6 +67,7 @@ RC: dict[Any, Any] = {
     "svg.hashsalt": "covercrack",
 }
 
+_NEARLY_WHITE = 252
 FORMATS = ("png", "pdf", "svg")
 # Without a date, equal figures are equal files.
 _METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -148,3 +149,19 @@ def save(figure: Figure, *paths: Path) -> None:
         suffix = path.suffix.lower().removeprefix(".")
         with replacing(path) as partial, context():
             figure.savefig(partial, format=suffix, metadata=_METADATA.get(suffix))
+
+
+def save_compact(figure: Figure, path: Path) -> None:
+    """Write a PNG of 256 colours for the report. It is a third of the size, and quicker to make."""
+    dpi = RC["savefig.dpi"]
+    figure.set_dpi(dpi)
+    with context():
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+    image = Image.frombuffer("RGBA", size, pixels).convert("RGB")
+    image = image.quantize(method=Image.Quantize.FASTOCTREE)
+    # Each colour is the mean of many, which would make the paper a very pale grey.
+    colours = np.reshape(image.getpalette() or [], (-1, 3))
+    colours[colours.min(axis=1) >= _NEARLY_WHITE] = 255
+    image.putpalette(colours.ravel().tolist())
+    with replacing(path) as partial:
+        image.save(partial, "PNG", dpi=(dpi, dpi))

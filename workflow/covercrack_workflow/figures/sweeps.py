@@ -31,7 +31,7 @@ def draw_sweeps(sweeps: xr.Dataset, folder: Path) -> None:
         for panel in axes[1:]:
             _abscissa(panel, cases, label)
         style.letter_panels(axes)
-        style.save(figure, folder / f"{sweep.figure}.png")
+        style.save_compact(figure, folder / f"{sweep.figure}.png")
 
 
 def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:

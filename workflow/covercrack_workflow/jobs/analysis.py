@@ -61,6 +61,8 @@ def service_life(
 
 
 def figures(stores: Sequence[Path], folder: Path) -> None:
+    from covercrack_workflow.figures import chosen_runs, sweep_groups
+    from covercrack_workflow.figures.cracks import draw_cracks
     from covercrack_workflow.figures.indices import draw_analysis
     from covercrack_workflow.figures.sweeps import draw_sweeps
 
@@ -68,8 +70,11 @@ def figures(stores: Sequence[Path], folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     if "sweeps" in opened:
         draw_sweeps(opened["sweeps"], folder)
+        for sweep in sweep_groups.split(opened["sweeps"]):
+            draw_cracks(chosen_runs.of_sweep(sweep), folder)
     if "samples" in opened:
         draw_analysis(opened["sensitivity"], opened["samples"], folder)
+        draw_cracks(chosen_runs.of_sample(opened["samples"]), folder)
 
 
 def report(
@@ -78,11 +83,12 @@ def report(
     page: Path,
     sections: Sequence[Path] = (),
     images: Sequence[Path] = (),
+    curves: Sequence[Path] = (),
     answer: Path | None = None,
 ) -> None:
     from covercrack_workflow.report.page import write_report
 
     opened = {path.stem: open_store(path) for path in stores}
-    opening = write_report(opened, sections, [*figures.glob("*.png"), *images], page)
+    opening = write_report(opened, sections, [*figures.glob("*.png"), *images], curves, page)
     if answer:
         opening.write(answer)

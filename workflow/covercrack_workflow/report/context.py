@@ -20,6 +20,15 @@ from covercrack_workflow.study.points import kinds, points
 from covercrack_workflow.uq import runs
 
 
+def member(study: Study) -> str:
+    """The structure of a service-life study. Other studies have no single one."""
+    if not (study.service_life and study.service_life.cover):
+        return ""
+    return labels.member(
+        study.make_case(study.medians() | {"cover": study.service_life.cover.mean})
+    )
+
+
 def failures(stores: Mapping[str, xr.Dataset]) -> Section:
     """Empty if nothing failed."""
     cautions: list[str] = []

@@ -7,39 +7,87 @@ from pathlib import Path
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from covercrack_workflow.figures import palette
 from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.pipeline.opening_words import OpeningWords, fingerprints
-from covercrack_workflow.report import context, ranking, sample, sweeps
+from covercrack_workflow.report import context, cracks, explorer, ranking, sample, sweeps
 from covercrack_workflow.report.limits import limits
-from covercrack_workflow.report.sections import Figure, Section
-from covercrack_workflow.study.model import study_of
+from covercrack_workflow.report.sections import Explorer, Section
+from covercrack_workflow.study.model import Study, study_of
+
+_BOKEH_FILES = ("bokeh.min.js", "bokeh-api.min.js")
 
 
 def write_report(
-    stores: Mapping[str, xr.Dataset], leading: Sequence[Path], images: Sequence[Path], out: Path
+    stores: Mapping[str, xr.Dataset],
+    written: Sequence[Path],
+    images: Sequence[Path],
+    curves: Sequence[Path],
+    out: Path,
 ) -> OpeningWords:
-    """`leading` are files of sections that other jobs wrote. They open the report."""
-    study = study_of(next(iter(stores.values())))
-    sections = [Section.model_validate_json(path.read_bytes()) for path in leading]
+    """`written` are files of sections that other jobs wrote, and `curves` feed the explorer."""
+    study, pictures = study_of(next(iter(stores.values()))), {path.stem: path for path in images}
+    given = [Section.model_validate_json(path.read_bytes()) for path in written]
+    sections = [part for part in given if part.leads]
+    if curves:
+        tables, is_inspected = {path.stem: path for path in curves}, bool(sections)
+        sections.append(explorer.section(study, stores["samples"], tables, is_inspected))
+    sections.append(cracks.section(stores, study, pictures))
+    sections += [part for part in given if not part.leads]
+    sections += _findings(stores, study) + _method(stores, study)
+
+    def image(name: str) -> str | None:
+        """None for a figure that this analysis had nothing to show in."""
+        return base64.b64encode(pictures[name].read_bytes()).decode() if name in pictures else None
+
+    explores = any(isinstance(block, Explorer) for part in sections for block in part.blocks)
+    page = (
+        _templates()
+        .get_template("page.html")
+        .render(
+            name=study.name,
+            member=context.member(study),
+            sections=sections,
+            limits=limits(study)[0],
+            image=image,
+            palette=palette,
+            libraries=_bokeh_scripts() if explores else [],
+        )
+    )
+    write_text(page, out)
+    return OpeningWords(
+        cautions=[line for part in sections for line in part.cautions],
+        answer=[
+            line
+            for kind in ("answer", "confidence", "drivers")
+            for part in sections
+            for line in getattr(part, kind)
+        ],
+        stores=fingerprints({kind: store.attrs for kind, store in stores.items()}),
+    )
+
+
+def _findings(stores: Mapping[str, xr.Dataset], study: Study) -> list[Section]:
+    sections = []
     if "sensitivity" in stores:
-        found = stores["sensitivity"]
-        sections.append(ranking.section(found, study))
-        if "probability" in found:
-            sections.append(sample.likelihood(found, study))
-        sections.append(sample.trust(found))
+        sections.append(ranking.section(stores["sensitivity"], study))
+        if "probability" in stores["sensitivity"]:
+            sections.append(sample.likelihood(stores["sensitivity"], study))
     if "sweeps" in stores:
         sections.append(sweeps.section(stores["sweeps"]))
-    sections += [
+    return sections
+
+
+def _method(stores: Mapping[str, xr.Dataset], study: Study) -> list[Section]:
+    return [
+        *([sample.trust(stores["sensitivity"])] if "sensitivity" in stores else []),
         context.failures(stores),
         context.assumptions(study, stores),
         context.provenance(study, stores),
     ]
 
-    def image(figure: Figure) -> str | None:
-        """None for a figure that this analysis had nothing to show in."""
-        path = next((path for path in images if path.stem == figure.name), None)
-        return base64.b64encode(path.read_bytes()).decode() if path else None
 
+def _templates() -> Environment:
     templates = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -47,18 +95,14 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    opening = OpeningWords(
-        cautions=[line for part in sections for line in part.cautions],
-        answer=[line for part in sections for line in part.answer],
-        stores=fingerprints({kind: store.attrs for kind, store in stores.items()}),
-    )
-    page = templates.get_template("page.html").render(
-        name=study.name,
-        cautions=opening.cautions,
-        answer=opening.answer,
-        sections=[part for part in sections if part.blocks],
-        limits=limits(study)[0],
-        image=image,
-    )
-    write_text(page, out)
-    return opening
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    # Style sheets and scripts go in as they are, and are not read as templates.
+    templates.globals["asset"] = lambda name: Path(__file__).with_name(name).read_text("utf-8")
+    return templates
+
+
+def _bokeh_scripts() -> list[str]:
+    """BokehJS, from the installed package. Its Python models take a second to import."""
+    from bokeh.util.paths import static_path
+
+    return [(static_path() / "js" / name).read_text(encoding="utf-8") for name in _BOKEH_FILES]

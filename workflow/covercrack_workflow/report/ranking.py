@@ -5,7 +5,7 @@ import xarray as xr
 
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
-from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.report.sections import Block, Figure, Section, Shares, Table
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.curves import BOUNDS
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION
@@ -29,6 +29,7 @@ _COLUMNS = {
     "mu_star": "μ*",
     "sigma": "σ",
 }
+_MOST_SHARES = 4
 _NEGLIGIBLE_SHARE = 0.01
 
 
@@ -66,7 +67,21 @@ def section(found: xr.Dataset, study: Study) -> Section:
             f"The indices of the {_subject(first)} are {state}: {first['reason'].item()}."
         )
     answer += _worth_measuring(study, next(iter(ranked), None))
-    return Section(title="Which input matters most", answer=answer, blocks=blocks)
+    shares = _shares(ranked[0]) if ranked else None
+    return Section(title="Which input matters most", drivers=answer, shares=shares, blocks=blocks)
+
+
+def _shares(at: xr.Dataset) -> Shares | None:
+    """The leading inputs' shares of the variance. Screening gives none."""
+    kind = _measure(at)
+    if kind == "mu_star" or at.sizes["parameter"] == 1:
+        return None
+    leading = at[kind].to_series().nlargest(_MOST_SHARES).clip(0, 1)
+    return Shares(
+        caption=f"Share of the variance of the {_subject(at)}"
+        + ", with interactions" * (kind == "ST"),
+        values={labels.name_of(str(name)): share for name, share in leading.items()},
+    )
 
 
 def _measure(found: xr.Dataset) -> str:

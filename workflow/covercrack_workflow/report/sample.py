@@ -23,7 +23,11 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
     opening = f"With the cover as built, and within {horizon}" if built else f"Within {horizon}"
     answer = [
         f"{opening}, the probability of a crack of {width} is {cracking}, and that of corrosion "
-        f"starting is {initiation}. Intervals and bounds are at {level} confidence."
+        f"starting is {initiation}."
+    ]
+    confidence = [
+        f"The answer rests on {words.count(found.attrs['runs_used'], 'run')}. Intervals and bounds "
+        f"are at {level} confidence."
     ]
     blocks: list[Block] = [
         Figure(
@@ -44,7 +48,11 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
     if study.service_life:  # That section answers the question, and a second answer would blur it.
         return Section(title="How likely a crack is", blocks=[*answer, *blocks])
     return Section(
-        title="How likely a crack is", answer=answer, cautions=_disagreements(found), blocks=blocks
+        title="How likely a crack is",
+        answer=answer,
+        confidence=confidence,
+        cautions=_disagreements(found),
+        blocks=blocks,
     )
 
 

@@ -1,6 +1,7 @@
 """What a report is made of. All text is plain: the page escapes it."""
 
 from pathlib import Path
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
@@ -18,6 +19,13 @@ class Figure(_Part):
     caption: str
 
 
+class Gallery(_Part):
+    """Pictures of sections, side by side over one key."""
+
+    caption: str
+    figures: list[Figure]
+
+
 class Table(_Part):
     caption: str
     header: list[str]
@@ -25,15 +33,56 @@ class Table(_Part):
     folded: bool = False
 
 
-Block = str | Figure | Table
+class Explorer(_Part):
+    """The sliders and charts, with the `data` that explorer.js reads. A report has at most one."""
+
+    data: dict[str, Any]
+
+
+Block = str | Figure | Gallery | Table | Explorer
+Verdict = Literal["met", "missed", "open"]
+
+
+class Card(_Part):
+    """One limit state against the target. `open` means that the runs cannot tell."""
+
+    event: str
+    chance: str
+    verdict: Verdict
+    facts: list[str] = []
+
+
+class Headline(_Part):
+    """An answer at a glance."""
+
+    caption: str
+    cards: list[Card]
+
+
+class Shares(_Part):
+    """Named shares from 0 to 1, which are shown as bars."""
+
+    caption: str
+    values: dict[str, float]
 
 
 class Section(_Part):
-    """A titled run of blocks. Its `cautions`, and then its `answer`, open the report."""
+    """A titled run of blocks. All its other parts go to the report's first screen.
+
+    There the `cautions` come first. Then comes the `answer`, which is folded under a `headline`
+    that says the same. `confidence` says how sure it is, and `drivers` and `shares` what matters
+    most. The update from an inspection `leads`: it comes first, and the other answers are marked as
+    from before it.
+    """
 
     title: str
     cautions: list[str] = []
+    headline: Headline | None = None
     answer: list[str] = []
+    confidence: list[str] = []
+    drivers: list[str] = []
+    shares: Shares | None = None
+    leads: bool = False
     blocks: list[Block] = []
 
     def write(self, path: Path) -> None:

@@ -8,7 +8,15 @@ import xarray as xr
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.service_life import limit_state_labels
 from covercrack_workflow.report import words
-from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.report.sections import (
+    Block,
+    Card,
+    Figure,
+    Headline,
+    Section,
+    Table,
+    Verdict,
+)
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.counting import Band
@@ -31,8 +39,14 @@ def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
         text.method(),
         *text.remarks(),
     ]
-    sentences = [text.probabilities(), text.verdict(), *text.least_covers(), *text.closed_form()]
-    return Section(title="Service life", answer=sentences, cautions=text.cautions(), blocks=blocks)
+    return Section(
+        title="Service life",
+        cautions=text.cautions(),
+        headline=text.headline(),
+        answer=[text.probabilities(), text.verdict(), *text.least_covers()],
+        confidence=[text.confidence(), *text.closed_form()],
+        blocks=blocks,
+    )
 
 
 class _Text:
@@ -53,15 +67,44 @@ class _Text:
         }
         self._counted = [state for state in self._events if state in answer.withheld]
 
+    def headline(self) -> Headline:
+        built, cards = self._question.cover, []
+        for state, event in self._events.items():
+            verdict, facts = self._verdict(state), []
+            if verdict == "missed":
+                facts.append(f"Passed after {self._passed(state)}")
+            if state in self._answer.least_cover:
+                facts.append(f"Least nominal cover: {self._cover(state)}")
+            if state in self._counted:
+                facts.append("Counted from the runs")
+            title = labels.sentence_case(event)
+            if state != INITIATION and self._delaminated:
+                title += ", or delamination"
+            cards.append(
+                Card(event=title, chance=self._chance(state), verdict=verdict, facts=facts)
+            )
+        cover = f" with a nominal cover of {built.mean:g} mm" if built else ""
+        caption = f"The probability within {self._life}{cover}, against a target of {self._target}"
+        return Headline(caption=caption, cards=cards)
+
     def probabilities(self) -> str:
         built = self._question.cover
         opening = f"With a nominal cover of {built.mean:g} mm, the" if built else "The"
         chances = [f"{self._chance(state)} for {event}" for state, event in self._events.items()]
         sentences = [f"{opening} probability within {self._life} is {labels.listed(chances)}."]
         sentences += ["Delamination counts as both kinds of crack."] * (self._delaminated > 0)
+        return " ".join(sentences)
+
+    def confidence(self) -> str:
+        sentences = []
+        if len(self._counted) < 3:
+            sentences.append(
+                f"The probabilities come from a surrogate of {words.count(self._runs, 'run')}, "
+                "which was checked against runs left out of its fit."
+            )
         if self._counted:
             which = (
-                "These are"
+                "The probabilities are"
                 if len(self._counted) == 3
                 else f"For {self._named(self._counted)} it is"
             )
@@ -73,11 +116,10 @@ class _Text:
         )
 
     def verdict(self) -> str:
-        target = self._question.target_probability
-        at_life = {s: self._answer.at_design_life(self._answer.by_time[s]) for s in self._events}
-        met = [state for state, chance in at_life.items() if chance.high <= target]
-        missed = [state for state, chance in at_life.items() if chance.low > target]
-        open_ = [state for state in at_life if state not in met + missed]
+        met, missed, open_ = (
+            [state for state in self._events if self._verdict(state) == verdict]
+            for verdict in ("met", "missed", "open")
+        )
         sentences = []
         if missed:
             passed = [f"{self._passed(state)} for {self._events[state]}" for state in missed]
@@ -219,6 +261,12 @@ class _Text:
                 "surface, so it counts as cracked and as past the limit width."
             )
         return remarks
+
+    def _verdict(self, state: str) -> Verdict:
+        chance = self._answer.at_design_life(self._answer.by_time[state])
+        if chance.high <= self._question.target_probability:
+            return "met"
+        return "missed" if chance.low > self._question.target_probability else "open"
 
     def _named(self, states: list[str]) -> str:
         return labels.listed([self._events[state] for state in states])

@@ -30,7 +30,9 @@ def update_section(result: Update, study: Study) -> Section:
     blocks: list[Block] = [_figure(result, study)] if result.before else []
     table = findings.observations_table(result)
     if why := findings.why_there_is_no_update(result):
-        return Section(title=_TITLE, cautions=[f"{why} {_REST}"], blocks=[*blocks, table])
+        return Section(
+            title=_TITLE, cautions=[f"{why} {_REST}"], leads=True, blocks=[*blocks, table]
+        )
     texts: list[_Text] = []
     if result.section and result.inspection.singles:
         texts.append(_SectionText(result, study, result.section))
@@ -40,6 +42,7 @@ def update_section(result: Update, study: Study) -> Section:
     blocks += [table, *(block for text in texts for block in text.details())]
     return Section(
         title=_TITLE,
+        leads=True,
         cautions=_cautions(result, texts),
         answer=[*(text.life() for text in texts), *(text.lessons() for text in texts), _REST],
         blocks=[*blocks, *_remarks(result, study, texts)],

@@ -33,8 +33,7 @@ class CoverDesigns:
         thinnest, thickest = self._range()
         supported = []
         for nominal in range(math.ceil(thinnest), math.floor(thickest) + 1):
-            covers = self._unclipped(nominal)
-            too_thin, too_thick = (covers < thinnest).mean(), (covers > thickest).mean()
+            too_thin, too_thick = self.outside(nominal)
             if too_thin <= THIN_TAIL * target_probability and too_thick <= THICK_TAIL:
                 supported.append(float(nominal))
         if len(supported) < 2:
@@ -43,6 +42,11 @@ class CoverDesigns:
         own = round(self.population.built.mean) if self.population.built else supported[0]
         evenly = [nominal for nominal in supported if (nominal - own) % step == 0]
         return np.unique([supported[0], *evenly, supported[-1]])
+
+    def outside(self, nominal: float) -> tuple[float, float]:
+        """The shares of the built covers that are thinner, and thicker, than those simulated."""
+        covers, (thinnest, thickest) = self._unclipped(nominal), self._range()
+        return float((covers < thinnest).mean()), float((covers > thickest).mean())
 
     def _unclipped(self, nominal: float) -> Array:
         if self.population.built is not None:

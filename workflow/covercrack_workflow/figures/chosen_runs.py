@@ -1,0 +1,86 @@
+"""The runs whose cracks a report shows: a typical one, a bad one, and the ends of each sweep."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from covercrack_workflow.figures import labels
+from covercrack_workflow.figures.sweep_groups import Sweep
+from covercrack_workflow.study.model import study_of
+from covercrack_workflow.uq import runs as sample
+from covercrack_workflow.uq.limit_states import CRACKING, limit_state_times, visible_widths
+from covercrack_workflow.uq.population import Population
+
+BAD_SHARE = 0.95  # of the sections are no worse than the bad run
+_WIDTH_DIGITS = 4  # Smaller differences, in mm, do not order the runs.
+
+
+@dataclass(frozen=True)
+class Chosen:
+    title: str
+    figure: str  # the file's stem
+    run: xr.Dataset  # one row of a store
+
+
+def of_sample(samples: xr.Dataset) -> list[Chosen]:
+    """The median run by damage, and a bad one. Runs are weighted to the cover as built."""
+    study, runs = study_of(samples), samples.isel(run=~sample.failed(samples))
+    if runs.sizes["run"] == 0:
+        return []
+    runs = runs.isel(run=_by_damage(runs))
+    shares = np.cumsum(Population.of(study).weights(sample.inputs_of(runs, study.uncertain)))
+    typical, bad = np.searchsorted(shares, np.array([0.5, BAD_SHARE]) - 1e-9).tolist()
+    bad = min(max(bad, typical + 1), len(shares) - 1)
+    # Where cracking is rarer than that, the mildest run that cracks is the bad one.
+    bad += int(np.isfinite(limit_state_times(runs)[CRACKING][bad:]).argmax())
+    chosen = [Chosen("A typical run", "cracks_typical", runs.isel(run=typical))]
+    return chosen + [Chosen("A bad run", "cracks_bad", runs.isel(run=bad))] * (bad > typical)
+
+
+def of_sweep(sweep: Sweep) -> list[Chosen]:
+    """The first and last corner of a grid, or the least and most damaged case of a table."""
+    runs, count = sweep.runs, sweep.runs.sizes["run"]
+    if sweep.axes:
+        order = np.lexsort([_places(runs[name].values) for name in reversed(sweep.axes)])
+    else:
+        order = _by_damage(runs)
+        finished = order[~sample.failed(runs)[order]]
+        order = finished if len(finished) else order
+    chosen = []
+    for end, row in zip(("first", "last"), dict.fromkeys(order[[0, -1]]), strict=False):
+        run = runs.isel(run=row)
+        values = [_setting(name, run[name].item()) for name in sweep.axes]
+        title = ", ".join(values) or (f"case {row + 1}" if count > 1 else "the case")
+        chosen.append(Chosen(labels.sentence_case(title), f"{sweep.figure}_cracks_{end}", run))
+    return chosen
+
+
+def _setting(name: str, value: object) -> str:
+    return f"{labels.name_of(name)} {labels.value(value)} {labels.unit_of(name)}".strip()
+
+
+def _places(values: np.ndarray) -> np.ndarray:
+    """Numbers are ordered by size, and other values as the study lists them."""
+    if values.dtype.kind in "fi":
+        return values
+    listed = list(dict.fromkeys(values))
+    return np.array([listed.index(value) for value in values])
+
+
+def _by_damage(runs: xr.Dataset) -> np.ndarray:
+    """The rows from the least to the most damaged.
+
+    A run that stopped or delaminated is worse the sooner it did. The others are ordered by their
+    final width, then by how soon corrosion started, and then by how near it came to starting.
+    """
+    stops = np.where(sample.stopped(runs), runs["end_time"].values, np.inf)
+    threshold = runs["threshold"].values if "threshold" in runs.coords else 1.0
+    return np.lexsort(
+        [
+            runs["final_bar_chloride"].values / threshold,
+            -np.nan_to_num(runs["initiation_time"].values, nan=np.inf),
+            visible_widths(runs)[1].round(_WIDTH_DIGITS),
+            -np.fmin(stops, runs["delamination_time"].values),
+        ]
+    )
