@@ -5,7 +5,7 @@ from typing import Any
 
 from covercrack import materials, schedule
 from covercrack.contents import BINDER, CONCRETE, basis_of
-from covercrack.derived import supplied
+from covercrack.derived import longest_for_the_layer, supplied
 from covercrack.parameters import (
     CONTENTS,
     PRESETS,
@@ -39,9 +39,21 @@ def cautions(case: Parameters, given: Mapping[str, Any]) -> dict[str, str]:
     found = {
         "threshold": _threshold_caution(case),
         "anodic_length": _short_anode_caution(case),
+        "length_scale": _thin_bar_caution(case),
         "binder_content": _binder_caution(case, given),
     }
     return {name: sentence for name, sentence in found.items() if sentence}
+
+
+def _thin_bar_caution(case: Parameters) -> str | None:
+    longest = longest_for_the_layer(vars(case))
+    if not case.current_density or case.length_scale <= longest:
+        return None
+    return (
+        f"length_scale {case.length_scale:g} mm is more than half of the {case.bar_diameter:g} mm "
+        "bar, so damage round the bar can absorb the rust layer, and cracks can come far too late "
+        f"or never; use `auto`, or at most {longest:g} mm"
+    )
 
 
 def without_effect(case: Parameters, given: Mapping[str, Any]) -> dict[str, str]:

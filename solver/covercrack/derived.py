@@ -48,8 +48,11 @@ def completed(given: Mapping[str, Any]) -> dict[str, Any]:
             values[name] = read_content(values[name]).in_percent_of_binder(*mix(given))
     if isinstance(values.get("length_scale"), str) and values["length_scale"] == AUTO:
         concrete = Concrete.model_construct(**values)
+        longest = np.minimum(
+            materials.longest_length_scale(concrete), longest_for_the_layer(values)
+        )
         values["length_scale"] = auto_length_scale(
-            least_cover(values) / LENGTH_SCALES_IN_COVER, materials.longest_length_scale(concrete)
+            least_cover(values) / LENGTH_SCALES_IN_COVER, longest
         )
     return values
 
@@ -84,6 +87,15 @@ def least_cover(values: Mapping[str, Any]) -> Any:
     """The thinner of the covers over and beside the bars."""
     cover, side = values.get("cover", describe()["cover"].default), values.get("side_cover")
     return cover if side is None else np.minimum(cover, side)
+
+
+def longest_for_the_layer(values: Mapping[str, Any]) -> Any:
+    """The longest length scale with which the rust layer still cracks the cover, in mm.
+
+    With a longer one, damage can stay a soft ring round the bar, which the layer only compresses.
+    """
+    diameter = values.get("bar_diameter", describe()["bar_diameter"].default)
+    return diameter / 2 if values.get("rust_layer") else np.inf
 
 
 def auto_length_scale(wanted: Any, longest: Any) -> Any:

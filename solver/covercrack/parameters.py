@@ -119,6 +119,7 @@ class Concrete(_Group):
     length_scale: float = _number(
         3.0, "mm", 0.2, 30, "assumed",
         "Phase-field length ℓ; a crack band is about πℓ wide. `auto` is a seventh of the cover, "
+        "with `rust_layer` at most half of the bar, "
         "and one value for a whole study.")
     porosity: float = _number(0.15, "1", 0.01, 0.6, "Table 2", "Porosity before rust forms.")
     water_binder_ratio: float | None = _number(

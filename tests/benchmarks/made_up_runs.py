@@ -52,6 +52,7 @@ class MadeUp:
             "crack_width": width,
             "widest_crack": np.outer(width, FACE_SHARES),
             "mass_loss": 3 * width,
+            "corrosion_depth": 11.6 / 365.25 * case.current_density * width / rate,
             "bar_chloride": bar_chloride(case, times),
         }.items():
             arrays[name][row, : len(times) - 1] = values[:-1]

@@ -96,6 +96,7 @@ def test_an_automatic_length_scale_follows_the_cover_and_stays_valid():
     assert (case.length_scale, case.replace(cover=35).length_scale) == (8, 5)
     assert case.replace(cover=300).length_scale == 30
     assert case.replace(bar_position="corner", side_cover=28).length_scale == 4
+    assert case.replace(preset="C35/45", bar_diameter=10).length_scale == 5
     brittle = case.replace(tensile_strength=10, fracture_energy=10)
     assert 0 <= materials.longest_length_scale(brittle) - brittle.length_scale < 0.1
 

@@ -176,3 +176,8 @@ sampling: {runs: 2}
     assert "it holds threshold at 0.22 % of binder" in page and "sweeps_at: medians" in answer
     page, answer = results.report(study + "sweeps_at: medians")
     assert "it holds threshold at 0.6 % of binder" in page and "Caution" not in answer
+
+
+def test_deep_corrosion_with_no_crack_is_not_passed_as_sound(results):
+    _, answer = results.report("sweeps: [{current_density: [1, 20]}]", growth=1e-6)
+    assert "in 1 of 2 runs, the bar loses over 300 µm before the cover cracks" in answer

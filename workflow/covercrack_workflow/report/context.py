@@ -18,6 +18,9 @@ from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import kinds, points
 from covercrack_workflow.uq import runs
+from covercrack_workflow.uq.limit_states import CRACKING, limit_state_times
+
+_DEEP_CORROSION = 300  # µm
 
 
 def member(study: Study) -> str:
@@ -102,7 +105,24 @@ def assumptions(study: Study, stores: Mapping[str, xr.Dataset]) -> Section:
     caption = "Other fixed values (tables and sections are those of Korec et al.)"
     header = ["Parameter", "Value", "Source"]
     blocks.append(Table(caption=caption, header=header, rows=others, folded=True))
-    return Section(title="Assumptions", blocks=blocks)
+    return Section(title="Assumptions", cautions=_deep_corrosion(stores), blocks=blocks)
+
+
+def _deep_corrosion(stores: Mapping[str, xr.Dataset]) -> list[str]:
+    """Runs in which the model is far from any test: much steel is lost before the cover cracks."""
+    deep = total = 0
+    for store in [store for store in stores.values() if "final_corrosion_depth" in store]:
+        cracking = xr.DataArray(limit_state_times(store)[CRACKING], dims="run")
+        before = store["corrosion_depth"].where(~(store["time"] > cracking)).fillna(0).max("time")
+        depth = before.where(cracking.notnull(), store["final_corrosion_depth"])
+        deep, total = deep + int((depth > _DEEP_CORROSION).sum()), total + store.sizes["run"]
+    if not deep:
+        return []
+    return [
+        f"Caution: in {deep} of {words.count(total, 'run')}, the bar loses over "
+        f"{_DEEP_CORROSION} µm before the cover cracks, which is several times what tests need. "
+        "The model probably cracks too late there. Rely on initiation, or lower length_scale."
+    ]
 
 
 def _uncertain_inputs(study: Study) -> Table:

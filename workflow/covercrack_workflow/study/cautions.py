@@ -109,24 +109,12 @@ def _case_warnings(cases: list[tuple[Point, Case]]) -> Iterator[str]:
     """The first warning about each parameter, and how many more cases have one."""
     found = defaultdict(list)
     for point, case in cases:
-        for name, sentence in (cautions(case, point.values) | _thin_bar(case)).items():
+        for name, sentence in cautions(case, point.values).items():
             found[name].append((point, sentence))
     for (point, sentence), *others in found.values():
         more = f"; the same holds for {len(others)} more of the {len(cases)} cases checked"
         place = point.place if point.is_draw else point  # a draw's values would fill the screen
         yield f"{place}: {sentence}{more if others else ''}"
-
-
-def _thin_bar(case: Case) -> dict[str, str]:
-    """A ring of damage that does not break up into cracks has no stiffness to resist the layer."""
-    if not (case.rust_layer and case.current_density and case.length_scale > case.bar_diameter / 2):
-        return {}
-    return {
-        "length_scale": f"length_scale {case.length_scale:g} mm is more than half of the "
-        f"{case.bar_diameter:g} mm bar, so damage round the bar can absorb the rust layer, and "
-        "cracks can come far too late or never; distrust a run with a large corrosion_depth and no "
-        f"crack, or set length_scale to {case.bar_diameter / 2:g}, which is much slower"
-    }
 
 
 def _unused_warnings(study: Study, cases: list[tuple[Point, Case]]) -> Iterator[str]:

@@ -9,7 +9,13 @@ from typing import Any
 
 import numpy as np
 from covercrack import materials
-from covercrack.derived import LENGTH_SCALES_IN_COVER, auto_length_scale, completed, least_cover
+from covercrack.derived import (
+    LENGTH_SCALES_IN_COVER,
+    auto_length_scale,
+    completed,
+    least_cover,
+    longest_for_the_layer,
+)
 from covercrack.parameters import Concrete
 
 _FEWEST_IN_COVER = 3  # a crack band is about πℓ wide
@@ -22,7 +28,8 @@ def shared_length_scale(typical: float, cases: Sequence[Mapping[str, Any]]) -> f
     """
     thinnest = min(np.min(least_cover(values)) for values in cases)
     with np.errstate(all="ignore"):
-        concretes = (Concrete.model_construct(**completed(values)) for values in cases)
-        longest = np.hstack([materials.longest_length_scale(concrete) for concrete in concretes])
+        whole = [completed(values) for values in cases]
+        limits = [materials.longest_length_scale(Concrete.model_construct(**v)) for v in whole]
+        longest = np.hstack([*limits, *map(longest_for_the_layer, whole)])
     wanted = min(typical / LENGTH_SCALES_IN_COVER, thinnest / _FEWEST_IN_COVER)
     return float(auto_length_scale(wanted, longest.min(initial=np.inf, where=longest > 0)))
