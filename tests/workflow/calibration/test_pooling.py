@@ -45,14 +45,15 @@ def rows_of(profiles, **settings):
 THREE = [exact(core, 5e-13 * np.exp(shift)) for core, shift in enumerate([-0.3, 0, 0.3])]
 
 
-def test_exact_values_give_the_sample_moments_and_their_usual_intervals():
-    values = np.random.default_rng(1).lognormal(-28, 0.5, 30)
+@pytest.mark.parametrize("count", [4, 30])
+def test_exact_values_give_the_sample_moments_and_their_usual_intervals(count):
+    values = np.random.default_rng(1).lognormal(-28, 0.5, count)
     found, logs = fit_population(values, values, values), np.log(values)
     assert (found.log_mean, found.log_sd) == pytest.approx(
         (logs.mean(), logs.std(ddof=1)), abs=2e-3
     )
-    mean = stats.t.interval(0.95, 29, logs.mean(), stats.sem(logs))
-    sd = logs.std(ddof=1) * np.sqrt(29 / stats.chi2.ppf([0.975, 0.025], 29))
+    mean = stats.t.interval(0.95, count - 1, logs.mean(), stats.sem(logs))
+    sd = logs.std(ddof=1) * np.sqrt((count - 1) / stats.chi2.ppf([0.975, 0.025], count - 1))
     assert found.log_mean_interval == pytest.approx(mean, abs=0.01)
     assert found.log_sd_interval == pytest.approx(sd, rel=0.03)
 
@@ -104,7 +105,10 @@ def test_a_flat_core_is_a_bound_and_an_empty_core_is_left_out():
     assert pool.mean_without_flagged == pytest.approx(sound, rel=0.01)
     assert 2 * sound < pool.uncertain[0]["mean"] < pool.mean_with_left_out
     notes = " ".join(pool_notes(pool))
-    assert "flagged: flat. 1 of them give only a bound" in notes and "left out: empty." in notes
+    assert (
+        "flagged core(s): flat. For 1 of them, only a bound" in notes
+        and "left out: empty." in notes
+    )
 
 
 def test_a_core_of_two_slices_counts():

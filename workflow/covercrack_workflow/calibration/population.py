@@ -61,12 +61,15 @@ def fit_population(best: np.ndarray, low: np.ndarray, high: np.ndarray) -> Popul
     ).x
     sd = float(np.exp(log_sd))
 
-    # The intervals are those of the posterior under flat priors on the mean and the sd.
+    # These are intervals of the posterior. With this prior on the sd, exact measurements get the
+    # usual intervals from the t and chi-squared distributions.
     spread = np.hypot(sd, error) / np.sqrt(closed.sum())
     means = mean + spread * np.sinh(np.linspace(-3.5, 3.5, 51))
     sds = sd * np.exp(np.sinh(np.linspace(-3.5, 3, 51)) * min(spread / sd, 1) / 2)
     logs = np.array([log_likelihood(means, value) for value in sds])
-    mass = np.exp(logs - logs.max()) * np.outer(np.gradient(sds), np.gradient(means))
+    mass = np.exp(logs - logs.max()) * np.outer(
+        np.gradient(sds) / np.hypot(sds, error), np.gradient(means)
+    )
     return Population(
         mean, sd, _interval(means, mass.sum(axis=0)), _interval(sds, mass.sum(axis=1))
     )

@@ -98,9 +98,9 @@ def pool_notes(pool: Pool) -> list[str]:
                 "({:.2f} to {:.2f}).".format(*population.log_sd_interval)
             )
     if flagged := [core for core in pool.cores if core.flag]:
-        notes.append(f"{len(flagged)} of the pooled cores are flagged: {_names(flagged)}.")
+        notes.append(f"The pool includes {len(flagged)} flagged core(s): {_names(flagged)}.")
         if bounds := [core for core in flagged if core.count_of_limits == 1]:
-            notes[-1] += f" {len(bounds)} of them give only a bound."
+            notes[-1] += f" For {len(bounds)} of them, only a bound is known."
         if pool.mean_without_flagged:
             notes[-1] += f" Without flagged cores, {_mean(pool.mean_without_flagged, found.mean)}."
     if pool.mean_with_left_out:
@@ -130,6 +130,10 @@ def pool_notes(pool: Pool) -> list[str]:
             "The table does not record the options of its fit. If that had --convection-depth, "
             "set exposure_depth to the same depth. Fit the profiles again to pool short cores well."
         )
+        if pool.is_of_model:
+            notes.append(
+                "The fit used --model, so give the study the transport values of its case."
+            )
     return notes
 
 
