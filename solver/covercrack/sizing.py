@@ -47,7 +47,7 @@ def crack_reach(case: MeshInputs) -> float:
 
 
 def estimate_nodes(case: MeshInputs, layout: Layout) -> int:
-    """The node count to within about a third, without meshing."""
+    """Estimate the node count without meshing. Under a thick bar it can be half the true one."""
     size, reach = element_size(case), crack_reach(case)
     # Rings of area round one bar, each with its size and the share of it inside the section.
     gaps = 4 * reach * _GAP_STEPS
