@@ -27,7 +27,9 @@ def outdate_the_update(wildcards):
 
 def start_update():
     """Remove an outdated update and its report, and write what the job of the new one reads."""
-    if any(study == STUDY.name for study, _ in PLANNER.plans) and update_is_outdated():
+    plans = {kind: plan for (study, kind), plan in PLANNER.plans.items() if study == STUDY.name}
+    has_new_runs = HAS_OBSERVATIONS and "samples" in plans and plans["samples"].outdated
+    if plans and (has_new_runs or update_is_outdated()):
         shutil.rmtree(UPDATED, ignore_errors=True)
         for path in (REPORT, ANSWER):
             Path(path).unlink(missing_ok=True)
@@ -43,7 +45,7 @@ rule update:
         surrogate=f"{RESULTS}/surrogate.zarr",
         samples=f"{RESULTS}/samples.zarr",
     output:
-        figure=[f"{UPDATED}/updated.{suffix}" for suffix in ("png", "pdf")],
+        figure=f"{UPDATED}/updated.png",
         section=f"{UPDATED}/section.json",
     log:
         f"{RESULTS}/logs/update.log",

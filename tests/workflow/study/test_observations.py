@@ -118,6 +118,10 @@ def test_a_bad_sheet_is_refused_with_its_line(load, tmp_path, text, message):
         ("{time: 9 year, cracked: maybe}", "cracked must be yes, no or a whole number"),
         ("{time: 9 year, cracked: 81, of: 80}", "81 of 80"),
         ("{time: 9 year, craked: no}", "did you mean 'cracked'"),
+        (
+            "{time: 9 year, crack_width: 0.1, sd: 0.1}, {time: 9 year, widest_crack: 0, sd: 0.1}",
+            "follows one width",
+        ),
         ("{cover: 48, sd: 3}", "write a measured input as"),
         ("{input: salinity, value: 30, sd: 3}", "salinity is not uncertain"),
         ("{table: s.csv, sd: 3}", "a table takes its file"),

@@ -67,7 +67,7 @@ def test_a_yes_follows_bayes_rule(updated, wrong):
     assert result.section.after.now[CRACKING].value == pytest.approx(expected, abs=0.02)
 
 
-@pytest.mark.parametrize(("found", "of"), [(6, 80), (1, 5), (450, 600)])
+@pytest.mark.parametrize(("found", "of"), [(6, 80), (1, 5), (210, 280)])
 def test_a_count_gives_the_beta_posterior(updated, found, of):
     # The median section cracks on day 400. Half the variance is shared, so the share of cracked
     # sections is Φ of a standard normal variable, which is uniform.
@@ -91,16 +91,16 @@ def test_a_section_starts_from_its_structure_and_does_not_move_it(updated):
 
 def test_the_sampler_finds_a_narrow_posterior_far_out_in_many_dimensions():
     direction = np.ones(9) / 3
-    budget = Budget(first=2**13, batch=2**12, most=2**17, fitted=256)
+    budget = Budget(first=2**13, batch=2**12, fitted=256)
     pool = Pool(lambda x: {"y": x[:, :9] @ direction}, 12, 9, budget, np.random.default_rng(0))
 
-    def log_likelihood(found):
-        return -(((found["y"] - 4) / 0.05) ** 2) / 2
+    def log_likelihood():
+        return -(((pool.outcomes["y"] - 4) / 0.05) ** 2) / 2
 
     pool.refine(log_likelihood, 2000, 20)
     weights = pool.weights(log_likelihood)
     assert effective_count(weights) >= 2000
-    np.testing.assert_allclose(weights @ pool.points[:, :9], 4 / 1.0025 * direction, atol=0.07)
+    np.testing.assert_allclose(weights @ pool.steered, 4 / 1.0025 * direction, atol=0.07)
     spread = np.cov(pool.outcomes["y"], aweights=weights) ** 0.5
     assert spread == pytest.approx(0.05, rel=0.05)
 

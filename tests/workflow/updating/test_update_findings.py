@@ -100,7 +100,7 @@ def test_a_small_effective_sample_size_withholds_the_result(updated, monkeypatch
         (WIDTH, r"section has a remaining life of \d.*nothing about the other sections", "whole"),
         (COUNT, "The whole structure .* when 10 % of its sections", "inspected section"),
         ("{time: 40 year, delaminated: yes, wrong: 0}", "section has no remaining life", "passes"),
-        ("{time: 48 year, corroding: no, wrong: 0}", "of over 2.0 years.*runs end at 50", "median"),
+        ("{time: 48 year, corroding: no, wrong: 0}", "of over 2.0 years.*they end at 50", "passes"),
         ("{time: 50 year, corroding: no}", "raise the duration", "remaining life of"),
         ("{input: cover, value: 44, sd: 2}", "start of exposure.*cover from 50 ± 7 to 44.", "last"),
         ("{time: 14 year, cracked: yes}", "is a surprise.*wrong: 0", "Conflict"),
@@ -109,6 +109,13 @@ def test_a_small_effective_sample_size_withholds_the_result(updated, monkeypatch
 def test_each_state_has_its_own_true_words(updated, observation, expected, absent):
     text = text_of(*updated(DECK, observation, **MODEL))
     assert re.search(expected, text) and absent not in text, text
+
+
+def test_a_width_that_was_read_decides_the_limit_states(updated):
+    # With this much scatter, limit states with errors of their own would contradict the reading.
+    reading = "{time: 30 year, crack_width: 0.065, sd: 0.003, model_error: 0}"
+    _, result = updated(DECK, reading, growth=6e-5, scatter=0.25)
+    assert result.section.after.now["cracking_time"].value == 1
 
 
 def test_after_a_width_the_current_is_what_to_measure(updated):

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
 
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.figures.service_life import LOOKS
@@ -89,7 +88,7 @@ def _draw_chances(panel: Axes, result: Update, scope: Scope | None, length: floa
     if scope:
         band, colour = scope.after.probabilities[result.event], _COLOURS[result.event]
         panel.fill_between(times, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
-    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    panel.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
 
 
 def _draw_states(

@@ -86,8 +86,8 @@ def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str]) -> str:
             return (
                 f"The update is withheld: it puts the {labels.name_of(obstacle.about)} of "
                 f"{words.percent(obstacle.number)} of the sections beyond that of the runs, where "
-                "the surrogate has not been tested. Widen its `uncertain` entry to that side, and "
-                "run the study again."
+                "the surrogate has not been tested. Widen its `uncertain` entry to that side, or "
+                "raise sampling.runs."
             )
     least = LEAST_SECTIONS if obstacle.cause == "sections" else LEAST_STRUCTURES
     return (

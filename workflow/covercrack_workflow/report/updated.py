@@ -23,6 +23,7 @@ _TITLE = "After the inspection"
 _REST = "The other answers in this report are from before the inspection, and do not use it."
 _NOTABLE = 0.05  # a narrowing, or a share of the sections beyond the runs
 _DOUBTED = 0.25  # A yes or no gets a caution if it is this likely to be wrong.
+_FEW_FITS = 25  # The observations then favour a few of the 100 draws of the surrogate's error.
 _MOST_MEASUREMENTS = 6
 
 
@@ -114,7 +115,7 @@ class _Text(ABC):
             Table(caption=caption, header=["Input", "Before", "After", "Moved"], rows=rows)
         ]
         if best := self.scope.measurements[:_MOST_MEASUREMENTS]:
-            caption = f"{self.name}: how far one more measurement should narrow its life"
+            caption = f"{self.name}: how far one more measurement should narrow the answer"
             rows = [
                 [labels.sentence_case(self._named(m)), f"{100 * m.narrowing:.0f} %"] for m in best
             ]
@@ -139,11 +140,10 @@ class _Text(ABC):
             )
         start = f"the last inspection, at {labels.span(now)}" if now else "the start of exposure"
         sentence = f"{subject} has a remaining life of {self._remaining(after, self._event)} from "
-        sentence += f"{start}. Its life ends {ending}. "
-        if math.isinf(life.value):
-            end = labels.span(self._question.times[-1])
-            return f"{sentence}The runs end at {end}, and the interval is at {level}."
-        return f"{sentence}That is the median, with its {level} interval."
+        sentence += f"{start}. That is the median, with its {level} interval"
+        if math.isinf(life.high):
+            sentence += f", as far as the runs go: they end at {labels.span(now + self._left)}"
+        return f"{sentence}. Its life ends {ending}."
 
     def _remaining(self, outlook: Outlook, event: str) -> str:
         life = outlook.remaining(event)
@@ -168,13 +168,13 @@ class _Text(ABC):
     def _next(self) -> str:
         useful = [m for m in self.scope.measurements if m.narrowing >= _NOTABLE]
         if not self.scope.measurements:
-            return "Its life has no spread within the runs for a further measurement to narrow."
+            return "Within the runs, its life has no spread that a measurement could narrow."
         if not useful:
-            return "No single further measurement would narrow its life much."
+            return "No single further measurement would narrow the answer much."
         today = next((m for m in useful if not m.wait), useful[0])
         sentence = (
-            f"To narrow its life most, take {self._named(today)}: that should cut the spread by "
-            f"about {100 * today.narrowing:.0f} %."
+            f"Next, {self._named(today)} would tell most: it should cut the spread of the "
+            f"remaining life by about {100 * today.narrowing:.0f} %."
         )
         if useful[0] is not today:
             later = labels.sentence_case(self._named(useful[0]))
@@ -206,16 +206,13 @@ class _SectionText(_Text):
         sentences = [self._stated(subject, f"with {self._damage}")]
         after = self.scope.after
         left, so_far = after.until_target(self._event), _chance(after.now[self._event])
+        chance = "The probability that it has ended"
         if left == 0:
-            sentences.append(f"The probability that it has already ended is {so_far}.")
+            sentences.append(f"{chance} is already {so_far}.")
         elif math.isfinite(left):
-            sentences.append(
-                f"The probability of that passes {self._target} in {self._span(left)}."
-            )
+            sentences.append(f"{chance} passes {self._target} in {self._span(left)}.")
         elif self._left:
-            sentences.append(
-                f"The probability of that stays within {self._target} until the runs end."
-            )
+            sentences.append(f"{chance} stays within {self._target} until the runs end.")
         if not self._result.structure:
             sentences.append("This says nothing about the other sections of the structure.")
         return " ".join(sentences)
@@ -252,6 +249,11 @@ def _cautions(result: Update, texts: list[_Text]) -> list[str]:
             for name, share in text.scope.after.beyond.items()
             if share >= max(_NOTABLE, 2 * text.scope.before.beyond[name])
         ]
+    if any(text.scope.effective_fits < _FEW_FITS for text in texts):
+        cautions.append(
+            "Caution: the update leans on the surrogate's own error, since few runs show this "
+            "damage. Raise sampling.runs before you rely on it."
+        )
     if result.event != LIMIT_WIDTH:
         cautions.append(
             f"Caution: the remaining life ends with {findings.QUANTITIES[result.event]}, since "

@@ -225,6 +225,10 @@ def check_observations(
             "but an update follows one; choose it, as in "
             f"{{table: ..., section: {named[0]}}}, and give the others as a count"
         )
+    if {"crack_width", "widest_crack"} <= {o.key for o in observations}:
+        raise InputError(
+            "observations: an update follows one width; give crack_width or widest_crack, not both"
+        )
     for observation in observations:
         if fault := _fault(observation, case, inputs, shares_a_mean):
             raise InputError(f"observations: {observation.place}: {fault}")

@@ -52,8 +52,9 @@ def for_a_section(
     model, now, count = sections.model, after.question.now, len(sections.fits)
     results = _of_inputs(before, after, rng)
     errors = USUAL_ERRORS | {o.quantity: o.sd for o in seen if o.kind == "reading" and o.sd}
+    width = next((o.quantity for o in seen if o.quantity in model.caps), "crack_width")
     for wait in _waits(now, model.duration):
-        names = ["crack_width"] * ("crack_width" in model.caps)
+        names = [width] * (width in model.caps)
         names += [BAR_CHLORIDE] * (model.stages.ingress is not None and not wait)
         for name in names:
             amounts = np.minimum(sections.amount(name, now + wait), model.caps.get(name, np.inf))

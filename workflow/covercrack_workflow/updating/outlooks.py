@@ -81,8 +81,13 @@ def section_outlook(
         value, variance = errors.of_mean((days[:, None] <= times).astype(float))
         worth = np.minimum(value * (1 - value) / np.maximum(variance, 1e-300), errors.count)
         worth = np.where((value > 0) & (value < 1), worth, errors.count)
-        band = Band(value, *binomial_interval(value * worth, worth, question.confidence))
-        probabilities[name], now[name] = _apart(band)
+        low, high = binomial_interval(value * worth, worth, question.confidence)
+        # A probability cannot fall with time, so neither need its bounds.
+        low[:-1], high[-2::-1] = (
+            np.maximum.accumulate(low[:-1]),
+            np.minimum.accumulate(high[-2::-1]),
+        )
+        probabilities[name], now[name] = _apart(Band(value, low, high))
     bands = {}
     for name in series:
         cap = model.caps[name]

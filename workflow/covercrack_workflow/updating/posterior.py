@@ -17,17 +17,26 @@ from scipy.stats import qmc
 from covercrack_workflow.study.observations import Observation
 from covercrack_workflow.study.shared_means import Sharing
 from covercrack_workflow.updating.likelihood import likelihood_of
-from covercrack_workflow.updating.sampler import Budget, Outcomes, Pool, picked, scores_of
+from covercrack_workflow.updating.sampler import (
+    MOST_BATCHES,
+    Budget,
+    Outcomes,
+    Pool,
+    picked,
+    scores_of,
+)
 from covercrack_workflow.updating.sections import Model, Sections
+from covercrack_workflow.uq.counting import effective_count
 
 Array = NDArray[np.float64]
 
 CONFLICT = 0.001  # An observation conflicts if its chance is below this.
-_STRUCTURES = Budget(first=512, batch=256, most=2048, fitted=48)
-_SECTIONS = Budget(first=2**15, batch=2**13, most=2**18, fitted=256)
-# The effective sample sizes to aim for: at the end, and on the way there.
-_STRUCTURE_GOALS, _SECTION_GOALS = (400, 100), (4000, 400)
-_BATCHES_ON_THE_WAY, _BATCHES_AT_THE_END = 5, 16
+_STRUCTURES = Budget(first=512, batch=256, fitted=48)
+_SECTIONS = Budget(first=2**14, batch=2**14, fitted=256)
+# The effective sample sizes to aim for: one that is ample, and one that is worth a longer wait.
+STRUCTURE_GOALS, SECTION_GOALS = (400, 100), (3000, 400)
+_BATCHES_FOR_ONE, _BATCHES_AT_THE_END = 3, 4
+_LEAST_TO_JUDGE = 10  # With fewer effective points, a small chance may be the sampler's fault.
 _SECTIONS_OF_A_STRUCTURE, _SECTIONS_FOR_A_LARGE_COUNT = 256, 1024
 _CHUNK = 2**14  # sections at once
 
@@ -47,6 +56,7 @@ class Weighing:
     def __init__(self, pool: Pool, observations: Sequence[Observation]) -> None:
         self.pool, self.observations = pool, list(observations)
         self._likelihoods = [likelihood_of(seen, observations) for seen in observations]
+        self._log_densities = np.empty((2, len(observations), 0))
 
     def weights(self, used: Sequence[int] | None = None) -> Array:
         """From all the observations, or from those `used`, each taken at its word."""
@@ -57,6 +67,8 @@ class Weighing:
 
     def conflict(self, index: int, given: Sequence[int]) -> Conflict | None:
         weights = self.weights(given)
+        if not weights.any() or effective_count(weights) < _LEAST_TO_JUDGE:
+            return None
         if self._likelihoods[index].chance(self.shown(index), weights) >= CONFLICT:
             return None
         tails = [CONFLICT / 2, 1 - CONFLICT / 2]
@@ -70,21 +82,26 @@ class Weighing:
 
     def weigh(self, goals: tuple[int, int]) -> Conflict | None:
         """Take the observations in turn, and stop at the first that those before it rule out."""
+        ample, needed = goals
         for index in range(len(self.observations)):
             so_far = partial(self._log_likelihood, range(index + 1))
-            self.pool.refine(so_far, goals[1], _BATCHES_ON_THE_WAY)
+            self.pool.refine(so_far, needed / 2, _BATCHES_FOR_ONE)
             if conflict := self.conflict(index, range(index)):
                 fewer = (self.conflict(index, given) for given in ([], *zip(range(index))))
                 return next(filter(None, fewer), conflict)
-        self.pool.refine(partial(self._log_likelihood, None), goals[0], _BATCHES_AT_THE_END)
+        for goal, batches in ((ample, _BATCHES_AT_THE_END), (needed, MOST_BATCHES)):
+            self.pool.refine(partial(self._log_likelihood, None), goal, batches)
         return None
 
-    def _log_likelihood(self, used: Sequence[int] | None, outcomes: Outcomes) -> Array:
-        shown = outcomes["shown"]
-        total = np.zeros(len(shown))
-        for index in range(len(self.observations)) if used is None else used:
-            total += self._likelihoods[index].log_density(shown[:, index], used is not None)
-        return total
+    def _log_likelihood(self, used: Sequence[int] | None) -> Array:
+        new = self.pool.outcomes["shown"][self._log_densities.shape[-1] :]
+        if len(new):
+            found = np.empty((2, *new.T.shape))
+            for index, each in enumerate(self._likelihoods):
+                found[:, index] = [each.log_density(new[:, index], word) for word in (False, True)]
+            self._log_densities = np.concatenate([self._log_densities, found], axis=-1)
+        in_doubt, at_their_word = self._log_densities
+        return (in_doubt if used is None else at_their_word[list(used)]).sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -131,14 +148,6 @@ def draw_sections(
     steered = 1 + structures.own.shape[1]
     pool = Pool(simulate, steered + model.stages.links, steered, _SECTIONS, rng)
     return Weighing(pool, singles)
-
-
-def weigh_sections(weighing: Weighing) -> Conflict | None:
-    return weighing.weigh(_SECTION_GOALS)
-
-
-def weigh_structures(weighing: Weighing) -> Conflict | None:
-    return weighing.weigh(_STRUCTURE_GOALS)
 
 
 def draw_structures(

@@ -5,7 +5,7 @@ All batches are kept and weighted against the mixture of their distributions (Co
 so one pool serves any set of the observations. The prior is in the mixture, which bounds a weight.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,9 +17,11 @@ from covercrack_workflow.uq.counting import effective_count
 
 Array = NDArray[np.float64]
 Outcomes = dict[str, Array]  # each has one row for each point
-LogLikelihood = Callable[[Outcomes], Array]
+LogLikelihood = Callable[[], Array]  # of each point that the pool has at the time
 
+MOST_BATCHES = 24  # in one pool
 _WIDENING = 1.3  # A proposal needs wider tails than the posterior.
+_NEGLIGIBLE_LOG = 8.0  # Points this far below the best do not shape a proposal.
 _TAIL = 1e-12
 
 
@@ -27,7 +29,6 @@ _TAIL = 1e-12
 class Budget:
     first: int  # points from the prior
     batch: int
-    most: int
     fitted: int  # A proposal is fitted to at least this many points.
 
 
@@ -37,11 +38,12 @@ class _Proposal:
     root: Array  # times its transpose, the covariance
     count: int
 
-    def log_density(self, points: Array) -> Array:
+    def density(self, points: Array) -> Array:
         """Times `count`, and without the constant that every normal density has."""
-        scores = (points - self.centre) @ np.linalg.inv(self.root).T
-        scale = np.log(self.count) - np.log(np.diag(self.root)).sum()
-        return scale - np.einsum("ij,ij->i", scores, scores) / 2
+        inverse = np.linalg.inv(self.root).T
+        scores = points @ inverse
+        scores -= self.centre @ inverse
+        return self.count / np.diag(self.root).prod() * np.exp(-_squares(scores) / 2)
 
 
 class Pool:
@@ -58,65 +60,67 @@ class Pool:
         budget: Budget,
         rng: np.random.Generator,
     ) -> None:
-        self._simulate, self._steered, self._budget, self._rng = simulate, steered, budget, rng
+        self._simulate, self._dimension, self._budget, self._rng = simulate, dimension, budget, rng
         self._proposals: list[_Proposal] = []
-        self._log_mixture, self._log_prior_weight = np.empty(0), np.empty(0)
-        self.points = np.empty((0, dimension))
+        self._batches: list[Array] = []
+        self._mixture, self._log_prior_weight = np.empty(0), np.empty(0)
+        self.steered = np.empty((0, steered))  # [point, variable]
         self.outcomes: Outcomes = {}
         self._draw(_Proposal(np.zeros(steered), np.eye(steered), budget.first))
 
+    def __len__(self) -> int:
+        return len(self.steered)
+
+    def points(self, rows: NDArray[np.int_]) -> Array:
+        """All the variables of these rows."""
+        points, start = np.empty((len(rows), self._dimension)), 0
+        for batch in self._batches:
+            inside = (start <= rows) & (rows < start + len(batch))
+            points[inside], start = batch[rows[inside] - start], start + len(batch)
+        return points
+
     def weights(self, log_likelihood: LogLikelihood) -> Array:
         """They add up to one, and are all zero if no point is possible."""
-        logs = self._log_weights(log_likelihood)
+        logs = self._log_prior_weight + log_likelihood()
         return softmax(logs) if np.isfinite(logs).any() else np.zeros(len(logs))
 
     def refine(self, log_likelihood: LogLikelihood, goal: float, most_batches: int) -> None:
-        """Draw until the effective sample size reaches `goal`, or the budget is spent."""
-        for _ in range(most_batches):
+        """Draw until the effective sample size reaches `goal`, or the pool is full."""
+        for _ in range(min(most_batches, MOST_BATCHES - len(self._batches))):
             weights = self.weights(log_likelihood)
-            is_spent = len(weights) >= self._budget.most
-            if is_spent or not weights.any() or effective_count(weights) >= goal:
+            if not weights.any() or effective_count(weights) >= goal:
                 return
-            centre, covariance = self._moments(self._log_weights(log_likelihood))
+            centre, covariance = self._moments(self._log_prior_weight + log_likelihood())
             root, half = np.linalg.cholesky(_WIDENING * covariance), self._budget.batch // 2
             # The second half reaches the far side of a yes or no, where the prior's tail goes on.
-            wide = np.linalg.cholesky((covariance + np.eye(self._steered)) / 2)
+            wide = np.linalg.cholesky((covariance + np.eye(len(centre))) / 2)
             self._draw(_Proposal(centre, root, half), _Proposal(centre, wide, half))
-
-    def _log_weights(self, log_likelihood: LogLikelihood) -> Array:
-        return self._log_prior_weight + log_likelihood(self.outcomes)
 
     def _moments(self, logs: Array) -> tuple[Array, Array]:
         """Of the best points. The largest weights are cut to one level, so that none rules."""
-        possible = np.sort(logs[np.isfinite(logs)])
-        weights = softmax(np.minimum(logs, possible[-self._budget.fitted :][0]))
-        points, count = self.points[:, : self._steered], effective_count(weights)
-        centre = weights @ points
+        level = np.sort(logs[np.isfinite(logs)])[-self._budget.fitted :][0]
+        rows = np.flatnonzero(logs > level - _NEGLIGIBLE_LOG)
+        points, weights = self.steered[rows], softmax(np.minimum(logs[rows], level))
+        centre, count = weights @ points, effective_count(weights)
         covariance = (points - centre).T * weights @ (points - centre)
-        return centre, (count * covariance + np.eye(self._steered)) / (count + 1)
+        return centre, (count * covariance + np.eye(len(centre))) / (count + 1)
 
     def _draw(self, *proposals: _Proposal) -> None:
-        batches = []
+        batches, steered = [], self.steered.shape[1]
         for proposal in proposals:
-            batch = normal_points(proposal.count, self.points.shape[1], self._rng)
-            batch[:, : self._steered] = (
-                proposal.centre + batch[:, : self._steered] @ proposal.root.T
-            )
+            batch = normal_points(proposal.count, self._dimension, self._rng)
+            batch[:, :steered] = proposal.centre + batch[:, :steered] @ proposal.root.T
             batches.append(batch)
-        new = np.vstack(batches)
-        found = self._simulate(new)
+        self._batches.append(new := np.vstack(batches))
         self.outcomes = {
             name: np.concatenate([self.outcomes.get(name, part[:0]), part])
-            for name, part in found.items()
+            for name, part in self._simulate(new).items()
         }
-        self.points = np.vstack([self.points, new])
-        steered = self.points[:, : self._steered]
-        earlier = _log_sum(self._proposals, new[:, : self._steered])
-        self._log_mixture = np.logaddexp(
-            np.append(self._log_mixture, earlier), _log_sum(list(proposals), steered)
-        )
+        self.steered = np.vstack([self.steered, new[:, :steered]])
+        earlier = _density(self._proposals, self.steered[-len(new) :])
+        self._mixture = np.append(self._mixture, earlier) + _density(proposals, self.steered)
         self._proposals += proposals
-        self._log_prior_weight = -np.einsum("ij,ij->i", steered, steered) / 2 - self._log_mixture
+        self._log_prior_weight = -_squares(self.steered) / 2 - np.log(self._mixture)
 
 
 def normal_points(count: int, dimension: int, rng: np.random.Generator) -> Array:
@@ -139,8 +143,9 @@ def picked(weights: Array, ranks: Array) -> NDArray[np.int_]:
     return np.searchsorted(total, np.clip(ranks, _TAIL, 1 - _TAIL) * total[-1])
 
 
-def _log_sum(proposals: list[_Proposal], points: Array) -> Array:
-    total = np.full(len(points), -np.inf)
-    for proposal in proposals:
-        total = np.logaddexp(total, proposal.log_density(points))
-    return total
+def _density(proposals: Sequence[_Proposal], points: Array) -> Array:
+    return sum((proposal.density(points) for proposal in proposals), np.zeros(len(points)))
+
+
+def _squares(points: Array) -> Array:
+    return np.einsum("ij,ij->i", points, points)

@@ -1,6 +1,6 @@
 """Sections that are drawn from the surrogate, and what an inspection would find in them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observations import Observation
 from covercrack_workflow.study.shared_means import InputScale
+from covercrack_workflow.updating.ties import Tie, ties_to
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
 from covercrack_workflow.uq.outcomes import SERIES
@@ -35,6 +36,7 @@ class Model:
     caps: dict[str, float]  # for each validated series, the value at which the first runs stop
     ranges: dict[str, tuple[float, float]]  # of each input
     clipped: dict[str, tuple[float, float]]  # A built cover counts as at the end of this range.
+    ties: dict[str, Tie] = field(default_factory=dict)
 
     @classmethod
     def of(cls, study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Self:
@@ -54,6 +56,9 @@ class Model:
             {e.name: trusted_range(e, runs[e.name].values) for e in study.uncertain} | clipped,
             clipped,
         )
+
+    def tied_to(self, series: str, runs: xr.Dataset, limit_width: float) -> Self:
+        return replace(self, ties=ties_to(series, self.stages, runs, limit_width))
 
     @property
     def duration(self) -> float:
@@ -85,7 +90,9 @@ class Sections:
         """To each validated event. None comes before the one that leads to it."""
         days, latest = {}, np.zeros(1)
         for name in self.model.events:
-            days[name] = latest = np.maximum(latest, self._forecast.event(name)[:, 0])
+            tie = self.model.ties.get(name)
+            found = tie.days(self._forecast, self.scatter) if tie else self._forecast.event(name)
+            days[name] = latest = np.maximum(latest, found[:, 0])
         return days
 
     def amount(self, name: str, day: float) -> Array:

@@ -10,7 +10,7 @@ import xarray as xr
 from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observations import Observation
-from covercrack_workflow.study.service_life import USUAL_TARGET
+from covercrack_workflow.study.service_life import USUAL_TARGET, limit_width_of
 from covercrack_workflow.updating import next_measurement, posterior
 from covercrack_workflow.updating.next_measurement import Measurement
 from covercrack_workflow.updating.outlooks import (
@@ -51,6 +51,7 @@ class Scope:
     after: Outlook
     effective_size: float
     drawn: int
+    effective_fits: float  # of the draws of the surrogate's error
     measurements: list[Measurement]
 
 
@@ -127,14 +128,21 @@ class _Updater:
         self._rng = np.random.default_rng(study.sampling.seed)
         self._counts = sorted(result.inspection.counts, key=lambda seen: seen.days)
         self._singles = sorted(result.inspection.singles, key=lambda o: (not o.input, o.days))
+        # A study reads one kind of width at most. Counts use the surrogate as the prior does.
+        self._read = [o.quantity for o in self._singles if o.quantity in self._model.caps][:1]
+        self._of_the_section = self._model
+        if self._read:
+            limit = limit_width_of(study.service_life, self._model.stages.case)
+            self._of_the_section = self._model.tied_to(self._read[0], runs, limit)
 
     def run(self) -> None:
-        model, result = self._model, self._result
+        model, result = self._of_the_section, self._result
         structures = Structures.unseen(model, self._sharing)
         weighing = posterior.draw_sections(model, structures, self._singles, self._rng)
         rows = np.arange(2 * _DRAWS)
-        drawn = structures.sections(model, weighing.pool.points[rows])
-        result.before = section_outlook(drawn, rows, self._question, self._observed_series())
+        drawn = structures.sections(model, weighing.pool.points(rows))
+        shown = self._read or ["crack_width"] * ("crack_width" in model.caps)
+        result.before = section_outlook(drawn, rows, self._question, shown)
         result.caps, result.expected = model.caps, _shown(weighing, rows)
         result.conflict = weighing.conflict_with_the_prior()
         result.obstacle = None if result.conflict else self._too_wide()
@@ -149,8 +157,8 @@ class _Updater:
         times = np.append(question.times, question.now)
         weighing = posterior.draw_structures(model, self._sharing, self._counts, times, self._rng)
         before = structure_outlook(model, self._sharing, weighing.pool.outcomes, question)
-        result.expected |= _shown(weighing, np.arange(len(weighing.pool.points)))
-        result.conflict = posterior.weigh_structures(weighing)
+        result.expected |= _shown(weighing, np.arange(len(weighing.pool)))
+        result.conflict = weighing.weigh(posterior.STRUCTURE_GOALS)
         if result.conflict:
             return None
         weights = weighing.weights()
@@ -161,7 +169,7 @@ class _Updater:
         best = next_measurement.for_a_structure(
             found, before, after, self._event, examined, self._rng
         )
-        result.structure = Scope(before, after, size, len(weights), best)
+        result.structure = Scope(before, after, size, len(weights), _worth(found["fit"]), best)
         result.fitted |= _shown(weighing, rows)
         result.obstacle = _beyond_the_runs(after)
         if size < LEAST_STRUCTURES:
@@ -169,22 +177,22 @@ class _Updater:
         return Structures.counted(weighing, self._sharing)
 
     def _weigh_sections(self, weighing: Weighing, structures: Structures) -> None:
-        model, result = self._model, self._result
+        model, result = self._of_the_section, self._result
         assert result.before is not None
-        if conflict := posterior.weigh_sections(weighing):
+        if conflict := weighing.weigh(posterior.SECTION_GOALS):
             result.conflict = replace(conflict, against=conflict.against or self._counts)
             return
-        weights, points = weighing.weights(), weighing.pool.points
+        weights, pool = weighing.weights(), weighing.pool
         rows, size = resampled(weights, _DRAWS, self._rng), effective_count(weights)
-        drawn = structures.sections(model, points[rows])
+        drawn = structures.sections(model, pool.points(rows))
         after = section_outlook(drawn, rows, self._question, list(model.caps))
         best = next_measurement.for_a_section(
             drawn, result.before, after, self._event, self._singles, self._rng
         )
-        result.section = Scope(result.before, after, size, len(weights), best)
+        result.section = Scope(result.before, after, size, len(weights), _worth(drawn.fits), best)
         result.fitted |= _shown(weighing, rows)
         result.obstacle = _beyond_the_runs(after)
-        parents = effective_count(np.bincount(structures.chosen(points), weights))
+        parents = effective_count(np.bincount(structures.chosen(pool.steered), weights))
         if size < LEAST_SECTIONS:
             result.obstacle = Obstacle("sections", number=size)
         elif self._counts and parents < LEAST_STRUCTURES:
@@ -192,11 +200,6 @@ class _Updater:
 
     def _is_stopped(self) -> bool:
         return bool(self._result.conflict or self._result.obstacle)
-
-    def _observed_series(self) -> list[str]:
-        """The widths that were read, or else the crack width."""
-        read = [seen.quantity for seen in self._singles if seen.quantity in self._model.caps]
-        return [name for name in self._model.caps if name in (read or ["crack_width"])]
 
     def _too_wide(self) -> Obstacle | None:
         for seen in self._singles:
@@ -206,6 +209,10 @@ class _Updater:
                 if seen.found > widest * (1 + 1e-6):
                     return Obstacle("width", seen.quantity, widest, seen)
         return None
+
+
+def _worth(fits: np.ndarray) -> float:
+    return effective_count(np.bincount(fits.astype(int)).astype(float))
 
 
 def _shown(weighing: Weighing, rows: np.ndarray) -> dict[Observation, np.ndarray]:

@@ -30,7 +30,7 @@ BEST, ALL_FITS = slice(1), slice(None)
 _FOLDS = 8
 _LATER_STATES = (CRACKING, LIMIT_WIDTH)
 _LARGEST_LOG = 50.0
-_CONTENT_ITERATIONS = 6
+_CONTENT_ITERATIONS = 4
 
 
 @dataclass(frozen=True)
@@ -152,11 +152,19 @@ class Forecast:
         found = levels[0] * np.minimum(charge / needed[0], 1) ** 2
         for rise, start, end in zip(np.diff(levels), needed, needed[1:], strict=False):
             found += rise * np.clip((charge - start) / np.maximum(end - start, 1e-9), 0, 1)
-        # A crack that jumps through the last levels does not go on at that rate.
-        last_span = np.maximum(needed[-1] - needed[-3], 0.1 * needed[-1])
-        found += (levels[-1] - levels[-3]) * np.maximum(charge - needed[-1], 0) / last_span
-        values[rows] = found
+        values[rows] = found + _last_rate(levels, needed) * np.maximum(charge - needed[-1], 0)
         return values
+
+    def days_to_level(self, name: str, level: float, share: Array | float = 1.0) -> Array:
+        """The inverse of `series`: when a `share` of the charge for this level has flowed."""
+        assert self.model.damage is not None
+        levels = self.model.damage.levels[self.model.damage.links_of(name)]
+        needed = self._charges_of(name)
+        passed = np.clip((level - levels[:-1]) / np.diff(levels), 0, 1)
+        charge = needed[0] * min(level / levels[0], 1) ** 0.5
+        charge += np.tensordot(passed, np.diff(needed, axis=0), 1)
+        charge += max(level - levels[-1], 0) / _last_rate(levels, needed)
+        return self._charge.days(share * charge)
 
     def _fitted(self, terms: Array, coefficients: Array) -> Array:
         """[..., point, fit], from terms [point, term] and coefficients [..., term, fit]."""
@@ -190,6 +198,11 @@ class Forecast:
             steps[1:] = np.maximum(steps[1:], 0)
             self._charges[curve] = np.exp(np.minimum(np.cumsum(steps, axis=0), _LARGEST_LOG))
         return self._charges[curve]
+
+
+def _last_rate(levels: Array, needed: Array) -> Array:
+    """The rise with the charge. A crack that jumps through the last levels does not go on so."""
+    return (levels[-1] - levels[-3]) / np.maximum(needed[-1] - needed[-3], 0.1 * needed[-1])
 
 
 @dataclass(frozen=True)
