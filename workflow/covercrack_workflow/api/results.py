@@ -12,9 +12,7 @@ from covercrack_workflow.pipeline.opening_words import FILE_NAME, OpeningWords, 
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.model import Study, study_of
 from covercrack_workflow.study.points import kinds
-
-# Each folder of tables, and the key of the study that asks for it.
-_TABLE_FOLDERS = {"service_life": "service_life", "updated": "observations"}
+from covercrack_workflow.study.service_life import TABLES as SERVICE_LIFE_TABLES
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,9 +146,11 @@ def _describes(sensitivity: xr.Dataset, sample: xr.Dataset) -> bool:
 def _tables(folder: Path, study: Study, *, whole: bool) -> dict[str, pd.DataFrame]:
     """With `whole`, also those of the jobs that come after the sensitivity analysis."""
     paths = [folder / f"{name}.csv" for name in (*study.tables(), "failed_runs")]
-    for name, key in _TABLE_FOLDERS.items():
-        if whole and getattr(study, key, None):
-            paths += sorted((folder / name).glob("*.csv"))
+    if whole and study.service_life:
+        names = [*SERVICE_LIFE_TABLES, *["alternatives"] * bool(study.alternatives)]
+        paths += [folder / "service_life" / f"{name}.csv" for name in names]
+    if whole:  # The stores do not hold the observations, but a call removes an outdated update.
+        paths += sorted(folder.glob("updated/*.csv"))
     # A name such as 12e34 is not a number.
     return {
         path.relative_to(folder).with_suffix("").as_posix(): pd.read_csv(
