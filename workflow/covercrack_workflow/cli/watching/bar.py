@@ -38,7 +38,7 @@ class Bar:
         )
         self._is_drawn = sys.stderr.isatty() and console.is_interactive
         self._task = self._progress.add_task("", total=counter.total)
-        self._printed: tuple[int, int, float] = 0, 0, -math.inf  # tenths, runs left, and when
+        self._printed: tuple[int, int, float] = 0, -1, -math.inf  # tenths, runs left, and when
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._follow, daemon=True)
 
