@@ -47,7 +47,7 @@ def test_init_and_run_in_an_empty_folder(source, tmp_path):
 
     call(covercrack, "init", **bare)
     run = covercrack, "run", "study.yaml", "--config", *SHORTER
-    call(*run, **bare)
+    assert "Report: results/study/report.html" in call(*run, **bare)
 
     results = work / "results/study"
     samples = xr.open_zarr(results / "samples.zarr")
@@ -55,6 +55,8 @@ def test_init_and_run_in_an_empty_folder(source, tmp_path):
     assert float(xr.open_zarr(results / "sweeps.zarr")["mass_loss"].max()) > 0
     assert "data:image/png" in (results / "report.html").read_text(encoding="utf-8")
     assert "Nothing to be done" in call(*run, **bare)
+    assert "Left:    0" in call(covercrack, "status", "results/study", **bare)
+    assert "Unused:       0" in call(covercrack, "clean", **bare)
 
     bundled = next(environment.glob("lib/*/site-packages/covercrack_workflow/_bundled"))
     for pattern in ("config/**/*.*", "workflow/rules/*.smk", "workflow/profiles/*/*.yaml"):
