@@ -71,10 +71,11 @@ rule figures:
     localrule: True
     conda:
         ENVIRONMENT
+    threads: 2
     params:
         files=named_files,
     shell:
-        job("analysis.figures")
+        job("analysis.figures", "--cores={threads}")
 
 
 rule report:

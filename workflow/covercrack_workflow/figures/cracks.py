@@ -1,7 +1,7 @@
 """The report's small pictures of single runs."""
 
 from collections.abc import Iterable
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 from covercrack import InputError
@@ -10,22 +10,25 @@ from matplotlib.figure import Figure
 from covercrack_workflow.cache import open_run
 from covercrack_workflow.figures import style
 from covercrack_workflow.figures.chosen_runs import Chosen
+from covercrack_workflow.figures.drawings import Drawings
 from covercrack_workflow.figures.fields import Fields
 
 _SCALE_BARS = np.outer([1, 10, 100, 1000], [1, 2, 5]).ravel()  # mm
 _TALLEST = 2.7  # inches
 
 
-@style.context()
-def draw_cracks(runs: Iterable[Chosen], folder: Path) -> None:
+def drawings(runs: Iterable[Chosen]) -> Drawings:
+    return {chosen.figure: partial(_picture, chosen) for chosen in runs}
+
+
+def _picture(chosen: Chosen) -> Figure | None:
     """A run that is not in the cache gets no picture, and the report says so."""
-    for chosen in runs:
-        try:
-            run = open_run(chosen.run["run_id"])
-        except InputError as error:
-            print(f"{chosen.figure} is not drawn: {error}")
-        else:
-            style.save_compact(_section(Fields(run)), folder / f"{chosen.figure}.png")
+    try:
+        run = open_run(chosen.run["run_id"])
+    except InputError as error:
+        print(f"{chosen.figure} is not drawn: {error}")
+        return None
+    return _section(Fields(run))
 
 
 def _section(fields: Fields) -> Figure:

@@ -1,17 +1,18 @@
 """The figures of a sample's sensitivity indices."""
 
 import json
-from pathlib import Path
+from functools import partial
+from typing import Any
 
 import numpy as np
-import pandas as pd
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from covercrack_workflow.figures import labels, sample, style
+from covercrack_workflow.figures.drawings import Drawings
 from covercrack_workflow.uq.outcomes import EVENTS, SERIES
 
 _KINDS = {
@@ -21,15 +22,16 @@ _KINDS = {
     "mu_star": "Mean absolute effect μ*",
     "sigma": "σ",
 }
+# A pair's index is written in its cell if it does not round to zero, and if there is room.
+_LEAST_WRITTEN, _MOST_WRITTEN_INPUTS = 0.005, 11
 
 
-@style.context()
-def draw_analysis(found: xr.Dataset, samples: xr.Dataset, folder: Path) -> None:
+def drawings(found: xr.Dataset, samples: xr.Dataset) -> Drawings:
     """Every figure that this analysis has something to show in."""
     last = found.isel(time=-1)
     shares = "mu_star" not in found and bool((found["state"] == "ok").any())
     pairs = "S2" in found and bool(last["S2"].notnull().any())
-    drawn = {
+    drawn: Drawings = {
         "indices": lambda: _bars(last) if (last["state"] == "ok").any() else None,
         "indices_over_time": lambda: _over_time(found) if shares else None,
         "interactions": lambda: _interactions(last) if pairs else None,
@@ -39,11 +41,28 @@ def draw_analysis(found: xr.Dataset, samples: xr.Dataset, folder: Path) -> None:
         "bands": lambda: sample.bands(found) if "mean" in found else None,
         "surrogate": lambda: sample.predictions(last) if last["q2"].notnull().any() else None,
     }
-    for name, draw in drawn.items():
-        if figure := draw():
-            if failed := len(json.loads(found.attrs["failed_runs"])):
-                figure.suptitle(f"May be biased by failed runs: {failed}", size="medium")
-            style.save_compact(figure, folder / f"{name}.png")
+    failed = len(json.loads(found.attrs["failed_runs"]))
+
+    def with_warning(name: str) -> Figure | None:
+        if (figure := drawn[name]()) and failed:
+            figure.suptitle(f"May be biased by failed runs: {failed}", size="medium")
+        return figure
+
+    return {name: partial(with_warning, name) for name in drawn}
+
+
+def _ranked_panels(
+    last: xr.Dataset, columns: int, row_height: float
+) -> tuple[Figure, list[tuple[Axes, xr.Dataset]]]:
+    """A panel for each output that has indices. The report says why the others have none."""
+    outputs = [last.isel(output=place) for place in np.flatnonzero(last["state"] == "ok")]
+    columns = min(columns, max(len(outputs), 2))
+    figure, axes = style.grid(len(outputs), columns, row_height=row_height, sharey=True)
+    for panel, at in zip(axes, outputs, strict=True):
+        sample.titled(panel, at, True)
+        panel.set_title(panel.get_title("left").replace(", capped", ",\ncapped"))
+    style.letter_panels(axes)
+    return figure, list(zip(axes, outputs, strict=True))
 
 
 def _bars(last: xr.Dataset) -> Figure:
@@ -52,35 +71,22 @@ def _bars(last: xr.Dataset) -> Figure:
         ([style.SKY, style.BLUE], [-0.2, 0.2]) if kinds[1:] else ([style.BLUE], [0.0])
     )
     names = [labels.name_of(name) for name in last["parameter"].values]
-    figure, axes = style.grid(last.sizes["output"], 2, row_height=0.9 + 0.2 * len(names))
-    for panel, output in zip(axes, last["output"].values, strict=True):
-        at = last.sel(output=output)
-        if not sample.titled(panel, at, at["state"].item() == "ok"):
-            continue
-        frame = pd.DataFrame({kind: at[kind].values for kind in kinds}, index=names)
-        sns.barplot(
-            frame.melt(ignore_index=False).reset_index(),
-            x="value",
-            y="index",
-            hue="variable",
-            palette=colours,
-            saturation=1,
-            errorbar=None,
-            legend=False,
-            ax=panel,
-        )
-        for kind, offset in zip(kinds, offsets, strict=True):
+    figure, panels = _ranked_panels(last, 3, row_height=1.1 + 0.2 * len(names))
+    for panel, at in panels:
+        for kind, colour, offset in zip(kinds, colours, offsets, strict=True):
+            places = np.arange(len(names)) + offset
+            panel.barh(places, at[kind], height=0.8 / len(kinds), color=colour)
             if f"{kind}_low" in at:
-                places = np.arange(len(names)) + offset
                 panel.hlines(places, at[f"{kind}_low"], at[f"{kind}_high"], color=style.BLACK)
-        panel.set_ylabel("")
+        panel.set_yticks(range(len(names)), names)
+        panel.set_ylim(len(names) - 0.5, -0.5)
+        panel.grid(False, axis="y")
         if "mu_star" not in at:
             panel.set(xlabel="Share of the variance", xlim=(min(0, panel.get_xlim()[0]), 1))
         else:
-            panel.set_xlabel(f"Change over the input's whole range ({at['unit'].item()})")
+            panel.set_xlabel(f"Change over the input's range ({at['unit'].item()})")
     handles = [Line2D([], [], color=colour, linewidth=6) for colour in colours]
     figure.legend(handles, [_KINDS[kind] for kind in kinds], loc="outside lower center", ncols=2)
-    style.letter_panels(axes)
     return figure
 
 
@@ -102,28 +108,26 @@ def _over_time(found: xr.Dataset) -> Figure:
 
 def _interactions(last: xr.Dataset) -> Figure:
     names = [labels.name_of(name) for name in last["parameter"].values]
-    figure, axes = style.grid(last.sizes["output"], 2, row_height=1.0 + 0.3 * len(names))
-    for panel, output in zip(axes, last["output"].values, strict=True):
-        at = last.sel(output=output)
-        if sample.titled(panel, at, at["state"].item() == "ok"):
-            pairs = pd.DataFrame(at["S2"].values, index=names, columns=names).iloc[1:, :-1]
-            sns.heatmap(
-                pairs,
-                mask=np.triu(np.ones(pairs.shape, dtype=bool), 1),
-                vmin=0,
-                vmax=max(0.1, float(last["S2"].max())),
-                cmap="Blues",
-                annot=len(names) <= 9,
-                fmt=".2f",
-                linewidths=1,
-                cbar=len(names) > 9,
-                xticklabels=True,
-                yticklabels=True,
-                ax=panel,
-            )
-            panel.grid(False)
-            panel.tick_params(axis="y", labelrotation=0)
-    style.letter_panels(axes)
+    count, top = len(names) - 1, max(0.1, float(last["S2"].max()))
+    figure, panels = _ranked_panels(last, 3 if count < 6 else 2, row_height=1.3 + 0.24 * count)
+    blues = LinearSegmentedColormap.from_list("shares", ["#E3EEF7", style.BLUE])
+    rows, columns = np.tril_indices(count)
+    for panel, at in panels:
+        pairs = np.where(np.tri(count), at["S2"].values[1:, :-1], np.nan)
+        cells = panel.pcolormesh(pairs, vmin=0, vmax=top, cmap=blues, ec="white", lw=1)
+        for row, column, share in zip(rows, columns, pairs[rows, columns], strict=True):
+            if share >= _LEAST_WRITTEN and count < _MOST_WRITTEN_INPUTS:
+                colour = "white" if share > 0.6 * top else "black"
+                look: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "color": colour}
+                panel.text(column + 0.5, row + 0.5, f"{share:.2f}", **look)
+        places = np.arange(count) + 0.5
+        panel.set_xticks(places, names[:-1], rotation=35, ha="right", rotation_mode="anchor")
+        panel.set_yticks(places, names[1:])
+        panel.set_ylim(count, 0)
+        panel.spines[:].set_visible(False)
+        panel.grid(False)
+    if count >= _MOST_WRITTEN_INPUTS:
+        figure.colorbar(cells, ax=figure.axes, shrink=0.5)
     return figure
 
 
@@ -157,6 +161,7 @@ def _convergence(found: xr.Dataset) -> Figure:
     for panel in axes:
         panel.set_xscale("log", base=2)
         panel.set_xticks(sizes, [str(size) for size in sizes])
+        panel.minorticks_off()
         panel.tick_params(labelbottom=True)
         panel.set_xlabel("Runs")
     _legend(figure, found)

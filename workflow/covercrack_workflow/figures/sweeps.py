@@ -1,15 +1,17 @@
 """One figure for each of a study's sweeps."""
 
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from covercrack_workflow.figures import labels, style
+from covercrack_workflow.figures.drawings import Drawings
 from covercrack_workflow.figures.sweep_groups import Sweep, split
 from covercrack_workflow.uq.limit_states import limit_state_times, visible_widths
 from covercrack_workflow.uq.outcomes import EVENTS
@@ -20,18 +22,20 @@ _MOST_LEGEND_ENTRIES = 8
 _LOGARITHMIC_RATIO = 9.5
 
 
-@style.context()
-def draw_sweeps(sweeps: xr.Dataset, folder: Path) -> None:
-    for sweep in split(sweeps):
-        figure, axes = style.subplots(1, 3, row_height=2.9, width_ratios=[1.3, 1, 1])
-        cases, label = _cases(sweep)
-        _curves(axes[0], sweep.runs, cases, label)
-        _final_widths(axes[1], sweep.runs, cases)
-        _events(axes[2], sweep.runs, cases)
-        for panel in axes[1:]:
-            _abscissa(panel, cases, label)
-        style.letter_panels(axes)
-        style.save_compact(figure, folder / f"{sweep.figure}.png")
+def drawings(sweeps: xr.Dataset) -> Drawings:
+    return {sweep.figure: partial(_figure, sweep) for sweep in split(sweeps)}
+
+
+def _figure(sweep: Sweep) -> Figure:
+    figure, axes = style.subplots(1, 3, row_height=2.9, width_ratios=[1.3, 1, 1])
+    cases, label = _cases(sweep)
+    _curves(axes[0], sweep.runs, cases, label)
+    _final_widths(axes[1], sweep.runs, cases)
+    _events(axes[2], sweep.runs, cases)
+    for panel in axes[1:]:
+        _abscissa(panel, cases, label)
+    style.letter_panels(axes)
+    return figure
 
 
 def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
@@ -64,29 +68,21 @@ def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
 def _curves(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame, label: str) -> None:
     unit, length = labels.time_unit(float(runs["time"].max()))
     shown = np.unique(np.linspace(0, len(cases) - 1, _MOST_CURVES).round().astype(int))
-    curves, (series, finals) = [], visible_widths(runs)
-    for row in shown:
-        run = runs.isel(run=row)
-        times = np.append(run["time"], run["end_time"]) / length
+    series, finals = visible_widths(runs)
+    levels, groups = cases.iloc[shown].sort_values("x")["level"].unique(), cases["group"].unique()
+    colours = dict(zip(levels, style.ordered_colours(len(levels)), strict=True))
+    styled = groups if 1 < len(groups) <= len(style.LINESTYLES) else []
+    dashes = dict(zip(styled, style.LINESTYLES, strict=False))
+    for row, case in cases.iloc[shown].iterrows():
+        times = np.append(runs["time"].values, runs["end_time"].values[row]) / length
         widths = np.append(series[row], finals[row])
-        curves.append(pd.DataFrame({"time": times, "width": widths, "run": row}).dropna())
-    frame = pd.concat(curves, ignore_index=True).join(cases, on="run")
-    frame = frame.rename(columns={"level": label, "group": " "})
-    levels = list(cases.iloc[shown].sort_values("x")["level"].unique())
-    if len(frame):
-        sns.lineplot(
-            frame,
-            x="time",
-            y="width",
-            hue=label,
-            hue_order=levels,
-            palette=style.ordered_colours(len(levels)),
-            style=" " if 1 < cases["group"].nunique() <= len(style.LINESTYLES) else None,
-            units="run",
-            estimator=None,
-            legend=len(levels) <= _MOST_LEGEND_ENTRIES,
-            ax=panel,
-        )
+        known = np.isfinite(times + widths)
+        look = {"color": colours[case["level"]], "linestyle": dashes.get(case["group"], "-")}
+        panel.plot(times[known], widths[known], **look)  # type: ignore[arg-type]
+    if len(levels) <= _MOST_LEGEND_ENTRIES:
+        key = [Line2D([], [], color=colour, label=level) for level, colour in colours.items()]
+        key += [Line2D([], [], color=style.GREY, ls=ls, label=name) for name, ls in dashes.items()]  # type: ignore[arg-type]
+        panel.legend(handles=key, title=label, loc="upper left")
     title = f"{len(shown)} of {len(cases)} runs" if len(shown) < len(cases) else "Over time"
     panel.set(xlabel=f"Time ({unit})", ylabel=labels.series_label("crack_width"))
     panel.set_title(title)
@@ -117,18 +113,11 @@ def _events(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
 
 def _points(panel: Axes, frame: pd.DataFrame, colour: str, label: str | None = None) -> None:
     """Markers, joined along each group in the line style that its curves have."""
-    joined = frame["kind"].iloc[0] != "row" and frame["group"].nunique() <= len(style.LINESTYLES)
-    if joined and frame["y"].notna().any():
-        sns.lineplot(
-            frame,
-            x="x",
-            y="y",
-            style="group",
-            color=colour,
-            estimator=None,
-            legend=False,
-            ax=panel,
-        )
+    groups = frame["group"].unique()
+    if frame["kind"].iloc[0] != "row" and len(groups) <= len(style.LINESTYLES):
+        for group, dashes in zip(groups, style.LINESTYLES, strict=False):
+            line = frame[frame["group"] == group].sort_values("x")
+            panel.plot(line["x"], line["y"], color=colour, linestyle=dashes)
     panel.plot(frame["x"], frame["y"], "o", color=colour, label=label)
 
 

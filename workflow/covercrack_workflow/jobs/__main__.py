@@ -5,6 +5,7 @@ give a list.
 """
 
 import argparse
+import gc
 import inspect
 from collections.abc import Sequence
 from importlib import import_module
@@ -32,4 +33,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
+    # A job is short, and its libraries make many objects that last. Looking for garbage among
+    # them at the usual pace takes a good part of its time.
+    gc.set_threshold(50_000)
     main()

@@ -60,21 +60,21 @@ def service_life(
     answer_section(answer, study, random).write(section)
 
 
-def figures(stores: Sequence[Path], folder: Path) -> None:
-    from covercrack_workflow.figures import chosen_runs, sweep_groups
-    from covercrack_workflow.figures.cracks import draw_cracks
-    from covercrack_workflow.figures.indices import draw_analysis
-    from covercrack_workflow.figures.sweeps import draw_sweeps
+def figures(stores: Sequence[Path], folder: Path, cores: int = 1) -> None:
+    from covercrack_workflow.figures import chosen_runs, cracks, indices, sweep_groups, sweeps
+    from covercrack_workflow.figures.drawings import Drawings, draw_all
 
     opened = {path.stem: open_store(path) for path in stores}
-    folder.mkdir(exist_ok=True)
+    drawings: Drawings = {}
     if "sweeps" in opened:
-        draw_sweeps(opened["sweeps"], folder)
+        drawings |= sweeps.drawings(opened["sweeps"])
         for sweep in sweep_groups.split(opened["sweeps"]):
-            draw_cracks(chosen_runs.of_sweep(sweep), folder)
+            drawings |= cracks.drawings(chosen_runs.of_sweep(sweep))
     if "samples" in opened:
-        draw_analysis(opened["sensitivity"], opened["samples"], folder)
-        draw_cracks(chosen_runs.of_sample(opened["samples"]), folder)
+        drawings |= indices.drawings(opened["sensitivity"], opened["samples"])
+        drawings |= cracks.drawings(chosen_runs.of_sample(opened["samples"]))
+    folder.mkdir(exist_ok=True)
+    draw_all(drawings, folder, cores)
 
 
 def report(

@@ -52,7 +52,7 @@ def section(found: xr.Dataset, study: Study) -> Section:
         Figure(
             name="interactions",
             caption="Second-order indices: the share of the variance that a pair of inputs causes "
-            "only together. Their intervals are in interactions.csv.",
+            "only together. A blank cell rounds to zero. Their intervals are in interactions.csv.",
         ),
         Figure(name="scatter", caption=f"Every run's width at {horizon}."),
     ]
