@@ -72,7 +72,7 @@ class _Text:
         for state, event in self._events.items():
             verdict, facts = self._verdict(state), []
             if verdict == "missed":
-                facts.append(f"Passed after {self._passed(state)}")
+                facts.append(f"Exceeded after {self._passed(state)}")
             if state in self._answer.least_cover:
                 facts.append(f"Least nominal cover: {self._cover(state)}")
             if state in self._counted:
