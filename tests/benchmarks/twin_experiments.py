@@ -2,8 +2,8 @@
 
     ./run python tests/benchmarks/twin_experiments.py results/NAME results/OTHER/samples.zarr
 
-OTHER has the same case and another seed, and its inputs are those of the sections as built. Each
-trial takes one of its runs as the truth, reads the crack width twice with synthetic errors, and
+OTHER has the same case, and its inputs are those of the sections as built. Each trial takes one of
+its runs that NAME lacks as the truth, reads the crack width twice with synthetic errors, and
 updates NAME's forecast. The times are drawn without a look at the run. A trial is chosen by its
 readings alone, which an update knows, so the choice does not bias the bands.
 """
@@ -44,14 +44,14 @@ def trials(truths, duration, model_error, rng):
 def measure(folder, truths, count, model_error):
     runs, stored = (open_store(folder / f"{name}.zarr") for name in ("samples", "surrogate"))
     study, surrogate = study_of(runs), from_dataset(stored)
-    case, truths = study.median_case(), truths.isel(run=~sample.failed(truths))
-    assert not set(runs["run_id"].values) & set(truths["run_id"].values), "the samples share runs"
+    is_new = ~np.isin(truths["run_id"].values, runs["run_id"].values)
+    case, truths = study.median_case(), truths.isel(run=is_new & ~sample.failed(truths))
     events = limit_state_times(truths, limit_width_of(study.service_life, case))
     rows, stopped = [], Counter()
     chosen = trials(truths, case.duration, model_error, np.random.default_rng(0))
     for _, (run, times, later, read) in zip(range(count), chosen, strict=False):
         seen = [
-            Observation(time=t, crack_width=w, sd=SD) for t, w in zip(times, read, strict=False)
+            Observation(time=t, crack_width=w, sd=SD, place="synthetic") for t, w in zip(times, read, strict=False)
         ]
         inspection = Inspection(observations=seen, mean_sds={}, study_digest="")
         # An update draws its curves at the times of the runs, and only one time is needed.

@@ -82,7 +82,8 @@ def _draw_series(panel: Axes, result: Update, name: str, length: float) -> None:
 
 def _draw_chances(panel: Axes, result: Update, scope: Scope | None, length: float) -> None:
     times = result.question.times / length
-    for outlook, dashes in ((result.before, ":"), (scope and scope.after, "-")):
+    drawn = [(scope.before, ":"), (scope.after, "-")] if scope else [(result.before, ":")]
+    for outlook, dashes in drawn:
         for event, band in outlook.probabilities.items() if outlook else ():
             panel.plot(times, band.value, color=_COLOURS[event], linestyle=dashes)
     if scope:

@@ -172,8 +172,9 @@ class _Text(ABC):
         if not useful:
             return "No single further measurement would narrow the answer much."
         today = next((m for m in useful if not m.wait), useful[0])
+        opening = "Next" if today.wait else "Without waiting"
         sentence = (
-            f"Next, {self._named(today)} would tell most: it should cut the spread of the "
+            f"{opening}, {self._named(today)} would tell most: it should cut the spread of the "
             f"remaining life by about {100 * today.narrowing:.0f} %."
         )
         if useful[0] is not today:
