@@ -51,7 +51,8 @@ def measure(folder, truths, count, model_error):
     chosen = trials(truths, case.duration, model_error, np.random.default_rng(0))
     for _, (run, times, later, read) in zip(range(count), chosen, strict=False):
         seen = [
-            Observation(time=t, crack_width=w, sd=SD, place="synthetic") for t, w in zip(times, read, strict=False)
+            Observation(time=t, crack_width=w, sd=SD, place="synthetic")
+            for t, w in zip(times, read, strict=False)
         ]
         inspection = Inspection(observations=seen, mean_sds={}, study_digest="")
         # An update draws its curves at the times of the runs, and only one time is needed.
