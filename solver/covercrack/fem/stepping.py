@@ -26,6 +26,7 @@ _MOST_CUTS = 6  # a step that does not converge is shortened this many times
 # into another pattern of cracks. Steps are then shorter, and each is solved twice.
 _LOCALISED = 0.7
 _SECOND_TOLERANCE = 1 / 60  # as a fraction of the resolution's damage tolerance
+_SECOND_PORE_LOSS = 2.0  # as a multiple of the limit; at any resolution, this leaves pores open
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,9 @@ class Stepper:
             rough = Deformation(new.displacement, new.phase_field, new.history)
             initiation = new.initiation_time
             new = self._transport(end, new.saturation, new.phase_field)
+            # The layer can take all the iron in the first pass, and leave it to the pores in this.
+            if (pore_loss := self._pore_loss(new) / self._tolerance) > _SECOND_PORE_LOSS:
+                raise _StepTooLong(pore_loss)
             if not math.isnan(initiation):  # damage that came after it must not delay it
                 new = replace(new, initiation_time=initiation)
             new = model.solve_fracture(new, rough, _SECOND_TOLERANCE * tolerance, jump_limit)
@@ -181,6 +185,11 @@ class Stepper:
             old, end, (old.saturation + saturation) / 2, (old.phase_field + phi) / 2
         )
 
+    def _pore_loss(self, new: State) -> float:
+        """The largest share of a node's open pores that the step fills, against its limit."""
+        old = self.state.saturation
+        return self._domain.largest((new.saturation - old) / (1 - old)) / _PORE_LOSS
+
     def _transport_error(self, new: State) -> float:
         """The step's largest change, as a multiple of its limit."""
         model, old, domain = self._model, self.state, self._domain
@@ -190,7 +199,7 @@ class Stepper:
         errors = [
             domain.largest(rise[old.active[anode.nodes] < 1]) / case.threshold / _CHLORIDE_RISE,
             domain.largest(gain) / (_RUST_GAIN * domain.largest(old.saturation) + _FIRST_RUST),
-            domain.largest(gain / (1 - old.saturation)) / _PORE_LOSS,
+            self._pore_loss(new),
         ]
         if case.corrosion == "nonuniform" and new.released > 0:
             activated = domain.dot(new.active - old.active, anode.area)

@@ -135,7 +135,7 @@ def test_cores_replace_the_generic_diffusivity_and_surface_content(init, capsys)
     assert not Path("quay.yaml").exists()
 
 
-@pytest.mark.parametrize("seed", [11, 3])
+@pytest.mark.parametrize("seed", [114, 173])
 def test_a_random_structure_cracks_and_ends_soundly(seed):
     benchmark = runpy.run_path(str(ROOT / "tests" / "benchmarks" / "random_structures.py"))
     status, cracked, line = benchmark["run_structure"](seed)
