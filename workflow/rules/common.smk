@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+import zlib
 from pathlib import Path
 
 from snakemake.logging import logger
@@ -76,6 +77,16 @@ def planned_batches(wildcards):
             # Snakemake's own triggers miss a damaged store, and one copied without .snakemake/.
             workflow.dag.forcefiles.add(str(plan.store))
     return PLANNER.plans[key].receipts
+
+
+def forms_receipt(wildcards):
+    """The name changes with all that would make Snakemake compile the forms again.
+
+    If it had to remake a receipt that exists, it would do only that and call the study done.
+    """
+    batch = PLANNER.batch(wildcards)
+    tools = zlib.crc32(job("").encode() + Path(ENVIRONMENT).read_bytes())
+    return f"results/_runs/forms/{batch.digest}-{batch.dimension}d-{tools:08x}.done"
 
 
 def batch_file(wildcards):

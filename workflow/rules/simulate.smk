@@ -4,9 +4,9 @@
 rule compile_forms:
     """Compile once, before the jobs that would all wait for it."""
     output:
-        receipt="results/_runs/forms/{digest}-{dimension,[23]}d.done",
+        receipt="results/_runs/forms/{digest}-{dimension,[23]}d-{tools}.done",
     log:
-        "results/_runs/forms/{digest}-{dimension}d.log",
+        "results/_runs/forms/{digest}-{dimension}d-{tools}.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -18,7 +18,7 @@ rule compile_forms:
 
 rule simulate:
     input:
-        ancient(lambda wildcards: PLANNER.forms_receipt(wildcards)),
+        ancient(forms_receipt),
     output:
         receipt=r"results/{study}/batches/{kind,sweeps|samples}/{batch,\w+-\d+}.done",
     log:
@@ -38,7 +38,7 @@ rule simulate:
 rule simulate_mpi:
     """One 3D run on several ranks."""
     input:
-        ancient(lambda wildcards: PLANNER.forms_receipt(wildcards)),
+        ancient(forms_receipt),
     output:
         receipt=r"results/{study}/batches/{kind,sweeps|samples}/{batch,\w+-\d+-mpi}.done",
     log:

@@ -25,8 +25,16 @@ class Project:
             "STAND_IN_FAULTS": json.dumps(faults or {}),
         }
 
-    def start(self, *options, study="study.yaml", faults=None, target="stores"):
-        command = [sys.executable, "-m", "snakemake", target, "-s", ROOT / "Snakefile", "-c1"]
+    def start(self, *options, study="study.yaml", faults=None, target="stores", python=None):
+        command = [
+            python or sys.executable,
+            "-m",
+            "snakemake",
+            target,
+            "-s",
+            ROOT / "Snakefile",
+            "-c1",
+        ]
         return subprocess.Popen(
             [*command, "--configfile", study, *options],
             cwd=self.folder,

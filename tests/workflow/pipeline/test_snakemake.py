@@ -1,6 +1,7 @@
 """The rules, through real Snakemake, with the stand-in solver."""
 
 import shutil
+import sys
 import zipfile
 from pathlib import Path
 
@@ -100,3 +101,12 @@ def test_one_bad_draw_stops_everything_before_any_solve(project):
     assert "study.yaml: uncertain: draw" in output
     assert "Traceback" not in output
     assert not Path("results").exists()
+
+
+def test_a_study_is_solved_after_the_environment_has_moved(project):
+    project.write("case: {cover: 21}")
+    project.call()
+    project.write("case: {cover: 22}", "other.yaml")
+    other_name = "python3" if Path(sys.executable).name == "python" else "python"
+    project.call(study="other.yaml", python=Path(sys.executable).with_name(other_name))
+    assert project.solves() == [21, 22]

@@ -170,10 +170,6 @@ class Planner:
             return plan.batches[wildcards.batch]
         return Batch.read(batch_folder(wildcards.study, wildcards.kind) / f"{wildcards.batch}.json")
 
-    def forms_receipt(self, wildcards: Any) -> str:
-        batch = self.batch(wildcards)
-        return str(RESULTS / CACHE / "forms" / f"{batch.digest}-{batch.dimension}d.done")
-
     def start(self) -> None:
         """Claim the planned studies for this process, and write what their jobs read."""
         for study, _ in self.plans:
