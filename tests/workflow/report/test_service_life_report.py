@@ -28,7 +28,7 @@ def test_a_validated_answer(results, tmp_path):
     least = pd.read_csv(tmp_path / "service_life/least_cover.csv").set_index("event").least_cover
     assert f"{least['initiation']:.1f} mm" in answer
     assert re.search(
-        r"10 % is missed: it is passed after [\d.]+ years \([\d.]+ to [\d.]+ years\)", answer
+        r"10 % is missed: it is exceeded after [\d.]+ years \([\d.]+ to [\d.]+ years\)", answer
     )
     assert "of the structure as built" in answer and "withheld" not in answer
     assert "on the unsafe side" in answer and "Caution" not in answer

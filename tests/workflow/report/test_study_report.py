@@ -180,4 +180,4 @@ sampling: {runs: 2}
 
 def test_deep_corrosion_with_no_crack_is_not_passed_as_sound(results):
     _, answer = results.report("sweeps: [{current_density: [1, 20]}]", growth=1e-6)
-    assert "in 1 of 2 runs, the bar loses over 300 µm before the cover cracks" in answer
+    assert "in 1 of 2 runs, the bar loses over 200 µm before the cover cracks" in answer

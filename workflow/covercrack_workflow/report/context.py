@@ -20,7 +20,7 @@ from covercrack_workflow.study.points import kinds, points
 from covercrack_workflow.uq import runs
 from covercrack_workflow.uq.limit_states import CRACKING, limit_state_times
 
-_DEEP_CORROSION = 300  # µm
+_DEEP_CORROSION = 200  # µm
 
 
 def member(study: Study) -> str:

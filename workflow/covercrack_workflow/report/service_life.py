@@ -123,7 +123,7 @@ class _Text:
         sentences = []
         if missed:
             passed = [f"{self._passed(state)} for {self._events[state]}" for state in missed]
-            sentences.append(f"is missed: it is passed after {labels.listed(passed)}")
+            sentences.append(f"is missed: it is exceeded after {labels.listed(passed)}")
         if met:
             sentences.append(f"is met for {'all three' if len(met) == 3 else self._named(met)}")
         if open_:
