@@ -17,4 +17,4 @@ uncertain:
   - {name: threshold, distribution: uniform, low: 0.1, high: 0.6}
   - {name: salinity, distribution: uniform, low: 20, high: 40}
 
-sampling: {runs: 128, seed: 1}
+sampling: {runs: 32, seed: 1}

@@ -1,5 +1,4 @@
 # The default study's inputs in a direct Saltelli design: Sobol indices with no surrogate.
-# docs/sensitivity.md compares the two.
 name: saltelli
 
 case:

@@ -1,4 +1,4 @@
-# The tutorial's study: a corner bar of a 450 mm square pile in the splash zone.
+# A study written without `init`: a corner bar of a 450 mm square pile in the splash zone.
 # SYNTHETIC: the profiles behind it are made up, and the pile is assumed.
 name: synthetic-marine-pile
 

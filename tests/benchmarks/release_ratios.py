@@ -1,17 +1,22 @@
-"""The solver's CPU time against that of a release, and how far their results differ.
+"""The times of the solver and of the default study against a release's, and how results differ.
 
     ./run python tests/benchmarks/release_ratios.py PATH_OF_THE_RELEASE [--turns 5] [CASE ...]
 
 The release is a checkout with its own `run` script. Both solvers stay loaded and solve each case in
-turns, so that both see the machine at the same pace. The times leave out imports.
+turns, so that both see the machine at the same pace. Those are CPU times without imports.
+The case `study` is the wall time of the default study on 2 cores, from no results to the report.
 """
 
 import argparse
 import json
 import subprocess
+import tempfile
+import time
 from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
+
+import pandas as pd
 
 COLUMN = {
     "preset": "ye_concrete",
@@ -59,20 +64,44 @@ def solve(worker, case, day):
     return json.loads(worker.stdout.readline())
 
 
+def default_study(root):
+    """The wall seconds, and the total indices."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [root / "run", "snakemake", "--snakefile", root / "Snakefile", "--cores", "2"]
+        started = time.monotonic()
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        seconds = time.monotonic() - started
+        table = pd.read_csv(Path(folder, "results/default/sensitivity.csv"))
+    return seconds, table.dropna(subset="time").set_index(["output", "time", "parameter"])["ST"]
+
+
+def compare_studies(roots):
+    (old, theirs), (new, ours) = map(default_study, roots)
+    apart = (ours - theirs).dropna().abs()
+    print(
+        f"| study | {old:.0f} | {new:.0f} | {new / old:.2f} | | 0.33 | of {theirs.count()} total "
+        f"indices, {len(apart)} are given here too, within {apart.max():.3f} |"
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("release", type=Path)
-    parser.add_argument("cases", nargs="*", choices=CASES)
+    parser.add_argument("cases", nargs="*", choices=[*CASES, "study"])
     parser.add_argument("--turns", type=int, default=5)
     arguments = parser.parse_intermixed_args()
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    roots = (arguments.release.resolve(), Path(__file__).resolve().parents[2])
     with ExitStack() as stack:
         workers = [
             stack.enter_context(subprocess.Popen([root / "run", "python", "-c", WORKER], **pipes))
-            for root in (arguments.release.resolve(), Path(__file__).resolve().parents[2])
+            for root in roots
         ]
         print("| Case | Release, s | Here, s | Ratio | Range | Aim | Initiation, cracking, width |")
-        for name in arguments.cases or CASES:
+        for name in arguments.cases or [*CASES, "study"]:
+            if name == "study":
+                compare_studies(roots)
+                continue
             case, day, aim = CASES[name]
             turns = [
                 [solve(worker, case, day) for worker in workers] for _ in range(arguments.turns)
