@@ -26,8 +26,8 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
         f"starting is {initiation}."
     ]
     confidence = [
-        f"The answer rests on {words.count(found.attrs['runs_used'], 'run')}. Intervals and bounds "
-        f"are at {level} confidence."
+        f"The answer rests on {words.count(found.attrs['runs_used'], 'run')}. "
+        + words.meaning_of_intervals(study)
     ]
     blocks: list[Block] = [
         Figure(

@@ -111,9 +111,7 @@ class _Text:
             sentences.append(
                 f"{which} counted from {self._sample()}, as the surrogate is withheld."
             )
-        return " ".join(
-            [*sentences, f"Intervals and bounds are at {words.level(self._study)} confidence."]
-        )
+        return " ".join([*sentences, words.meaning_of_intervals(self._study)])
 
     def verdict(self) -> str:
         met, missed, open_ = (

@@ -42,6 +42,13 @@ def level(study: Study) -> str:
     return f"{100 * study.analysis.confidence:g} %"
 
 
+def meaning_of_intervals(study: Study) -> str:
+    return (
+        f"Intervals and bounds are at {level(study)} confidence. They leave out the error of the "
+        "model and of the assumed inputs, which is usually larger."
+    )
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
