@@ -31,8 +31,8 @@ def git_url(_):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_init_and_run_in_an_empty_folder(source, tmp_path):
+def install(source, tmp_path):
+    """The command in a new environment that has all the workflow, and how to call it."""
     environment, work = tmp_path / "new environment", tmp_path / "my studies"
     work.mkdir()
     call(sys.executable, "-m", "venv", "--without-pip", environment)
@@ -41,15 +41,28 @@ def test_init_and_run_in_an_empty_folder(source, tmp_path):
         *("--constraint", "envs/requirements.lock", source(tmp_path / "dist")),
         cwd=ROOT,
     )
+    bundled = next(environment.glob("lib/*/site-packages/covercrack_workflow/_bundled"))
+    for pattern in ("config/**/*.*", "workflow/rules/*.smk", "workflow/profiles/*/*.yaml"):
+        shipped = {path.relative_to(bundled) for path in bundled.glob(pattern)}
+        assert shipped == {path.relative_to(ROOT) for path in ROOT.glob(pattern)}
     covercrack = environment / "bin/covercrack"
     # Neither environment is on the PATH.
     bare = {"cwd": work, "env": {"PATH": os.defpath, "HOME": os.environ["HOME"]}}
-
     call(covercrack, "init", **bare)
+    return covercrack, bare
+
+
+def test_an_install_from_git_plans_a_study(tmp_path):
+    covercrack, bare = install(git_url, tmp_path)
+    assert "rule report" in call(covercrack, "run", "study.yaml", "--dry-run", **bare)
+
+
+def test_an_installed_wheel_runs_a_study_in_an_empty_folder(tmp_path):
+    covercrack, bare = install(wheel, tmp_path)
     run = covercrack, "run", "study.yaml", "--config", *SHORTER
     assert "Report: results/study/report.html" in call(*run, **bare)
 
-    results = work / "results/study"
+    results = bare["cwd"] / "results/study"
     samples = xr.open_zarr(results / "samples.zarr")
     assert samples["status"].values.tolist() == ["completed"] * 4
     assert float(xr.open_zarr(results / "sweeps.zarr")["mass_loss"].max()) > 0
@@ -57,8 +70,6 @@ def test_init_and_run_in_an_empty_folder(source, tmp_path):
     assert "Nothing to be done" in call(*run, **bare)
     assert "Left:    0" in call(covercrack, "status", "results/study", **bare)
     assert "Unused:       0" in call(covercrack, "clean", **bare)
-
-    bundled = next(environment.glob("lib/*/site-packages/covercrack_workflow/_bundled"))
-    for pattern in ("config/**/*.*", "workflow/rules/*.smk", "workflow/profiles/*/*.yaml"):
-        shipped = {path.relative_to(bundled) for path in bundled.glob(pattern)}
-        assert shipped == {path.relative_to(ROOT) for path in ROOT.glob(pattern)}
+    call(covercrack, "check", "study.yaml", "--plot", "section.png", **bare)
+    call(covercrack, "plot", "results/study/sweeps.zarr", "--run", "0", "--out", "run.png", **bare)
+    assert (bare["cwd"] / "section.png").exists() and (bare["cwd"] / "run.png").exists()

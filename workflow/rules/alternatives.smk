@@ -2,16 +2,16 @@
 
 from covercrack_workflow.study.loading import ALTERNATIVE
 
-ALTERNATIVE_SAMPLES = [
+ALTERNATIVE_FOLDERS = [
     add_study(folder, SETTINGS.study_file, SETTINGS.overrides | {ALTERNATIVE: name})
-    + "/samples.zarr"
     for name, folder in STUDY.alternative_folders().items()
 ]
+ALTERNATIVE_SAMPLES = [f"{folder}/samples.zarr" for folder in ALTERNATIVE_FOLDERS]
 
 
 rule alternatives:
     input:
-        sources("service_life", "uq", "uq/*", "figures", "report"),
+        sources("service_life", "uq", "figures", "report"),
         samples=[f"{RESULTS}/samples.zarr", *ALTERNATIVE_SAMPLES],
     output:
         table=f"{RESULTS}/service_life/alternatives.csv",

@@ -14,14 +14,14 @@ ASKS_SERVICE_LIFE = STUDY.service_life is not None
 EXPLORED = (
     [f"{SERVICE_LIFE}/{name}.csv" for name in ("probabilities", "covers_and_times")]
     if ASKS_SERVICE_LIFE
-    else [path for path in TABLES if path.endswith("/probabilities.csv")]
+    else [path for path in TABLES if STUDY.has_samples and Path(path).stem == "probabilities"]
 )
 
 
 rule sensitivity:
     """Indices, surrogates, bands and probabilities of the sample."""
     input:
-        sources("uq", "uq/*"),
+        sources("uq"),
         samples=f"{RESULTS}/samples.zarr",
     output:
         sensitivity=directory(f"{RESULTS}/sensitivity.zarr"),

@@ -1,6 +1,7 @@
 """The study that was asked for, and what the other rule files share."""
 
 import shlex
+import shutil
 import sys
 import zlib
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from snakemake.logging import logger
 
 import covercrack_workflow
+from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
 from covercrack_workflow.pipeline.preemption import retry_preempted_jobs
 from covercrack_workflow.pipeline.settings import read_settings
@@ -52,7 +54,8 @@ def named_files(wildcards, input, output):
 def sources(*parts):
     """Code as an unnamed input, so that editing a plot redraws it but refits and solves nothing."""
     package = Path(covercrack_workflow.__file__).parent
-    return [path for part in parts for path in sorted(package.glob(f"{part}/*.*"))]
+    files = [path for part in parts for path in sorted((package / part).rglob("*.*"))]
+    return [path for path in files if "__pycache__" not in path.parts]
 
 
 def paper_figure_files(stem):
@@ -103,3 +106,29 @@ def batch_runtime(wildcards, attempt):
 
 def batch_ranks(wildcards):
     return PLANNER.batch(wildcards).ranks
+
+
+def update_is_outdated():
+    """Whether the update on disk is of other observations, or of another study."""
+    if not HAS_OBSERVATIONS:
+        return Path(UPDATED).exists()
+    return not INSPECTION_FILE.exists() or INSPECTION_FILE.read_text("utf-8") != INSPECTION
+
+
+def outdate_the_update(wildcards):
+    """Snakemake's own triggers would miss a change in results that were copied without it."""
+    if workflow.is_main_process and update_is_outdated():
+        workflow.dag.forcefiles.update([f"{UPDATED}/section.json", REPORT])
+    return []
+
+
+def start_update():
+    """Remove an outdated update and its report, and write what the job of the new one reads."""
+    plans = {kind: plan for (study, kind), plan in PLANNER.plans.items() if study == STUDY.name}
+    has_new_runs = HAS_OBSERVATIONS and "samples" in plans and plans["samples"].outdated
+    if plans and (has_new_runs or update_is_outdated()):
+        shutil.rmtree(UPDATED, ignore_errors=True)
+        for path in (REPORT, ANSWER):
+            Path(path).unlink(missing_ok=True)
+        if HAS_OBSERVATIONS:
+            write_text(INSPECTION, INSPECTION_FILE)

@@ -77,6 +77,7 @@ class Worker:
         """The other ranks would wait for this one for ever."""
         if self._world is not None:
             sys.stderr.flush()
+            time.sleep(1)  # mpiexec drops the lines that it has not yet passed on
             self._world.Abort(code)
 
 
