@@ -26,7 +26,9 @@ def draw_alternatives(answers: Mapping[str, Answer], study: Study, path: Path) -
         for answer, colour, dashes in looks:
             times, band = answer.times / length, answer.by_time[state]
             panel.fill_between(times, band.low, band.high, color=colour, alpha=0.15, linewidth=0)
-            panel.plot(times, band.value, color=colour, linestyle=dashes)
+            # A count of few runs is often zero, and its line would pass for the best alternative.
+            shown = slice(0 if state in answer.withheld else None)
+            panel.plot(times[shown], band.value[shown], color=colour, linestyle=dashes)
         panel.axhline(question.target_probability, color=style.GREY, lw=0.7)
         panel.axvline(question.design_life / length, color=style.GREY, lw=0.7)
         panel.set(title=title, xlabel=f"Time ({unit})", xlim=(0, 1.02 * longest / length))

@@ -28,7 +28,8 @@ def alternatives_section(
         f"{labels.listed(chances[1:])}."
     )
     caption = (
-        f"Each alternative, with {level} intervals. Grey lines mark the design life and the target."
+        f"Each alternative, with {level} intervals. Grey lines mark the design life and the "
+        "target. A band with no line is counted from the runs, as its surrogate is withheld."
     )
     changes = [[entry.name, _changes(entry)] for entry in study.alternatives]
     blocks: list[Block] = [

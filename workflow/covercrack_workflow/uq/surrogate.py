@@ -260,7 +260,7 @@ def _too_few(observed: Observations, needed: int, lacks_ingress: bool) -> str:
         found = found if runs >= ingress.LEAST_RUNS else f"a surrogate needs more than {runs} runs"
         return f"{found.replace(' 1 runs', ' one run')}; {_runs_that_cure(max(runs, 16), 2)}"
     found = f"only {exact}" if exact else "none"
-    verb = "reach it" if observed.is_time else "give a value that is neither zero nor a bound"
+    verb = "reached it" if observed.is_time else "gave a value that is neither zero nor a bound"
     cure = _runs_that_cure(runs, 2 * needed / exact) if exact else "run longer or on thinner covers"
     return f"{found} of the {runs} runs {verb}, which is too few for a surrogate; {cure}"
 
