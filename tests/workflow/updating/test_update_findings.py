@@ -77,7 +77,7 @@ def test_a_conflict_is_named_and_gives_no_answer(updated, observations, expected
 @pytest.mark.parametrize(
     ("observation", "model", "expected"),
     [
-        (COUNT, {"growth": 6e-5}, "refused.*delamination.*none of the 32 runs reach it"),
+        (COUNT, {"growth": 6e-5}, "refused.*delamination.*none of the 32 runs reached it"),
         (WIDTH, {"growth": 6e-5, "scatter": 1.5}, "refused.*crack width.*withheld.*Q²"),
         ("{input: cover, value: 33, sd: 1}", MODEL, "withheld: it puts the cover .* beyond"),
     ],

@@ -109,7 +109,7 @@ def test_the_hold_out_gives_no_credit_for_scatter():
     assert "runs would probably cure" in surrogate.withheld["crack_width", 3 * YEAR]
     assert {"crack_width", "cracking_time"} <= set(surrogate.withheld_curves)
     assert "Q²" in surrogate.withheld_stages["cracking_time"]
-    assert "none of the 32 runs reach it" in surrogate.withheld_stages["delamination_time"]
+    assert "none of the 32 runs reached it" in surrogate.withheld_stages["delamination_time"]
 
 
 def test_the_stages_give_delamination_the_content_on_the_bar_and_one_fit_for_each_point():
