@@ -1,5 +1,7 @@
 """What every entry point shares: a single thread, MPI, and errors without tracebacks."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -17,6 +19,12 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS
 def use_one_thread() -> None:
     """Call before importing NumPy. Threads would oversubscribe, and change the order of sums."""
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+
+
+def collect_garbage_seldom() -> None:
+    """Call before heavy imports. Their many objects last, so searching among them is wasted."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def forget_launcher() -> None:

@@ -5,7 +5,6 @@ give a list.
 """
 
 import argparse
-import gc
 import inspect
 from collections.abc import Sequence
 from importlib import import_module
@@ -13,7 +12,12 @@ from typing import get_origin
 
 from pydantic import validate_call
 
-from covercrack_workflow.processes import forget_launcher, plain_errors, use_one_thread
+from covercrack_workflow.processes import (
+    collect_garbage_seldom,
+    forget_launcher,
+    plain_errors,
+    use_one_thread,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -33,7 +37,5 @@ def main(argv: Sequence[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
-    # A job is short, and its libraries make many objects that last. Looking for garbage among
-    # them at the usual pace takes a good part of its time.
-    gc.set_threshold(50_000)
+    collect_garbage_seldom()
     main()
