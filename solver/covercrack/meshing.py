@@ -73,6 +73,13 @@ def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
     """Draw the outline, the bars, their outer rings and the convection zone."""
     import gmsh
 
+    def between_rings(surface: tuple[int, int]) -> bool:
+        """Such a surface gets a polar mesh instead. Its outer corners lie on the last ring."""
+        corners = gmsh.model.getBoundary([surface], combined=False, recursive=True)
+        points = np.array([gmsh.model.getValue(*corner, [])[:2] for corner in corners])
+        farthest = layout.bar_distances(points).min(axis=1).max()
+        return bool(radii[0] + _SAME_POINT < farthest < radii[-1] + _SAME_POINT)
+
     occ = gmsh.model.occ
     outline = [(2, occ.addRectangle(layout.left, 0, 0, layout.right - layout.left, layout.height))]
     circles = sorted({radii[0], radii[-1]})
@@ -86,6 +93,7 @@ def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
             parts.append((2, occ.addRectangle(left, bottom, 0, right - left, top - bottom)))
     occ.fragment(outline, parts)
     occ.synchronize()
+    gmsh.model.removeEntities(list(filter(between_rings, gmsh.model.getEntities(2))))
     for _, curve in gmsh.model.getEntities(1):
         if gmsh.model.getType(1, curve) != "Line":
             (start,), (end,) = gmsh.model.getParametrizationBounds(1, curve)
@@ -96,9 +104,7 @@ def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
 def _with_rings(
     points: np.ndarray, cells: np.ndarray, layout: Layout, radii: np.ndarray, count: int
 ) -> Grid:
-    """Replace the triangles between the first and the last ring with a regular polar mesh."""
-    distances = layout.bar_distances(points)[cells].max(axis=1).min(axis=1)
-    cells = cells[(distances < radii[0] + _SAME_POINT) | (distances > radii[-1] + _SAME_POINT)]
+    """Fill the gap between the first and the last ring with a regular polar mesh."""
     triangles = [points[cells]]
     for x, y in layout.bars:
         polar = _polar_triangles(radii, count, half=layout.mirrored and x == 0)

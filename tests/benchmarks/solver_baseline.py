@@ -65,8 +65,7 @@ class FixedSteps:
         model, old = self._model, self.state
         end = min(old.time + STEP, model.case.duration)
         new = model.transport(old, end, old.saturation, old.phase_field)
-        guess = Deformation(old.displacement, old.phase_field, old.history)
-        self.previous, self.state = old, model.solve_fracture(new, guess, TOLERANCE, math.inf)
+        self.previous, self.state = old, model.solve_fracture(old, new, old, TOLERANCE, math.inf)
         model.work["steps"] += 1
 
 

@@ -49,8 +49,8 @@ def measure(values, step_tolerance=None, solve=covercrack.solve, repeats=1):
     if step_tolerance:
         usual = RESOLUTIONS[case.resolution]
         # A tight tolerance on φ, or its error would add up over many short steps.
-        tight = replace(usual, step_tolerance=step_tolerance, damage_tolerance=4e-4)
-        RESOLUTIONS[case.resolution] = tight
+        tight = {"damage_tolerance": 4e-4, "second_tolerance": 1 / 300}
+        RESOLUTIONS[case.resolution] = replace(usual, step_tolerance=step_tolerance, **tight)
     seconds = []
     for _ in range(repeats):
         start = time.process_time()

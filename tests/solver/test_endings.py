@@ -57,10 +57,10 @@ def _fail_when(monkeypatch, fails):
 
     crack = Model.solve_fracture
 
-    def failing(model, state, *arguments):
-        if fails(state.time):
+    def failing(model, old, new, *arguments):
+        if fails(new.time):
             raise NotConverged("a fault of the test")
-        return crack(model, state, *arguments)
+        return crack(model, old, new, *arguments)
 
     monkeypatch.setattr(Model, "solve_fracture", failing)
 

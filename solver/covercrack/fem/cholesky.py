@@ -106,14 +106,19 @@ class SmallCholesky(Cholesky):
         rows, columns = place[rows], place[columns]
         upper = np.flatnonzero(rows <= columns)
         self.pairs = upper[np.lexsort((columns[upper], rows[upper]))]
-        self._pattern = _compressed(rows[self.pairs], columns[self.pairs])
+        rows, columns = rows[self.pairs], columns[self.pairs]
+        if block == 1:  # the plain format is filled in one copy, and factorised as quickly
+            return super()._create_matrix(rows, columns)
+        self._pattern = _compressed(rows, columns)
         size, counts = len(self._order), np.diff(self._pattern[0])
         return PETSc.Mat().createSBAIJ((size, size), block, nnz=counts, comm=PETSc.COMM_SELF)
 
     def _fill(self, blocks: np.ndarray) -> None:
-        fill = self._matrix.setValuesBlockedCSR if self._block > 1 else self._matrix.setValuesCSR
-        fill(*self._pattern, blocks)
-        self._matrix.assemble()
+        if self._block == 1:
+            super()._fill(blocks)
+        else:
+            self._matrix.setValuesBlockedCSR(*self._pattern, blocks)
+            self._matrix.assemble()
 
     def _choose_package(self, factor: Any) -> None:
         factor.setFactorSolverType("petsc")

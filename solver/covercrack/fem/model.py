@@ -11,7 +11,7 @@ from covercrack.case import Case
 from covercrack.fem.anode import Anode
 from covercrack.fem.chloride import Chloride
 from covercrack.fem.domain import ON_PLANE, Domain
-from covercrack.fem.fracture import Deformation, Fracture
+from covercrack.fem.fracture import Fracture
 from covercrack.fem.gauges import WidthGauge
 from covercrack.fem.iron import Iron
 from covercrack.fem.linear import LinearSystem
@@ -140,15 +140,20 @@ class Model:
         )
 
     def solve_fracture(
-        self, state: State, guess: Deformation, tolerance: float, jump_limit: float
+        self, old: State, new: State, guess: State, tolerance: float, jump_limit: float
     ) -> State:
-        """Bring the fracture of a transported state up to date."""
-        if state.released == 0:
-            return state
-        old = Deformation(state.displacement, state.phase_field, state.history)
-        layer = self.layer.jump(state.layer)
-        solved = self.fracture.solve(old, guess, state.saturation, tolerance, jump_limit, layer)
-        return replace(state, **vars(solved))
+        """The state `new`, with the deformation that its rust causes after the state `old`."""
+        if new.released == 0:
+            return new
+        solved = self.fracture.solve(
+            old.deformation,
+            guess.deformation,
+            new.saturation,
+            tolerance,
+            jump_limit,
+            self.layer.jump(new.layer),
+        )
+        return replace(new, **vars(solved))
 
     def measure(self, state: State) -> dict[str, float | np.ndarray]:
         """The value of each series in this state."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from covercrack.fem.domain import Domain
+from covercrack.fem.fracture import Deformation
 
 
 def between(first: Any, last: Any, fraction: float) -> Any:
@@ -31,6 +32,10 @@ class State:
     displacement: np.ndarray
     phase_field: np.ndarray
     history: np.ndarray  # by cell
+
+    @property
+    def deformation(self) -> Deformation:
+        return Deformation(self.displacement, self.phase_field, self.history)
 
     def towards(self, later: "State", fraction: float) -> "State":
         """The state this fraction of the way to a later one, with every field linear in time."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from covercrack import materials
-from covercrack.fem.fracture import CrackJump, Deformation
+from covercrack.fem.fracture import CrackJump
 from covercrack.fem.linear import NotConverged
 from covercrack.fem.model import Model
-from covercrack.fem.state import State
+from covercrack.fem.state import State, between
 from covercrack.resolution import RESOLUTIONS
 
 # These limit one step. Each is multiplied by the resolution's step tolerance.
@@ -25,8 +25,6 @@ _MOST_CUTS = 6  # a step that does not converge is shortened this many times
 # Until φ first reaches this value, faint damage competes all round the bar, and small errors grow
 # into another pattern of cracks. Steps are then shorter, and each is solved twice.
 _LOCALISED = 0.7
-_SECOND_TOLERANCE = 1 / 60  # as a fraction of the resolution's damage tolerance
-_SECOND_PORE_LOSS = 2.0  # as a multiple of the limit; at any resolution, this leaves pores open
 
 
 @dataclass(frozen=True)
@@ -116,29 +114,25 @@ class Stepper:
 
     def _attempt(self, end: float) -> tuple[State, float, float]:
         """The state at `end`, the error of its transport, and how far φ is from its guess."""
-        model, length = self._model, end - self.state.time
-        saturation, guess = self._extrapolate(end)
-        new = self._transport(end, saturation, guess.phase_field)
-        error = self._transport_error(new)
-        if error > 1.5 and length > 1e-6 * self._time_scale:
-            raise _StepTooLong(error)
-        can_shorten = length > 1.001 * self._event_bracket
-        jump_limit = _prediction_limits(self._largest_phi).jump if can_shorten else math.inf
+        model, old = self._model, self.state
+        limits, competing = _prediction_limits(self._largest_phi), self._largest_phi < _LOCALISED
+        new = guess = self._extrapolate(end)
+        # Where a second pass is certain, the extrapolated rust is good enough for the first.
+        if not (competing and self._largest_phi > 0 and not math.isnan(old.initiation_time)):
+            new, error = self._transport(guess)
+        jump_limit = limits.jump if end - old.time > 1.001 * self._event_bracket else math.inf
         tolerance = self._resolution.damage_tolerance
         # New factors in each step make it depend on nothing but the checkpointed state.
         model.fracture.expire_factors()
-        new = model.solve_fracture(new, guess, tolerance, jump_limit)
-        if self._domain.largest(new.phase_field) > 0 and self._largest_phi < _LOCALISED:
+        new = model.solve_fracture(old, new, guess, tolerance, jump_limit)
+        if competing and self._domain.largest(new.phase_field) > 0:
             # Faint damage already multiplies diffusion, and no extrapolation foresees its front.
-            rough = Deformation(new.displacement, new.phase_field, new.history)
-            initiation = new.initiation_time
-            new = self._transport(end, new.saturation, new.phase_field)
-            # The layer can take all the iron in the first pass, and leave it to the pores in this.
-            if (pore_loss := self._pore_loss(new) / self._tolerance) > _SECOND_PORE_LOSS:
-                raise _StepTooLong(pore_loss)
-            if not math.isnan(initiation):  # damage that came after it must not delay it
-                new = replace(new, initiation_time=initiation)
-            new = model.solve_fracture(new, rough, _SECOND_TOLERANCE * tolerance, jump_limit)
+            rough = new
+            new, error = self._transport(rough)
+            if not math.isnan(rough.initiation_time):  # damage that came after it must not delay it
+                new = replace(new, initiation_time=rough.initiation_time)
+            tolerance = self._resolution.second_tolerance * limits.wanted
+            new = model.solve_fracture(old, new, rough, tolerance, jump_limit)
         return new, error, self._domain.largest(np.abs(new.phase_field - guess.phase_field))
 
     def _accept(self, new: State, error: float, misprediction: float, proposed: float) -> None:
@@ -166,29 +160,30 @@ class Stepper:
             return stop
         return now + min(length, (stop - now) / 2)
 
-    def _extrapolate(self, end: float) -> tuple[np.ndarray, Deformation]:
-        """The saturation and deformation that the last two states suggest for `end`."""
+    def _extrapolate(self, end: float) -> State:
+        """The rust and the deformation that the last two states suggest for `end`."""
         old, before = self.state, self.previous
         ratio = (end - old.time) / (old.time - before.time) if old.time > 0 else 0.0
-        saturation = np.minimum(old.saturation + ratio * (old.saturation - before.saturation), 1)
-        ratio = 0.0 if self.control.jumped else min(ratio, 4.0)
-        return saturation, Deformation(
-            old.displacement + ratio * (old.displacement - before.displacement),
-            np.minimum(old.phase_field + ratio * (old.phase_field - before.phase_field), 1),
-            old.history,
+        smooth = 0.0 if self.control.jumped else min(ratio, 4.0)
+        return replace(
+            old,
+            time=end,
+            saturation=np.minimum(between(old.saturation, before.saturation, -ratio), 1),
+            layer=between(old.layer, before.layer, -ratio),
+            displacement=between(old.displacement, before.displacement, -smooth),
+            phase_field=np.minimum(between(old.phase_field, before.phase_field, -smooth), 1),
         )
 
-    def _transport(self, end: float, saturation: np.ndarray, phi: np.ndarray) -> State:
-        """Advance transport, with pores and cracks halfway between the old ones and these."""
+    def _transport(self, guess: State) -> tuple[State, float]:
+        """Advance transport through pores and cracks halfway to the guess, and give its error."""
         old = self.state
-        return self._model.transport(
-            old, end, (old.saturation + saturation) / 2, (old.phase_field + phi) / 2
-        )
-
-    def _pore_loss(self, new: State) -> float:
-        """The largest share of a node's open pores that the step fills, against its limit."""
-        old = self.state.saturation
-        return self._domain.largest((new.saturation - old) / (1 - old)) / _PORE_LOSS
+        saturation = (old.saturation + guess.saturation) / 2
+        phi = (old.phase_field + guess.phase_field) / 2
+        new = self._model.transport(old, guess.time, saturation, phi)
+        error = self._transport_error(new)
+        if error > 1.5 and new.time - old.time > 1e-6 * self._time_scale:
+            raise _StepTooLong(error)
+        return new, error
 
     def _transport_error(self, new: State) -> float:
         """The step's largest change, as a multiple of its limit."""
@@ -199,7 +194,7 @@ class Stepper:
         errors = [
             domain.largest(rise[old.active[anode.nodes] < 1]) / case.threshold / _CHLORIDE_RISE,
             domain.largest(gain) / (_RUST_GAIN * domain.largest(old.saturation) + _FIRST_RUST),
-            self._pore_loss(new),
+            domain.largest(gain / (1 - old.saturation)) / _PORE_LOSS,
         ]
         if case.corrosion == "nonuniform" and new.released > 0:
             activated = domain.dot(new.active - old.active, anode.area)
