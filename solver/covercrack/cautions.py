@@ -51,8 +51,8 @@ def _thin_bar_caution(case: Parameters) -> str | None:
         return None
     return (
         f"length_scale {case.length_scale:g} mm is more than half of the {case.bar_diameter:g} mm "
-        "bar, so damage round the bar can absorb the rust layer, and cracks can come far too late "
-        f"or never; use `auto`, or at most {longest:g} mm"
+        "bar, so the cover can crack at twice the corrosion that a shorter one needs; use `auto`, "
+        f"or at most {longest:g} mm"
     )
 
 

@@ -90,9 +90,9 @@ def least_cover(values: Mapping[str, Any]) -> Any:
 
 
 def longest_for_the_layer(values: Mapping[str, Any]) -> Any:
-    """The longest length scale with which the rust layer still cracks the cover, in mm.
+    """The longest length scale for a run with the rust layer, in mm.
 
-    With a longer one, damage can stay a soft ring round the bar, which the layer only compresses.
+    With a longer one, damage stays a ring round the bar for longer, and cracks come later.
     """
     diameter = values.get("bar_diameter", describe()["bar_diameter"].default)
     return diameter / 2 if values.get("rust_layer") else np.inf

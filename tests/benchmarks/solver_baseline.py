@@ -26,9 +26,9 @@ def factorise_afresh(system, free, diagonal=0.0, factorise=linear.LinearSystem.f
     factorise(system, free, diagonal)
 
 
-def alternate(fracture, old, guess, saturation, tolerance, jump_limit, layer_jump):
+def alternate(fracture, old, guess, saturation, tolerance, jump_limit):
     domain = fracture._domain
-    domain.set(saturation=saturation, layer_jump=layer_jump)
+    domain.set(saturation=saturation)
     displacement, phi = guess.displacement, guess.phase_field
     damping, last = 1.0, np.zeros(len(phi))
     for _ in range(2000):

@@ -36,10 +36,11 @@ def _cylinder_error(divisions):
     domain = Domain(Grid(square.points * stretch[:, None], square.cells, steel))
     case = Case(rust_volume_ratio=3, rust_layer=True)
     layer = RustLayer(case, Layout(0, outer, outer, inner, ((0, 0),), True, False), domain)
-    jump = layer.jump(layer.expansion(domain.bar_area * depth / IRON))
+    expansion = layer.expansion(domain.bar_area * depth / IRON)
     with closing(Fracture(case, domain, domain.points == 0, Counter())) as fracture:
+        fracture.bear_layer(layer.press(expansion, np.ones(len(domain.points))))
         start = fracture.intact()
-        state = fracture.solve(start, start, 0 * domain.volume, 1e-9, layer_jump=jump)
+        state = fracture.solve(start, start, 0 * domain.volume, 1e-9)
     assert state.phase_field.max() == 0
 
     def lame(r):
@@ -87,6 +88,44 @@ def test_the_layer_carries_a_run_past_full_pores(small_run):
     assert 0.9 < run.max_saturation[-1] < 1
     later = run.widest_crack.sel(time=slice(float(without.end_time), None)).max("face")
     assert len(later) > 5 and (later.diff("time") > 0).all()
+
+
+@pytest.mark.parametrize(
+    "member",
+    [
+        {"bar_diameter": 11, "cover": 108, "width": 400, "height": 400},
+        {"bar_diameter": 8, "cover": 100, "section": "slab", "bar_spacing": 200, "height": 300},
+    ],
+)
+def test_damage_round_a_thin_bar_does_not_absorb_the_layer(member):
+    """Tests on prisms crack near 9 + 11.3 c/d µm. A soft ring took 1,100 µm here with no crack."""
+    run = solve(
+        member
+        | {"preset": "C35/45", "porosity": 0.2, "length_scale": 12, "resolution": "draft"}
+        | {"corrosion": "impressed", "current_density": 1, "duration": "100 year"}
+        | {"stop_width": 0.05, "stop_at_delamination": True}
+    )
+    tested = 9 + 11.3 * member["cover"] / member["bar_diameter"]
+    assert run.status == "stopped" and run.max_saturation[-1] > 0.8
+    assert tested / 2 < run.corrosion_depth[-1] < 2 * tested
+
+
+@pytest.mark.parametrize(
+    ("radial_strain", "phi", "expected"),
+    [(-1e-3, 0.5, 0.24 * 30000 * -1.5e-3), (1e-3, 0.5, 0), (-1e-3, 0, 0), (-1e-3, 1, 0)],
+)
+def test_only_partly_damaged_concrete_bears_and_only_in_compression(radial_strain, phi, expected):
+    import ufl
+    from covercrack.fem.laws import bearing_stress
+
+    radial, hoop = np.array([[0.6, 0.8], [-0.8, 0.6]])
+    strain = radial_strain * np.outer(radial, radial) + 0.1 * np.outer(hoop, hoop)
+    g = {0: 1, 0.5: 0.01, 1: 0}[phi]
+    stress = bearing_stress(
+        30000, ufl.as_matrix(strain.tolist()), 5e-4, ufl.as_vector(radial.tolist()), phi, g
+    )
+    values = [[stress[i, j](()) for j in (0, 1)] for i in (0, 1)]
+    np.testing.assert_allclose(values, expected * np.outer(radial, radial), atol=1e-9)
 
 
 def test_the_layer_changes_nothing_while_the_pores_have_room(small_run):

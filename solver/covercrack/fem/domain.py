@@ -45,9 +45,10 @@ class Domain:
         self.values = self._packed.values
         self._buffers = {kind: fem.Function(space).x for kind, space in self.spaces.items()}
         self._match_numbering()
-        self._cell_sets = {
+        self.cell_sets = {
             forms.CONCRETE: np.flatnonzero(~grid.steel[self.cell_ids]),
             forms.STEEL: np.flatnonzero(grid.steel[self.cell_ids]),
+            forms.COLLAR: np.zeros(0, dtype=int),
         }
         self.volume = self.assemble(self.bind("nodal_volume"))  # the concrete of each node
         self.bar_area = self.assemble(self.bind("nodal_bar_area"))
@@ -72,20 +73,19 @@ class Domain:
         """The steel surface as (cell, facet) pairs. Facet i lies opposite corner i of its cell."""
         touches_steel = np.zeros(len(self.grid.points), dtype=bool)
         touches_steel[self.grid.cells[self.grid.steel]] = True
-        cells = self._cell_sets[forms.CONCRETE]
+        cells = self.cell_sets[forms.CONCRETE]
         on_bar = touches_steel[self.node_ids[self._corners[cells]]]
         whole = on_bar.sum(axis=1) == self.dimension
         return np.column_stack([cells[whole], on_bar[whole].argmin(axis=1)]).ravel()
 
-    def bind(self, name: str, surface: np.ndarray | None = None) -> fem.Form:
-        """The named form on this mesh. `surface` lists the cells of the set SURFACE."""
+    def bind(self, name: str) -> fem.Form:
+        """The named form on this mesh, with the present `cell_sets`."""
         compiled, symbols = self._compiled[name], self._symbols
-        sets = self._cell_sets | {forms.SURFACE: surface}
         subdomains: dict[Any, list[tuple[int, np.ndarray]]] = {}
         for integral in compiled.ufl_form.integrals():
             tag, on_cells = integral.subdomain_id(), integral.integral_type() == "cell"
             kind = fem.IntegralType.cell if on_cells else fem.IntegralType.exterior_facet
-            entities = sets[tag] if on_cells else self._bar_facets()
+            entities = self.cell_sets[tag] if on_cells else self._bar_facets()
             subdomains.setdefault(kind, []).append((tag, np.asarray(entities, dtype=np.int32)))
         kinds = {space: kind for kind, space in symbols.spaces.items()}
         return fem.create_form(

@@ -15,8 +15,11 @@ from ufl import dot, grad, inner
 
 from covercrack.fem import laws
 
-CONCRETE, STEEL, SURFACE = 1, 2, 3  # cell sets; SURFACE is where crack width is measured
+# Cell sets. SURFACE is where crack width is measured, and COLLAR where the rust layer bears.
+CONCRETE, STEEL, SURFACE, COLLAR = 1, 2, 3, 4
 BAR = 1  # facet set, seen from the concrete
+# This ends the names of the forms that hold the rust layer. Those without it are assembled faster.
+WITH_LAYER = "_with_layer"
 
 CONSTANTS = (
     *("concrete_modulus", "concrete_poisson", "steel_modulus", "steel_poisson"),
@@ -35,6 +38,9 @@ COEFFICIENTS = {
     "damage_tangent_direction": "nodal",
     # This is the jump in displacement across the rust layer. It is zero off the steel surface.
     "layer_jump": "vector",
+    # These are the direction away from the nearest bar, and the share of its iron in the layer.
+    "radial": "vector",
+    "layer_share": "nodal",
 }
 # This keeps the stiffness matrix regular where φ = 1. An open crack then carries about 1e-5 MPa.
 RESIDUAL_STIFFNESS = 1e-9
@@ -109,10 +115,14 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
 
     u, v = f["displacement"], s.test("vector")
     strain, virtual = laws.strain(u), laws.strain(v)
-    equilibrium = (
-        inner((g + RESIDUAL_STIFFNESS) * concrete.stress(strain, swelling), virtual) * dx
+    in_concrete = inner((g + RESIDUAL_STIFFNESS) * concrete.stress(strain, swelling), virtual) * dx
+    bearing = laws.bearing_stress(concrete.modulus, strain, swelling, f["radial"], phi, g)
+    equilibria = {
+        "": in_concrete + inner(steel.stress(strain), virtual) * dx_steel,
+        WITH_LAYER: in_concrete
         + inner(steel.stress(laws.strain(u - f["layer_jump"])), virtual) * dx_steel
-    )
+        + inner(f["layer_share"] * bearing, virtual) * s.dx(COLLAR),
+    }
 
     q, change = s.test("nodal"), s.trial("nodal")
     resistance = 2 * gf / (math.pi * length)
@@ -126,17 +136,17 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
 
     cell = s.test("cellwise")
     driving = laws.driving_force(concrete.largest_stress(strain, swelling), ft, sound.elongation)
-    stiffness = ufl.derivative(equilibrium, u, s.trial("vector"))
     forms = {
-        "equilibrium": equilibrium,
-        "stiffness": stiffness,
-        "stiffness_action": ufl.action(stiffness, f["stiffness_direction"]),
         "damage": damage,
         "damage_tangent": damage_tangent,
         "damage_tangent_action": ufl.action(damage_tangent, f["damage_tangent_direction"]),
         "driving_force": driving * cell * dx,
         "cell_volume": cell * dx + cell * dx_steel,
     }
+    for variant, equilibrium in equilibria.items():
+        stiffness = ufl.derivative(equilibrium, u, s.trial("vector"))
+        forms[f"equilibrium{variant}"], forms[f"stiffness{variant}"] = equilibrium, stiffness
+        forms[f"stiffness{variant}_action"] = ufl.action(stiffness, f["stiffness_direction"])
     for along in (0, 1) if strain.ufl_shape[0] > 1 else ():
         opening = (1 - g) * (strain[along, along] - swelling)
         forms[f"opening_{along}"] = opening * cell * s.dx(SURFACE)

@@ -11,6 +11,7 @@ from covercrack import materials
 from covercrack.case import Case
 from covercrack.fem.anderson import Anderson
 from covercrack.fem.domain import Domain
+from covercrack.fem.forms import WITH_LAYER
 from covercrack.fem.linear import LinearSystem, NotConverged
 
 _SETTLING = 2e-3  # when φ changes by less than this, the factors are not updated
@@ -53,6 +54,7 @@ class Fracture:
         self._equilibrium, self._damage = domain.bind("equilibrium"), domain.bind("damage")
         self._driving_force = domain.bind("driving_force")
         self._cell_volume = domain.assemble(domain.bind("cell_volume"))
+        self._bears_layer = False
         self._systems: list[LinearSystem] = []
         # The damage of a node grows when its residual is more negative than this.
         self._residual_tolerance = 1e-9 * domain.volume * case.fracture_energy / case.length_scale
@@ -76,6 +78,13 @@ class Fracture:
         for system in self._systems:
             system.expire_factor()
 
+    def bear_layer(self, present: bool) -> None:
+        """Solve from now on with the forms that hold the rust layer, or with those that do not."""
+        if present != self._bears_layer:
+            self._bears_layer, variant = present, WITH_LAYER if present else ""
+            self._equilibrium = self._domain.bind(f"equilibrium{variant}")
+            self._stiffness.use_variant(variant)
+
     def intact(self) -> Deformation:
         nodes = len(self._domain.points)
         return Deformation(
@@ -94,14 +103,13 @@ class Fracture:
         saturation: np.ndarray,
         tolerance: float,
         jump_limit: float = math.inf,
-        layer_jump: np.ndarray | float = 0.0,
     ) -> Deformation:
         """Iterate from `guess` until φ changes by less than `tolerance`.
 
         Raises CrackJump as soon as φ exceeds the guess by more than `jump_limit`.
         """
         domain = self._domain
-        domain.set(saturation=saturation, layer_jump=layer_jump)
+        domain.set(saturation=saturation)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
         change = math.inf
         for iteration in range(_MOST_ITERATIONS):

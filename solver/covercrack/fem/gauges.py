@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from covercrack.case import Case
 from covercrack.fem.domain import ON_PLANE, Domain
+from covercrack.fem.forms import SURFACE
 from covercrack.layout import Layout
 from covercrack.meshing import Grid
 from covercrack.parameters import FACES, Face
@@ -113,8 +114,8 @@ class WidthGauge:
         self._layout, self._domain = layout, domain
         self._lines = {face: _lines_on(domain.grid, *layout.plane(face)) for face in layout.faces}
         measured = np.concatenate([line.cells for on in self._lines.values() for line in on])
-        surface = np.flatnonzero(np.isin(domain.cell_ids, measured))
-        self._forms = [domain.bind(f"opening_{along}", surface) for along in (0, 1)]
+        domain.cell_sets[SURFACE] = np.flatnonzero(np.isin(domain.cell_ids, measured))
+        self._forms = [domain.bind(f"opening_{along}") for along in (0, 1)]
         self._cell_volume = domain.assemble(domain.bind("cell_volume"))
         self._covers = {face: self._covers_on(case, face) for face in layout.faces}
 

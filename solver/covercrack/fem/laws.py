@@ -74,6 +74,14 @@ def eigenstrain(matrix: Elastic, rust: Elastic, expansion: Expr, saturation: Exp
     return confinement * expansion * saturation
 
 
+def bearing_stress(
+    modulus: Expr, strain: Expr, swelling: Expr, radial: Expr, phi: Expr, g: Expr
+) -> Expr:
+    """((1-φ)² - g) E min(n·ε n - ε*, 0) n ⊗ n, which cracks along n still carry in compression."""
+    compression = ufl.min_value(ufl.dot(radial, strain * radial) - swelling, 0)
+    return ((1 - phi) * (1 - phi) - g) * modulus * compression * ufl.outer(radial, radial)
+
+
 def strain(displacement: Expr) -> Expr:
     return ufl.sym(ufl.grad(displacement))
 

@@ -20,7 +20,7 @@ class LinearSystem:
 
     def __init__(self, domain: Domain, name: str, work: Counter[str]) -> None:
         self._domain, self._work, self._name = domain, work, name
-        self._form, self._action = domain.bind(name), domain.bind(f"{name}_action")
+        self.use_variant("")
         self._assembled = fem.create_matrix(self._form)
         block = self._form.function_spaces[0].dofmaps[0].index_map_bs
         self._most_cg_iterations = 10 if domain.dimension == 3 else 4  # a new factor costs as much
@@ -50,6 +50,11 @@ class LinearSystem:
 
     def close(self) -> None:
         self.factor.close()
+
+    def use_variant(self, variant: str) -> None:
+        """Take the form whose name has this ending. It must couple the same nodes."""
+        self._form = self._domain.bind(f"{self._name}{variant}")
+        self._action = self._domain.bind(f"{self._name}{variant}_action")
 
     def assemble(self) -> None:
         self._domain.assemble_matrix(self._assembled, self._form)

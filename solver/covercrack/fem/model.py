@@ -145,13 +145,9 @@ class Model:
         """The state `new`, with the deformation that its rust causes after the state `old`."""
         if new.released == 0:
             return new
+        self.fracture.bear_layer(self.layer.press(new.layer, new.saturation))
         solved = self.fracture.solve(
-            old.deformation,
-            guess.deformation,
-            new.saturation,
-            tolerance,
-            jump_limit,
-            self.layer.jump(new.layer),
+            old.deformation, guess.deformation, new.saturation, tolerance, jump_limit
         )
         return replace(new, **vars(solved))
 

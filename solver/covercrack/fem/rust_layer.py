@@ -8,10 +8,14 @@ import numpy as np
 from covercrack import materials
 from covercrack.case import Case
 from covercrack.fem.domain import Domain
+from covercrack.fem.forms import COLLAR, CONCRETE
 from covercrack.layout import Layout
 
 # Between these saturations at the steel, the layer takes over from the pores.
 FIRST_SATURATION, FULL_SATURATION = 0.8, 0.95
+# Within this many ℓ of the steel, damaged concrete passes the layer's pressure on. If damage
+# softened it in compression too, the layer could grow into it and never crack the cover.
+_COLLAR_LENGTHS = 3
 
 
 class RustLayer:
@@ -22,10 +26,17 @@ class RustLayer:
         # Rust first takes the place of its own iron, so only the rest of it pushes.
         self._volume_per_iron = materials.IRON_MOLAR_VOLUME * materials.rust_expansion(case)
         self._nodes = np.flatnonzero(domain.bar_area > 0)
-        points = domain.points[self._nodes]
-        axes = np.array(layout.bars)[layout.bar_distances(points).argmin(axis=1)]
-        self._normals = np.zeros(domain.points.shape)
-        self._normals[self._nodes, :2] = (points[:, :2] - axes) / layout.radius
+        distances = layout.bar_distances(domain.points)
+        self._nearest_bar, self._bars = distances.argmin(axis=1), len(layout.bars)
+        self._radial = np.zeros(domain.points.shape)
+        self._radial[:, :2] = domain.points[:, :2] - np.array(layout.bars)[self._nearest_bar]
+        self._radial /= np.maximum(distances.min(axis=1), layout.radius)[:, None]
+        domain.set(radial=self._radial.ravel())
+        if self._grows:
+            grid, concrete = domain.grid, domain.cell_sets[CONCRETE]
+            centres = grid.points[grid.cells[domain.cell_ids[concrete]]].mean(axis=1)
+            gaps = layout.bar_distances(centres).min(axis=1) - layout.radius
+            domain.cell_sets[COLLAR] = concrete[gaps < _COLLAR_LENGTHS * case.length_scale]
 
     def share(self, saturation: np.ndarray) -> np.ndarray:
         """The part of the iron released at each node that stays in the layer: a cubic step."""
@@ -43,6 +54,17 @@ class RustLayer:
         """All the iron that the layer holds."""
         return self._domain.dot(expansion, self._domain.bar_area) / self._volume_per_iron
 
-    def jump(self, expansion: np.ndarray) -> np.ndarray:
-        """The displacement of the concrete less that of the steel, as a vector field."""
-        return (expansion[:, None] * self._normals).ravel()
+    def press(self, expansion: np.ndarray, saturation: np.ndarray) -> bool:
+        """Give the forms the jump across the layer, and each bar's largest share of iron in it.
+
+        Returns whether there is any of either.
+        """
+        if not self._grows:
+            return False
+        shares, bars = self.share(saturation[self._nodes]), self._nearest_bar[self._nodes]
+        largest = np.array([self._domain.largest(shares[bars == bar]) for bar in range(self._bars)])
+        self._domain.set(
+            layer_jump=(expansion[:, None] * self._radial).ravel(),
+            layer_share=largest[self._nearest_bar],
+        )
+        return bool(largest.any()) or self._domain.largest(expansion) > 0
