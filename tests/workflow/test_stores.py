@@ -1,5 +1,6 @@
 """Stores are whole or refused."""
 
+import json
 import random
 import warnings
 import zipfile
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from covercrack import InputError, results
-from covercrack_workflow.files import archive
+from covercrack_workflow.files import archive, plain_zarr
 from covercrack_workflow.files.archive import DamagedStoreError
 from covercrack_workflow.pipeline import checkpoints
 from covercrack_workflow.stores import open_store, read_arrays, write_store
@@ -78,6 +79,48 @@ def test_xarray_can_save_a_store_again(real_store, tmp_path, zarr_format):
     part = {dim: slice(1, None) if dim == "time" else 0 for dim in released.dims}
     xr.open_zarr(path).isel(part).to_zarr(tmp_path / "part.zarr", zarr_format=zarr_format)
     xr.testing.assert_identical(open_store(tmp_path / "part.zarr"), released.isel(part))
+
+
+def test_a_store_has_the_members_that_xarray_would_write(real_store, tmp_path):
+    _, path = real_store
+    theirs = xr.open_zarr(path).load().drop_encoding()
+    encoding = {
+        name: {"compressors": None, "chunks": tuple(max(length, 1) for length in variable.shape)}
+        for name, variable in theirs.variables.items()
+    }
+    theirs.to_zarr(tmp_path, zarr_format=2, encoding=encoding, write_empty_chunks=True)
+    ours = archive.read_members(path)
+    files = {str(file.relative_to(tmp_path)) for file in tmp_path.rglob("*") if file.is_file()}
+    assert files == ours.keys()
+    for name, content in ours.items():
+        read = json.loads if Path(name).name.startswith(".z") else bytes
+        assert read(content) == read((tmp_path / name).read_bytes()), name
+
+
+def test_large_and_empty_arrays_are_read_alike_by_zarr(tmp_path, monkeypatch):
+    monkeypatch.setattr(plain_zarr, "_LARGEST_CHUNK_BYTES", 100)
+    values = np.arange(35.0).reshape(5, 7)
+    dataset = xr.Dataset(
+        {
+            "rows": (("run", "time"), values),
+            "columns": (("time", "run"), values.T),
+            "long": ("node", np.arange(30)),
+            "none": (("run", "nothing"), np.zeros((5, 0))),
+        },
+        attrs={"format_version": 1},
+    )
+    write_store(dataset, tmp_path / "a.zarr")
+    assert (tmp_path / "a.zarr/columns/3.0").exists()
+    xr.testing.assert_identical(xr.open_zarr(tmp_path / "a.zarr").load(), dataset)
+    xr.testing.assert_identical(open_store(tmp_path / "a.zarr"), dataset)
+
+    # The chunks that zarr chooses for a large array cut every axis.
+    encoding = {"rows": {"compressors": None, "chunks": (2, 3)}}
+    dataset[["rows"]].to_zarr(tmp_path / "b", zarr_format=2, encoding=encoding)
+    files = (file for file in (tmp_path / "b").rglob("*") if file.is_file())
+    members = {str(file.relative_to(tmp_path / "b")): file.read_bytes() for file in files}
+    archive.write_members(members, tmp_path / "b.zarr")
+    xr.testing.assert_identical(open_store(tmp_path / "b.zarr"), dataset[["rows"]])
 
 
 def test_xarray_can_make_a_table_or_a_netcdf_file_of_a_store(real_store, tmp_path):

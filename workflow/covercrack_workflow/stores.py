@@ -6,8 +6,6 @@ the codecs of a store that it opens, and then fails to save it. So text has a fi
 only a zip is compressed, as a whole.
 """
 
-import json
-import math
 import warnings
 from collections.abc import Collection
 from pathlib import Path
@@ -15,32 +13,16 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from zarr.core.buffer.cpu import Buffer
-from zarr.storage import MemoryStore
 
+from covercrack_workflow.files import plain_zarr
 from covercrack_workflow.files.archive import is_unchecked_copy, read_members, write_members
-
-_LARGEST_SINGLE_CHUNK_BYTES = 64_000_000
 
 
 def write_store(dataset: xr.Dataset, path: str | Path) -> None:
     """Write a folder, or a single file if the name ends in .zip. An older store is replaced."""
     dataset = _with_text_as(str, dataset.drop_encoding())
     dataset = dataset.assign_attrs({"format_version": 1} | dataset.attrs)
-    encoding: dict[Any, dict[str, Any]] = {}
-    for name, variable in dataset.variables.items():
-        encoding[name] = {"compressors": None}
-        if variable.ndim and 0 < variable.nbytes <= _LARGEST_SINGLE_CHUNK_BYTES:
-            encoding[name]["chunks"] = variable.shape
-    buffers: dict[str, Any] = {}
-    dataset.to_zarr(
-        MemoryStore(buffers),
-        zarr_format=2,
-        consolidated=True,
-        encoding=encoding,
-        write_empty_chunks=True,
-    )
-    write_members({name: buffer.to_bytes() for name, buffer in buffers.items()}, Path(path))
+    write_members(plain_zarr.to_members(dataset), Path(path))
 
 
 def open_store(path: str | Path) -> xr.Dataset:
@@ -72,14 +54,24 @@ def open_store(path: str | Path) -> xr.Dataset:
     >>> sweeps.crack_width.dims, sweeps.crack_width.units
     (('run', 'time'), 'mm')
     """
-    store: Any = Path(path)
-    if is_unchecked_copy(store):
+    if is_unchecked_copy(Path(path)):
         warnings.warn(f"{path} has no checksums, so damage would not be noticed", stacklevel=2)
+        dataset = _through_zarr(Path(path))
+    elif plain_zarr.is_plain(members := read_members(Path(path))):
+        dataset = plain_zarr.to_dataset(members)
     else:
-        store = MemoryStore({name: Buffer.from_bytes(b) for name, b in read_members(store).items()})
+        from zarr.core.buffer.cpu import Buffer
+        from zarr.storage import MemoryStore
+
+        buffers = {name: Buffer.from_bytes(content) for name, content in members.items()}
+        dataset = _through_zarr(MemoryStore(buffers))
+    # NumPy cuts text that is assigned to a fixed width, and pandas takes no StringDType.
+    return _with_text_as(object, dataset.load().drop_encoding())
+
+
+def _through_zarr(store: Any) -> xr.Dataset:
     with xr.open_zarr(store, chunks=None, decode_timedelta=False) as dataset:
-        # NumPy cuts text that is assigned to a fixed width, and pandas takes no StringDType.
-        return _with_text_as(object, dataset.load().drop_encoding())
+        return dataset.load()
 
 
 def _with_text_as(kind: type, dataset: xr.Dataset) -> xr.Dataset:
@@ -98,16 +90,8 @@ def _as_text(values: np.ndarray, kind: type) -> np.ndarray:
 
 def read_arrays(path: Path, names: Collection[str]) -> dict[str, np.ndarray]:
     """Some small arrays of a store, checked like `open_store`."""
-    # Aggregation reads every run. This takes 3 ms a run; zarr's reader takes 22 ms and xarray's 39.
     members = read_members(path, names)
-    arrays = {}
-    for name in names:
-        layout = json.loads(members[f"{name}/.zarray"])
-        shape = layout["shape"]
-        content = members[f"{name}/{'.'.join('0' * max(len(shape), 1))}"]
-        if layout["compressor"] or layout["filters"]:
-            older = open_store(path)  # the first release wrote codecs
-            return {name: older[name].values for name in names}
-        values = np.frombuffer(content, layout["dtype"], math.prod(shape))
-        arrays[name] = values.reshape(shape, order=layout["order"])
-    return arrays
+    if plain_zarr.is_plain(members):
+        return {name: plain_zarr.to_array(members, name) for name in names}
+    older = open_store(path)
+    return {name: older[name].values for name in names}

@@ -13,10 +13,11 @@ from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
 from covercrack_workflow.pipeline.preemption import retry_preempted_jobs
 from covercrack_workflow.pipeline.settings import read_settings
-from covercrack_workflow.processes import plain_errors
+from covercrack_workflow.processes import collect_garbage_seldom, plain_errors
 from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.points import kinds
 
+collect_garbage_seldom()
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 

@@ -3,8 +3,9 @@
 import heapq
 import json
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from itertools import batched
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -22,6 +23,7 @@ _TIME_MARGIN = 3.0
 _MEMORY_MARGIN = 1.5
 _START_MINUTES = 5
 _PROCESS_MEGABYTES = 300
+_JOBS_THAT_SHARE = 4
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Batch:
     ranks: int = 1
     seconds: float = 0.0
     megabytes: float = 0.0
+    # Other jobs' cases, which this one solves if it gets to them first.
+    shared: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def runtime(self, attempt: int) -> int:
         """Minutes to ask for, with no gain assumed from further ranks."""
@@ -65,6 +69,23 @@ def pack(runs: Sequence["Run"], *, target_seconds: float, cores: int, ranks: int
         groups[index].append(run)
         heapq.heappush(loads, (load + run.cost.seconds, index))
     return batches_3d + [_batch(group, 1) for group in groups]
+
+
+def share_work(batches: Mapping[Path, Batch]) -> dict[Path, Batch]:
+    """Let a few 2D batches help each other, so that no core waits while runs are left.
+
+    A run that cracks costs many times what one does that never corrodes, and no estimate tells
+    them apart. A job takes the others' runs from the end, since they start from the beginning.
+    """
+    shared = dict(batches)
+    in_2d = [path for path, batch in batches.items() if batch.dimension == 2]
+    for group in batched(in_2d, _JOBS_THAT_SHARE):
+        for path in group:
+            cases = [
+                case for other in group if other != path for case in batches[other].cases.items()
+            ]
+            shared[path] = replace(batches[path], shared=dict(reversed(cases)))
+    return shared
 
 
 def _batch(runs: Sequence["Run"], ranks: int) -> Batch:

@@ -20,7 +20,7 @@ from covercrack import InputError
 
 from covercrack_workflow.cache import CACHE, RESULTS, SUCCESSES
 from covercrack_workflow.files.archive import DamagedStoreError, read_members, write_json
-from covercrack_workflow.pipeline.batches import Batch, pack
+from covercrack_workflow.pipeline.batches import Batch, pack, share_work
 from covercrack_workflow.pipeline.design import Design, Run, expand
 from covercrack_workflow.pipeline.locks import Locks, study_lock
 from covercrack_workflow.pipeline.settings import ALL_RUNS, Settings
@@ -170,7 +170,7 @@ class Planner:
             return plan.batches[wildcards.batch]
         return Batch.read(batch_folder(wildcards.study, wildcards.kind) / f"{wildcards.batch}.json")
 
-    def start(self) -> None:
+    def start(self, *, local: bool = False) -> None:
         """Claim the planned studies for this process, and write what their jobs read."""
         for study, _ in self.plans:
             if not self._claim_cache().acquire(study_lock(study)):
@@ -178,6 +178,11 @@ class Planner:
                     f"another call is writing {RESULTS / study}; wait for it to end, "
                     "or give this study another name"
                 )
+        batches = {
+            batch_folder(*key) / f"{name}.json": batch
+            for key, plan in self.plans.items()
+            for name, batch in plan.batches.items()
+        }
         sources = {store for plan in self.plans.values() for store in plan.sources}
         for (study, kind), plan in self.plans.items():
             if plan.store in sources:
@@ -189,10 +194,11 @@ class Planner:
             elif plan.sources:
                 # Snakemake may repeat the last call's jobs, which would solve the deleted runs.
                 for old in (Path(receipt).with_suffix(".json") for receipt in plan.receipts):
-                    replace(Batch.read(old), cases={}).write(old)
-            for name, batch in plan.batches.items():
-                batch.write(folder / f"{name}.json")
+                    replace(Batch.read(old), cases={}, shared={}).write(old)
             write_json(plan.design.manifest(), folder / "design.json")
+        # A cluster's job has asked for the time and the memory of its own runs only.
+        for path, batch in (share_work(batches) if local else batches).items():
+            batch.write(path)
 
     def failures(self) -> list[str]:
         """A warning for each store in which runs did not reach their end."""

@@ -4,6 +4,7 @@ import argparse
 import sys
 import time
 import traceback
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from covercrack_workflow.pipeline.batches import Batch
 from covercrack_workflow.pipeline.checkpoints import CheckpointFile
 from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.pipeline.supervisor import CRASHED, OUT_OF_MEMORY, SOLVED, SOLVING
-from covercrack_workflow.processes import mpi_world, plain_errors
+from covercrack_workflow.processes import collect_garbage_seldom, mpi_world, plain_errors
 from covercrack_workflow.stores import write_store
 
 
@@ -22,16 +23,18 @@ class Worker:
     """Rank 0 decides, writes and reports; every rank solves."""
 
     def __init__(self, batch: Batch) -> None:
-        self._batch = batch
+        self._batch, self._cases = batch, batch.cases | batch.shared
         self._world: Any = mpi_world(batch.ranks) if batch.ranks > 1 else None
         self._leads = self._world is None or self._world.rank == 0
         self._locks = Locks(cache.RESULTS)
 
-    def solve_all(self, runs: list[str]) -> None:
+    def solve_all(self, skipped: Collection[str]) -> None:
         # Runs that another job is solving wait until the rest are done.
+        runs = [run for run in self._cases if run not in skipped]
         taken = [run for run in runs if not self._solve_unless_taken(run, wait=False)]
         for run in taken:
-            self._solve_unless_taken(run, wait=True)
+            if run in self._batch.cases:
+                self._solve_unless_taken(run, wait=True)
 
     def _solve_unless_taken(self, run: str, *, wait: bool) -> bool:
         """Solve a run unless it is solved. False if another process has it."""
@@ -45,7 +48,7 @@ class Worker:
         return bool(mine)
 
     def _solve(self, run: str) -> None:
-        case = covercrack.make_case(self._batch.cases[run])
+        case = covercrack.make_case(self._cases[run])
         if cache.run_id(case) != run:
             raise covercrack.InputError("the solver changed during this call; call again")
         path = cache.run_path(run)
@@ -91,7 +94,7 @@ def main() -> None:
         worker = Worker(batch)
     try:
         with plain_errors(memory_code=OUT_OF_MEMORY):
-            worker.solve_all([run for run in batch.cases if run not in arguments.skip])
+            worker.solve_all(arguments.skip)
     except SystemExit as stop:
         worker.abort(int(stop.code or 1))
         raise
@@ -102,4 +105,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     main()

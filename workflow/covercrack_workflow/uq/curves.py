@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
-from scipy import stats
+from scipy.special import ndtri, stdtrit
 
 from covercrack_workflow.uq import counting
 from covercrack_workflow.uq import runs as sample
@@ -164,7 +164,7 @@ def _counted_band(
     margin = np.full_like(mean, np.inf)
     if count > 1.5:
         error = np.sqrt(weights @ (values - mean) ** 2 / (count - 1))
-        margin = stats.t.ppf((1 + confidence) / 2, count - 1) * error
+        margin = stdtrit(count - 1, (1 + confidence) / 2) * error
     if np.ptp(weights) == 0:
         quantiles = np.quantile(values, QUANTILES, axis=0)
     else:
@@ -182,7 +182,7 @@ def _predicted_spread(
     error = np.hypot(
         np.interp(times, some, errors), values.std(axis=0) / (_SOBOL_GAIN * POINTS) ** 0.5
     )
-    margin = stats.norm.ppf((1 + confidence) / 2) * error
+    margin = ndtri((1 + confidence) / 2) * error
     exact_below = np.where((values >= cap).any(axis=0), cap, np.inf)
     quantiles = np.quantile(values, QUANTILES, axis=0)
     return _spread(values.mean(axis=0), margin, quantiles, exact_below, SURROGATE)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from SALib.analyze import morris, sobol
-from scipy import stats
+from scipy.special import ndtri, stdtrit
 
 from covercrack_workflow.study import designs
 from covercrack_workflow.uq.population import Population
@@ -52,8 +52,8 @@ class SurrogateIndices:
         self._surrogate, (self._design, self._refit_design) = surrogate, designs
         self._best = Prediction(surrogate, self._design.inputs, BEST)
         self._refits = Prediction(surrogate, self._refit_design.inputs, _REFITS)
-        self._normal = float(stats.norm.ppf((1 + confidence) / 2))
-        self._student = float(stats.t.ppf((1 + confidence) / 2, _SCRAMBLES - 1))
+        self._normal = float(ndtri((1 + confidence) / 2))
+        self._student = float(stdtrit(_SCRAMBLES - 1, (1 + confidence) / 2))
 
     def outputs(self, key: Key) -> Array:
         """The best fit on its design, which is also a sample of the sections."""
