@@ -75,13 +75,26 @@ def default_study(root):
     return seconds, table.dropna(subset="time").set_index(["output", "time", "parameter"])["ST"]
 
 
-def compare_studies(roots):
-    (old, theirs), (new, ours) = map(default_study, roots)
-    apart = (ours - theirs).dropna().abs()
+def row(name, turns, aim, changes):
+    """`turns` holds the release's seconds and ours, for each turn."""
+    ratios = [ours / theirs for theirs, ours in turns]
+    old, new = map(median, zip(*turns, strict=True))
     print(
-        f"| study | {old:.0f} | {new:.0f} | {new / old:.2f} | | 0.33 | of {theirs.count()} total "
-        f"indices, {len(apart)} are given here too, within {apart.max():.3f} |"
+        f"| {name} | {old:.1f} | {new:.1f} | {median(ratios):.2f} "
+        f"| {min(ratios):.2f} to {max(ratios):.2f} | {aim:.2f} | {changes} |",
+        flush=True,
     )
+
+
+def compare_studies(roots, count):
+    turns = [[default_study(root) for root in roots] for _ in range(count)]
+    (_, theirs), (_, ours) = turns[0]
+    apart = (ours - theirs).dropna().abs()
+    changes = (
+        f"of {theirs.count()} total indices, {len(apart)} are given here too, within "
+        f"{apart.median():.3f} in the median and {apart.max():.3f} at most"
+    )
+    row("study", [[seconds for seconds, _ in turn] for turn in turns], 1 / 3, changes)
 
 
 def main():
@@ -100,21 +113,15 @@ def main():
         print("| Case | Release, s | Here, s | Ratio | Range | Aim | Initiation, cracking, width |")
         for name in arguments.cases or [*CASES, "study"]:
             if name == "study":
-                compare_studies(roots)
+                compare_studies(roots, arguments.turns)
                 continue
             case, day, aim = CASES[name]
             turns = [
                 [solve(worker, case, day) for worker in workers] for _ in range(arguments.turns)
             ]
-            ratios = [ours[0] / theirs[0] for theirs, ours in turns]
-            old, new = (median(turn[side][0] for turn in turns) for side in (0, 1))
             changes = [100 * (b / a - 1) for a, b in zip(*turns[0], strict=True)][1:]
-            print(
-                f"| {name} | {old:.1f} | {new:.1f} | {median(ratios):.2f} "
-                f"| {min(ratios):.2f} to {max(ratios):.2f} | {aim:.2f} "
-                f"| {', '.join(f'{change:+.2f} %' for change in changes)} |",
-                flush=True,
-            )
+            seconds = [[side[0] for side in turn] for turn in turns]
+            row(name, seconds, aim, ", ".join(f"{change:+.2f} %" for change in changes))
 
 
 if __name__ == "__main__":

@@ -31,6 +31,8 @@ rule sensitivity:
         f"{RESULTS}/logs/sensitivity.log",
     conda:
         ENVIRONMENT
+    # A second core saves about a second, which is not worth a longer wait in a cluster's queue.
+    threads: 2 if workflow.local_exec else 1
     params:
         files=named_files,
         # Not an output: it is written only if runs failed, and must outlive the job that they stop.
@@ -38,7 +40,12 @@ rule sensitivity:
         outdated=[f"--outdated={RESULTS}/{name}.csv" for name in ALL_TABLES]
         + [f"--outdated={REPORT}", f"--outdated={ANSWER}"],
     shell:
-        job("analysis.sensitivity", "--failed_runs={params.failed_runs:q}", "{params.outdated:q}")
+        job(
+            "analysis.sensitivity",
+            "--failed_runs={params.failed_runs:q}",
+            "{params.outdated:q}",
+            "--cores={threads}",
+        )
 
 
 rule service_life:

@@ -1,14 +1,14 @@
 """Writes the report's figures, on more than one core where the job has them."""
 
-import multiprocessing
-import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
 
 from covercrack_workflow.figures import style
+from covercrack_workflow.processes.forking import in_parallel
 
 _MOST_INTERVALS = 5
 
@@ -17,27 +17,15 @@ Drawings = dict[str, Callable[[], Figure | None]]
 
 
 def draw_all(drawings: Drawings, folder: Path, cores: int) -> None:
-    # Only a forked process is worth starting: any other would import everything again.
-    count = min(cores, len(drawings)) if sys.platform == "linux" else 1
-
     @style.context()
-    def draw(share: int) -> None:
-        for name in list(drawings)[share::count]:
-            if figure := drawings[name]():
-                _simplify(figure)
-                style.save_compact(figure, folder / f"{name}.png")
+    def draw(name: str) -> None:
+        if figure := drawings[name]():
+            _simplify(figure)
+            style.save_compact(figure, folder / f"{name}.png")
 
-    others = [
-        multiprocessing.get_context("fork").Process(target=draw, args=(share,), daemon=True)
-        for share in range(1, count)
-    ]
-    for process in others:
-        process.start()
-    draw(0)
-    for process in others:
-        process.join()
-        if process.exitcode:
-            raise OSError(f"a process that draws figures ended with status {process.exitcode}")
+    # The pictures of cracks are the quickest, so they come last and even out the cores' ends.
+    names = sorted(drawings, key=lambda name: "cracks" in name)
+    in_parallel([partial(draw, name) for name in names], cores)
 
 
 def _simplify(figure: Figure) -> None:

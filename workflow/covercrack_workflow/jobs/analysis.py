@@ -16,6 +16,7 @@ def sensitivity(
     tables: Sequence[Path],
     failed_runs: Path,
     outdated: Sequence[Path] = (),
+    cores: int = 1,
 ) -> None:
     from covercrack_workflow.uq.analysis import analyse
     from covercrack_workflow.uq.methods import Problem
@@ -31,7 +32,7 @@ def sensitivity(
     if len(failures):
         write_csv(failures, failed_runs)
 
-    result = analyse(sample, Problem.of(study))
+    result = analyse(sample, Problem.of(study), cores)
     write_store(result.dataset, sensitivity)
     attrs = {key: result.dataset.attrs[key] for key in ("study", "min_q2", "omitted_runs")}
     write_store(to_dataset(result.surrogate, study.uncertain, attrs), surrogate)

@@ -1,8 +1,9 @@
 """From a sample's runs to the Dataset of sensitivity.zarr, which docs/sensitivity.md describes."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -10,6 +11,7 @@ from covercrack import InputError
 from covercrack.units import DAYS_PER_YEAR
 from numpy.typing import NDArray
 
+from covercrack_workflow.processes.forking import in_parallel
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.uq import curves, runs
 from covercrack_workflow.uq.chaos.observations import Observations, amounts, event_times
@@ -33,7 +35,7 @@ class Result:
     surrogate: Surrogate
 
 
-def analyse(samples: xr.Dataset, problem: Problem) -> Result:
+def analyse(samples: xr.Dataset, problem: Problem, cores: int = 1) -> Result:
     """Analyse a sample by the method that fits its design. Failed runs may raise InputError."""
     population, sampling, options = problem.population, problem.sampling, problem.options
     runs.check_sample(samples, population, sampling, options)
@@ -50,21 +52,26 @@ def analyse(samples: xr.Dataset, problem: Problem) -> Result:
         shown = random.isel(run=runs.failed_at(random) > 0)
         surrogate = problem.fit(shown, observe(shown, times, problem.limit_width))
     observed = {key: found for key, found in observed.items() if key[0] in OUTPUTS}
-    findings = problem.find(used, observed, surrogate)
+    screens = problem.method == "screening"
+    sizes = _sample_sizes(len(rows), sampling.block(len(population.names)))
+    tasks = [partial(problem.find, used, observed, surrogate)]
+    tasks += [
+        partial(_find_at, used.isel(run=slice(size)), problem, times[-1]) for size in sizes[:-1]
+    ]
+    findings, *from_fewer = in_parallel(tasks[:1] if screens else tasks, cores)
 
     layout = _Layout(population.names, problem.kinds, clip=problem.method == "surrogate")
     parts = [layout.tabulate(findings, "time", times)]
     parts.append(_facts(observed, findings, times, rows, problem.method))
-    if problem.method != "screening":
+    if not screens:
         stored = samples["time"].values
         curve_times = np.append(stored[stored < times[-1]], times[-1])
         against_time = surrogate, random, population, curve_times, options.confidence, sampling.seed
-        sizes = _sample_sizes(len(rows), sampling.block(len(population.names)))
         parts += [
             _over_time(xr.merge(parts, join="exact", compat="no_conflicts"), problem.kinds),
             curves.bands(*against_time),
             curves.probabilities(*against_time),
-            _convergence(used, findings, problem, layout, sizes, times[-1]),
+            _convergence([*from_fewer, findings], layout, sizes, times[-1]),
             _converging_probabilities(random, problem, sizes, times[-1]),
         ]
     dataset = xr.merge(parts, join="exact", compat="no_conflicts")
@@ -75,7 +82,7 @@ def analyse(samples: xr.Dataset, problem: Problem) -> Result:
         "confidence": options.confidence,
         "min_q2": options.min_q2,
         "runs_used": len(rows),
-        "runs_counted": len(rows) if problem.method == "screening" else random.sizes["run"],
+        "runs_counted": len(rows) if screens else random.sizes["run"],
         "effective_runs": effective_count(weights),
         "runs_stopped": int(runs.stopped(used).sum()),
         "failed_runs": json.dumps(np.flatnonzero(runs.failed(samples)).tolist()),
@@ -239,24 +246,27 @@ def _sample_sizes(used: int, block: int) -> NDArray[np.int_]:
     return block * np.unique(blocks[blocks > 0])
 
 
+def _find_at(some: xr.Dataset, problem: Problem, time: float) -> dict[Key, Finding]:
+    """The analysis of one time, from some of the runs alone."""
+    observed = observe(some, np.array([time]))
+    surrogate = problem.fit(some, observed) if problem.method == "surrogate" else Surrogate()
+    return problem.find(some, observed, surrogate)
+
+
 def _convergence(
-    used: xr.Dataset,
-    findings: Mapping[Key, Finding],
-    problem: Problem,
+    findings: Sequence[Mapping[Key, Finding]],
     layout: _Layout,
     sizes: NDArray[np.int_],
     horizon: float,
 ) -> xr.Dataset:
-    """The last time's analysis again, on the first half, quarter and eighth of the runs."""
-    partial = {(output, sizes[-1]): findings[output, horizon] for output in OUTPUTS}
-    for size in sizes[:-1]:
-        first = used.isel(run=slice(size))
-        observed = observe(first, np.array([horizon]))
-        surrogate = problem.fit(first, observed) if problem.method == "surrogate" else Surrogate()
-        found = problem.find(first, observed, surrogate)
-        partial |= {(output, size): found[output, horizon] for output in OUTPUTS}
+    """The last time's findings from the first eighth, quarter and half of the runs, and from all."""
+    by_size = {
+        (output, size): found[output, horizon]
+        for size, found in zip(sizes, findings, strict=True)
+        for output in OUTPUTS
+    }
     kinds = [kind for kind in layout.kinds if kind != "S2"]
-    table = _Layout(layout.parameters, kinds, layout.clip).tabulate(partial, "runs", sizes)
+    table = _Layout(layout.parameters, kinds, layout.clip).tabulate(by_size, "runs", sizes)
     table = table.drop_vars("reason")
     return table.rename({name: f"convergence_{name}" for name in table.data_vars})
 
