@@ -4,7 +4,6 @@ They are compiled once for each dimension and bound to the data of each run, so 
 parameter can cause a recompile. Elements are linear, with one quadrature point.
 """
 
-import math
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -24,7 +23,9 @@ WITH_LAYER = "_with_layer"
 CONSTANTS = (
     *("concrete_modulus", "concrete_poisson", "steel_modulus", "steel_poisson"),
     *("rust_modulus", "rust_poisson", "rust_expansion", "porosity"),
-    *("strength", "fracture_energy", "length_scale", "sound_diffusivity", "crack_diffusivity"),
+    *("strength", "length_scale", "sound_diffusivity", "crack_diffusivity"),
+    # These follow from the others. As formulas, they would be worked out again in every cell.
+    *("elongation_modulus", "softening_slope", "crack_resistance"),
 )
 # Each coefficient has a name and a kind of function space.
 COEFFICIENTS = {
@@ -109,9 +110,9 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
     rust = laws.Elastic(k["rust_modulus"], k["rust_poisson"])
     concrete = sound.mixed_with(rust, k["porosity"] * f["saturation"])
     swelling = laws.eigenstrain(concrete, rust, k["rust_expansion"], f["saturation"])
-    ft, gf, length = k["strength"], k["fracture_energy"], k["length_scale"]
+    ft, length = k["strength"], k["length_scale"]
     phi = ufl.variable(f["phase_field"])
-    g = laws.degradation(phi, laws.softening_slope(sound.elongation, ft, gf, length))
+    g = laws.degradation(phi, k["softening_slope"])
 
     u, v = f["displacement"], s.test("vector")
     strain, virtual = laws.strain(u), laws.strain(v)
@@ -125,7 +126,7 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
     }
 
     q, change = s.test("nodal"), s.trial("nodal")
-    resistance = 2 * gf / (math.pi * length)
+    resistance = k["crack_resistance"]
     source = ufl.diff(g, phi) * f["history"] + resistance * (1 - phi)
     damage = (source * q + resistance * length**2 * dot(grad(phi), grad(q))) * dx
     # The curvature is kept above zero, so that each Newton step goes downhill.
@@ -135,7 +136,8 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
     ) * dx
 
     cell = s.test("cellwise")
-    driving = laws.driving_force(concrete.largest_stress(strain, swelling), ft, sound.elongation)
+    largest_stress = concrete.largest_stress(strain, swelling)
+    driving = laws.driving_force(largest_stress, ft, k["elongation_modulus"])
     forms = {
         "damage": damage,
         "damage_tangent": damage_tangent,

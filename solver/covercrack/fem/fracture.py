@@ -9,6 +9,7 @@ import numpy as np
 
 from covercrack import materials
 from covercrack.case import Case
+from covercrack.fem import laws
 from covercrack.fem.anderson import Anderson
 from covercrack.fem.domain import Domain
 from covercrack.fem.forms import WITH_LAYER
@@ -38,18 +39,22 @@ class Fracture:
     def __init__(self, case: Case, domain: Domain, held: np.ndarray, work: Counter[str]) -> None:
         """`held` (node, axis) marks the displacements that keep the value they are given."""
         self._domain, self._work, self._movable = domain, work, ~held.ravel()
+        sound = laws.Elastic(1e3 * case.youngs_modulus, case.poissons_ratio)
+        ft, gf, length = case.tensile_strength, 1e-3 * case.fracture_energy, case.length_scale
         domain.set(
-            concrete_modulus=1e3 * case.youngs_modulus,
-            concrete_poisson=case.poissons_ratio,
+            concrete_modulus=sound.modulus,
+            concrete_poisson=sound.poisson,
             steel_modulus=1e3 * case.steel_modulus,
             steel_poisson=case.steel_poissons_ratio,
             rust_modulus=case.rust_modulus,
             rust_poisson=case.rust_poissons_ratio,
             rust_expansion=materials.rust_expansion(case),
             porosity=case.porosity,
-            strength=case.tensile_strength,
-            fracture_energy=1e-3 * case.fracture_energy,
-            length_scale=case.length_scale,
+            strength=ft,
+            length_scale=length,
+            elongation_modulus=sound.elongation,
+            softening_slope=laws.softening_slope(sound.elongation, ft, gf, length),
+            crack_resistance=laws.crack_resistance(gf, length),
         )
         self._equilibrium, self._damage = domain.bind("equilibrium"), domain.bind("damage")
         self._driving_force = domain.bind("driving_force")

@@ -105,6 +105,11 @@ def softening_slope(elongation: Expr, strength: Expr, fracture_energy: Expr, len
     return 4 / math.pi * elongation * fracture_energy / (strength * strength * length)
 
 
+def crack_resistance(fracture_energy: Expr, length: Expr) -> Expr:
+    """2 Gf / (π ℓ)."""
+    return 2 * fracture_energy / (math.pi * length)
+
+
 def driving_force(largest_stress: Expr, strength: Expr, elongation: Expr) -> Expr:
     """H = max(σ1, ft)² / (2Ẽ)."""
     stress = ufl.max_value(largest_stress, strength)

@@ -8,7 +8,7 @@ from dolfinx import fem
 from covercrack.fem.cholesky import cholesky
 from covercrack.fem.domain import Domain
 
-_CG_REDUCTION = 0.15  # the error in energy falls by this; the next iteration corrects the rest
+_CG_REDUCTION = 0.25  # the error in energy falls by this; the next iteration corrects the rest
 
 
 class NotConverged(Exception):

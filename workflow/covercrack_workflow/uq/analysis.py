@@ -259,7 +259,7 @@ def _convergence(
     sizes: NDArray[np.int_],
     horizon: float,
 ) -> xr.Dataset:
-    """The last time's findings from the first eighth, quarter and half of the runs, and from all."""
+    """The last time's findings from an eighth, a quarter and half of the runs, and from all."""
     by_size = {
         (output, size): found[output, horizon]
         for size, found in zip(sizes, findings, strict=True)
