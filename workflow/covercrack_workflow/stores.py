@@ -63,7 +63,7 @@ def open_store(path: str | Path) -> xr.Dataset:
         from zarr.core.buffer.cpu import Buffer
         from zarr.storage import MemoryStore
 
-        buffers = {name: Buffer.from_bytes(content) for name, content in members.items()}
+        buffers: Any = {name: Buffer.from_bytes(content) for name, content in members.items()}
         dataset = _through_zarr(MemoryStore(buffers))
     # NumPy cuts text that is assigned to a fixed width, and pandas takes no StringDType.
     return _with_text_as(object, dataset.load().drop_encoding())

@@ -31,6 +31,24 @@ def test_truncation_rescales_rather_than_piling_up_at_the_bounds():
     np.testing.assert_allclose(entry.quantile(MIDPOINTS[::1000]), expected)
 
 
+@pytest.mark.parametrize("unit", [1e-13, 1, 1e10])
+@pytest.mark.parametrize(
+    ("family", "numbers", "law"),
+    [
+        ("uniform", dict(low=2, high=5), stats.uniform(2, 3)),
+        ("loguniform", dict(low=2, high=50), stats.loguniform(2, 50)),
+        ("normal", dict(mean=9, sd=1, high=10), stats.truncnorm(-np.inf, 1, 9)),
+        ("lognormal", dict(mean=2, sd=2, low=0), stats.lognorm(np.log(2) ** 0.5, 0, 2**0.5)),
+        ("beta", dict(mean=2, sd=0.5**0.5, low=1, high=4), stats.beta(1, 2, 1, 3)),
+        ("triangular", dict(low=1, mode=5, high=5), stats.triang(1, 1, 4)),
+    ],
+)
+def test_quantiles_are_scipys_to_more_digits_than_a_stored_draw_has(family, numbers, law, unit):
+    entry = Marginal(name="x", distribution=family, **{k: unit * v for k, v in numbers.items()})
+    ranks = np.append(np.random.default_rng(0).random(200), [1e-9, 1 - 1e-9])
+    np.testing.assert_allclose(entry.quantile(ranks), unit * law.ppf(ranks), rtol=1e-11)
+
+
 def test_the_ends_of_the_unit_interval_are_finite():
     entry = Marginal(name="x", distribution="lognormal", mean=1, sd=1)
     assert np.isfinite(np.log(entry.quantile([0, 1]))).all()

@@ -55,8 +55,8 @@ class Marginal(BaseModel):
         """Map the unit interval to the parameter's values."""
         law, start, stop = self._truncated_law()
         inside = np.clip(np.asarray(probability, dtype=float), _TAIL, 1 - _TAIL)
-        values = law.ppf(np.minimum(start + (stop - start) * inside, np.nextafter(1, 0)))
-        return np.clip(values, *self.support())
+        values = law.inv(np.minimum(start + (stop - start) * inside, np.nextafter(1, 0)).ravel())
+        return np.clip(values.reshape(inside.shape), *self.support())
 
     def support(self) -> tuple[float, float]:
         unbounded_low = 0.0 if self.logarithmic else -math.inf
@@ -72,29 +72,29 @@ class Marginal(BaseModel):
         return {key: getattr(self, key) for key in NUMBERS if getattr(self, key) is not None}
 
     def _truncated_law(self) -> tuple[Any, float, float]:
-        """The SciPy distribution, and its cumulative probability at each bound."""
-        from scipy import stats  # Slow to import, and sweeps never need it.
+        """chaospy's distribution, and its cumulative probability at each bound."""
+        import chaospy  # Slow to import, and sweeps never need it.
 
         low, high = self.support()
         mean, sd, mode = (self._given().get(key, math.nan) for key in ("mean", "sd", "mode"))
-        span = high - low
         match self.distribution:
             case "uniform":
-                law = stats.uniform(low, span)
+                return chaospy.Uniform(low, high), 0.0, 1.0
             case "loguniform":
-                law = stats.loguniform(low, high)
+                return chaospy.LogUniform(math.log(low), math.log(high)), 0.0, 1.0
+            case "triangular":
+                return chaospy.Triangle(low, mode, high), 0.0, 1.0
+            case "beta":
+                centre = (mean - low) / (high - low)
+                weight = centre * (1 - centre) * ((high - low) / sd) ** 2 - 1
+                return chaospy.Beta(centre * weight, (1 - centre) * weight, low, high), 0.0, 1.0
             case "normal":
-                law = stats.norm(mean, sd)
+                law = chaospy.Normal(mean, sd)
             case "lognormal":
                 log_variance = math.log1p((sd / mean) ** 2)
-                law = stats.lognorm(math.sqrt(log_variance), 0, mean * math.exp(-log_variance / 2))
-            case "beta":
-                centre = (mean - low) / span
-                weight = centre * (1 - centre) * (span / sd) ** 2 - 1
-                law = stats.beta(centre * weight, (1 - centre) * weight, low, span)
-            case "triangular":
-                law = stats.triang((mode - low) / span, low, span)
-        return law, float(law.cdf(low)), float(law.cdf(high))
+                law = chaospy.LogNormal(math.log(mean) - log_variance / 2, math.sqrt(log_variance))
+        start = 0.0 if self.low is None else float(law.fwd(low))
+        return law, start, 1.0 if self.high is None else float(law.fwd(high))
 
     @model_validator(mode="after")
     def _is_a_distribution(self) -> Self:

@@ -99,7 +99,7 @@ def _family(marginal: Marginal) -> tuple[float, float, NDArray[np.float64]]:
     A triangular or truncated input takes the family with its mean and variance. That only
     conditions the fit: no index relies on exact orthogonality.
     """
-    import chaospy  # Takes a second, and evaluating a stored surrogate does not need it.
+    import chaospy  # Slow to import, and evaluating a stored surrogate does not need it.
 
     values = marginal.quantile((np.arange(2**14) + 0.5) / 2**14)
     bounds = np.array(marginal.support())

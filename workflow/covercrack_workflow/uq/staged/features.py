@@ -76,7 +76,7 @@ def _is_positive(entry: Marginal) -> bool:
 
 @cache
 def _candidates(features: int) -> tuple[NDArray[np.int_], Array]:
-    import chaospy  # Takes a second, and evaluating a stored surrogate does not need it.
+    import chaospy  # Slow to import, and evaluating a stored surrogate does not need it.
 
     recurrence = chaospy.Normal().ttr(np.arange(_DEGREE + 1))
     if not features:
