@@ -9,8 +9,9 @@ import pytest
 from covercrack import make_case, solver_digest
 from covercrack.cost import Cost
 from covercrack_workflow import cache
-from covercrack_workflow.pipeline.batches import Batch, pack
+from covercrack_workflow.pipeline.batches import Batch, pack, share_work
 from covercrack_workflow.pipeline.design import Run
+from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.pipeline.preemption import cancelled_by_preemption
 
 
@@ -53,10 +54,21 @@ def test_requests_cover_the_estimate_and_grow_with_each_attempt():
     assert 1200 < batch.mem_mb(1) < batch.mem_mb(2) < batch.mem_mb(3)
 
 
-def simulate(project, covers, *options, faults=None, ranks=1, **keywords):
+def test_a_few_2d_batches_share_their_runs_from_the_end():
+    packed = pack(runs([1], 3) + runs([10] * 12), target_seconds=20, cores=2, ranks=1)
+    solid, *flat = share_work(dict(enumerate(packed))).values()
+    assert not solid.shared and [batch.cases for batch in flat] == [b.cases for b in packed[1:]]
+    assert [len(batch.shared) for batch in flat] == [6, 6, 6, 6, 2, 2]
+    assert list(flat[4].shared) == list(flat[5].cases)[::-1]
+
+
+def simulate(project, covers, *options, faults=None, ranks=1, shared=(), **keywords):
     """Run a batch's job. Returns the process, and the covers whose runs are now in the cache."""
-    cases = {cache.run_id(make_case({"cover": cover})): {"cover": cover} for cover in covers}
-    Batch(cases, solver_digest(), 2, ranks).write(Path("batch.json"))
+    cases, others = (
+        {cache.run_id(make_case({"cover": cover})): {"cover": cover} for cover in some}
+        for some in (covers, shared)
+    )
+    Batch(cases, solver_digest(), 2, ranks, shared=others).write(Path("batch.json"))
     files = ["--batch=batch.json", "--receipt=batch.done"]
     job = subprocess.run(
         [sys.executable, "-m", "covercrack_workflow.jobs", "solving.simulate", *files, *options],
@@ -65,7 +77,20 @@ def simulate(project, covers, *options, faults=None, ranks=1, **keywords):
         text=True,
         **keywords,
     )
-    return job, [case["cover"] for run, case in cases.items() if cache.is_solved(run)]
+    return job, [case["cover"] for run, case in (cases | others).items() if cache.is_solved(run)]
+
+
+@pytest.mark.parametrize("fault", ["SIGSEGV", "SIGKILL"])
+def test_a_job_goes_on_to_shared_runs_but_answers_only_for_its_own(project, fault):
+    job, solved = simulate(project, [20], shared=[21, 22], faults={"22": fault})
+    assert (job.returncode, solved, project.solves()) == (0, [20, 21], [20, 21, 22])
+    assert Path("batch.done").read_text() == "{}"
+
+
+def test_a_job_does_not_wait_for_a_shared_run_that_another_is_solving(project):
+    assert Locks(cache.RESULTS).acquire(cache.run_id(make_case({"cover": 21})))
+    job, solved = simulate(project, [20], shared=[21, 22], timeout=100)
+    assert (job.returncode, solved) == (0, [20, 22])
 
 
 def test_a_segmentation_fault_does_not_take_its_batch(project):

@@ -55,12 +55,13 @@ def solve_batch(path: Path, launcher: str = "mpiexec") -> dict[str, str]:
         elif code != 0 or not all(map(is_solved, left)):
             error = InputError if code == BAD_INPUT else OSError
             raise error(f"the batch ended early ({_describe(code)}); finished runs are kept")
-    if killed:
+    # A shared run that failed here is still tried by its own job, which answers for it.
+    if killed := [run for run in killed if run in batch.cases]:
         raise OSError(
             f"killed, perhaps for lack of memory, while solving {', '.join(killed)}; "
             "finished runs are kept"
         )
-    return crashes
+    return {run: reason for run, reason in crashes.items() if run in batch.cases}
 
 
 def _watch(command: list[str]) -> tuple[int, str | None, str | None]:
