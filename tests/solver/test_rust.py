@@ -82,7 +82,8 @@ def test_a_section_grows_by_the_volume_of_its_layer(small_case):
 
 
 def test_the_layer_carries_a_run_past_full_pores(small_run):
-    run, without = (small_run(**FULL | {"rust_layer": on}, duration=1000) for on in (True, False))
+    """In 390 days this current uses up nearly the whole bar."""
+    run, without = (small_run(**FULL | {"rust_layer": on}, duration=390) for on in (True, False))
     assert without.status == "clogged" and run.status == "completed"
     np.testing.assert_allclose(run.iron_found, run.iron_released, rtol=1e-8, atol=1e-14)
     assert 0.9 < run.max_saturation[-1] < 1

@@ -17,6 +17,7 @@ from covercrack.fem.linear import LinearSystem, NotConverged
 
 _SETTLING = 2e-3  # when φ changes by less than this, the factors are not updated
 _CHECK_EVERY = 3  # even then, the stiffness factor is checked once in this many iterations
+_LAST_MOVEMENT = 0.005  # as a share of the displacement
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
 
 
@@ -121,7 +122,8 @@ class Fracture:
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
             settled = change < _SETTLING and iteration % _CHECK_EVERY > 0
-            displacement = displacement + self._displacement_change(settled)
+            movement = self._displacement_change(settled)
+            displacement = displacement + movement
             domain.set(displacement=displacement)
             driving_force = domain.assemble(self._driving_force) / self._cell_volume
             history = np.maximum(old.history, driving_force)
@@ -130,7 +132,7 @@ class Fracture:
             change = domain.largest(np.abs(damaged - phi))
             if not math.isfinite(change + domain.largest(history)):
                 raise NotConverged("displacement or damage is not finite")
-            if change < tolerance:
+            if change < tolerance and self._has_come_to_rest(displacement, movement):
                 return Deformation(displacement, damaged, history)
             if domain.largest(damaged - guess.phase_field) > jump_limit:
                 raise CrackJump
@@ -138,6 +140,13 @@ class Fracture:
         raise NotConverged(
             f"displacement and damage did not agree in {_MOST_ITERATIONS} iterations"
         )
+
+    def _has_come_to_rest(self, displacement: np.ndarray, movement: np.ndarray) -> bool:
+        """With the layer, equilibrium is not linear, so a settled φ does not show that it holds."""
+        if not self._bears_layer:
+            return True
+        dot = self._domain.dot
+        return dot(movement, movement) <= _LAST_MOVEMENT**2 * dot(displacement, displacement)
 
     def _displacement_change(self, settled: bool = False) -> np.ndarray:
         load = -self._domain.assemble(self._equilibrium)
