@@ -1,4 +1,4 @@
-"""The promises to users of the first release, commit cca6e07.
+"""The promises to users of the releases: commit cca6e07, and 62fc29f for format 2.
 
 These tests use only the released interface. They allow additions and corrected numbers. A failure
 means that a user's program or stored result would break: change the product, not the test.

@@ -44,11 +44,9 @@ def test_a_row_leads_to_its_cached_run(held, monkeypatch):
         open_run("0" * 20)
 
 
-@pytest.mark.filterwarnings("ignore:.*predicts poorly")
-def test_surrogates_predict_what_they_did(held, interface):
-    path = held / "results/pinned/surrogate.zarr"
-    assert {"crack_width", "cracking_time"} <= {each["output"] for each in interface["predictions"]}
-    for then in interface["predictions"]:
+def assert_predicts(path, predictions):
+    assert {"crack_width", "cracking_time"} <= {each["output"] for each in predictions}
+    for then in predictions:
         surrogate = load_surrogate(path, then["output"], time=f"{then['time']} day")
         now = {
             "q2": surrogate.q2,
@@ -58,6 +56,19 @@ def test_surrogates_predict_what_they_did(held, interface):
         }
         for name, values in now.items():
             np.testing.assert_allclose(values, then[name], rtol=1e-9, atol=1e-12, err_msg=name)
+
+
+def test_a_surrogate_of_format_2_predicts_what_it_did(release):
+    folder = release.with_name("second_release")
+    assert open_store(folder / "surrogate.zarr.zip").attrs["format_version"] == 2
+    predictions = json.loads((folder / "predictions.json").read_bytes())
+    assert_predicts(folder / "surrogate.zarr.zip", predictions)
+
+
+@pytest.mark.filterwarnings("ignore:.*predicts poorly")
+def test_surrogates_predict_what_they_did(held, interface):
+    path = held / "results/pinned/surrogate.zarr"
+    assert_predicts(path, interface["predictions"])
     with pytest.raises(covercrack.InputError):
         load_surrogate(path, "crack_width").predict({"cover": 50, "threshold": 0.3})
 

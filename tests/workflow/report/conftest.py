@@ -48,7 +48,9 @@ class Results:
             extra["curves"] = [folder / "probabilities.csv"]
         if draw:
             jobs.figures(stores, folder / "figures")
-        jobs.report(stores, folder / "figures", folder / "report.html", **extra)
+        jobs.report(
+            stores, folder / "figures", folder / "report.html", folder / "answer.json", **extra
+        )
         page = (folder / "report.html").read_text(encoding="utf-8")
         answer = re.search(r'<section id="answer".*?</section>', page, re.DOTALL).group()
         markup, _, scripts = page.partition("</main>")

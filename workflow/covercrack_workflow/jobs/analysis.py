@@ -82,14 +82,13 @@ def report(
     stores: Sequence[Path],
     figures: Path,
     page: Path,
+    answer: Path,
     sections: Sequence[Path] = (),
     images: Sequence[Path] = (),
     curves: Sequence[Path] = (),
-    answer: Path | None = None,
 ) -> None:
     from covercrack_workflow.report.page import write_report
 
     opened = {path.stem: open_store(path) for path in stores}
     opening = write_report(opened, sections, [*figures.glob("*.png"), *images], curves, page)
-    if answer:
-        opening.write(answer)
+    opening.write(answer)
