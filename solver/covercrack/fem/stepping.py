@@ -25,6 +25,7 @@ _MOST_CUTS = 6  # a step that does not converge is shortened this many times
 # Until φ first reaches this value, faint damage competes all round the bar, and small errors grow
 # into another pattern of cracks. Steps are then shorter, and each is solved twice.
 _LOCALISED = 0.7
+_EVEN_TOLERANCE = 1 / 60  # as a fraction of the resolution's damage tolerance
 
 
 @dataclass(frozen=True)
@@ -131,9 +132,14 @@ class Stepper:
             new, error = self._transport(rough)
             if not math.isnan(rough.initiation_time):  # damage that came after it must not delay it
                 new = replace(new, initiation_time=rough.initiation_time)
-            tolerance = self._resolution.second_tolerance * limits.wanted
-            new = model.solve_fracture(old, new, rough, tolerance, jump_limit)
+            new = model.solve_fracture(old, new, rough, self._second_tolerance(limits), jump_limit)
         return new, error, self._domain.largest(np.abs(new.phase_field - guess.phase_field))
+
+    def _second_tolerance(self, limits: _PredictionLimits) -> float:
+        """Errors alone break up an even ring of damage, so there the tolerance does not grow."""
+        if self._model.case.corrosion == "nonuniform":
+            return self._resolution.second_tolerance * limits.wanted
+        return _EVEN_TOLERANCE * self._resolution.damage_tolerance
 
     def _accept(self, new: State, error: float, misprediction: float, proposed: float) -> None:
         """Move on to `new`, and propose the next length."""
