@@ -19,7 +19,8 @@ def limits(study: Study) -> tuple[str, list[str]]:
             "The rust is denser than the paper's. That brings the first crack of small prisms "
             "near to laboratory tests, but it was chosen after the paper's rust had missed them, "
             "and it is the less cautious choice. Where only a short length of bar corrodes, cracks "
-            "come sooner than the model says. Slabs have not been compared with tests."
+            "come sooner than the model says. Bars of 10 mm or less can crack too late as well. "
+            "Slabs have not been compared with tests."
         )
     else:
         short = "With the paper's rust, small prisms crack early against laboratory tests."
