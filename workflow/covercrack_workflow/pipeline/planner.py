@@ -194,7 +194,7 @@ class Planner:
             elif plan.sources:
                 # Snakemake may repeat the last call's jobs, which would solve the deleted runs.
                 for old in (Path(receipt).with_suffix(".json") for receipt in plan.receipts):
-                    replace(Batch.read(old), cases={}, shared={}).write(old)
+                    replace(Batch.read(old), cases={}).write(old)
             write_json(plan.design.manifest(), folder / "design.json")
         # A cluster's job has asked for the time and the memory of its own runs only.
         for path, batch in (share_work(batches) if local else batches).items():

@@ -29,8 +29,8 @@ class Worker:
         self._locks = Locks(cache.RESULTS)
 
     def solve_all(self, skipped: Collection[str]) -> None:
-        # Runs that another job is solving wait until the rest are done.
         runs = [run for run in self._cases if run not in skipped]
+        # Own runs that another job is solving wait until the rest are done.
         taken = [run for run in runs if not self._solve_unless_taken(run, wait=False)]
         for run in taken:
             if run in self._batch.cases:

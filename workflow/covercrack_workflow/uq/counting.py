@@ -35,9 +35,8 @@ def binomial_interval(
     low = betaincinv(np.where(hits > 0, hits, 1), misses + 1, tail)
     high = betaincinv(hits + 1, np.where(misses > 0, misses, 1), 1 - tail)
     # For a small part of one hit, SciPy gives the least positive number in place of zero.
-    return np.where((hits > 0) & (low > np.finfo(float).tiny), low, 0.0), np.where(
-        misses > 0, high, 1.0
-    )
+    has_low = (hits > 0) & (low > np.finfo(float).tiny)
+    return np.where(has_low, low, 0.0), np.where(misses > 0, high, 1.0)
 
 
 def effective_count(weights: Array) -> float:
