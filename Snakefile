@@ -16,10 +16,7 @@ include: "workflow/rules/paper.smk"
 
 onstart:
     with plain_errors():
-        PLANNER.start(local=workflow.local_exec)
-    start_update()
-    if not workflow.local_exec:
-        retry_preempted_jobs()
+        start_call(log)
 
 
 onsuccess:

@@ -38,6 +38,7 @@ dependencies:
   - seaborn >=0.13.2
   - snakemake-minimal >=9.21,<10
   - snakemake-executor-plugin-slurm >=2.7.1,<3
+  - snakemake-interface-logger-plugins >=2.1,<3
   - threadpoolctl >=3.5
   - xarray >=2026.4
   - zarr >=3.1.1

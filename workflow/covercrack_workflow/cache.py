@@ -19,6 +19,7 @@ RESULTS = Path("results")
 CACHE = "_runs"
 # The statuses of a run that reached its end. Any other is a failure.
 SUCCESSES = ("completed", "stopped")
+CRASHED = "crashed"  # Such a run is not finished, so the next call tries it again.
 
 
 def run_id(case: Case) -> str:

@@ -60,7 +60,7 @@ def open_store(path: str | Path) -> xr.Dataset:
     elif plain_zarr.is_plain(members := read_members(Path(path))):
         dataset = plain_zarr.to_dataset(members)
     else:
-        from zarr.core.buffer.cpu import Buffer
+        from zarr.buffer.cpu import Buffer
         from zarr.storage import MemoryStore
 
         buffers: Any = {name: Buffer.from_bytes(content) for name, content in members.items()}

@@ -3,7 +3,7 @@
 
 rule aggregate:
     input:
-        receipts=planned_batches,
+        planned_batches,
     output:
         store=directory("results/{study}/{kind,sweeps|samples}.zarr"),
     log:

@@ -1,7 +1,6 @@
 """From a study's stores to its indices, figures and report."""
 
 from covercrack_workflow.pipeline import opening_words
-from covercrack_workflow.study.model import ALL_TABLES
 from covercrack_workflow.study.service_life import TABLES as TABLES_OF_SERVICE_LIFE
 
 REPORT = f"{RESULTS}/report.html"
@@ -32,20 +31,13 @@ rule sensitivity:
     conda:
         ENVIRONMENT
     # A second core saves about a second, which is not worth a longer wait in a cluster's queue.
-    threads: 2 if workflow.local_exec else 1
+    threads: 2 if CALL.local_cores else 1
     params:
         files=named_files,
         # Not an output: it is written only if runs failed, and must outlive the job that they stop.
         failed_runs=f"{RESULTS}/failed_runs.csv",
-        outdated=[f"--outdated={RESULTS}/{name}.csv" for name in ALL_TABLES]
-        + [f"--outdated={REPORT}", f"--outdated={ANSWER}"],
     shell:
-        job(
-            "analysis.sensitivity",
-            "--failed_runs={params.failed_runs:q}",
-            "{params.outdated:q}",
-            "--cores={threads}",
-        )
+        job("analysis.sensitivity", "--failed_runs={params.failed_runs:q}", "--cores={threads}")
 
 
 rule service_life:
@@ -88,7 +80,7 @@ rule figures:
 rule report:
     input:
         sources("report"),
-        outdate_the_update,
+        force_new_update,
         stores=[*STORES, *SENSITIVITY],
         figures=f"{RESULTS}/figures",
         curves=EXPLORED,

@@ -1,7 +1,6 @@
 """The study that was asked for, and what the other rule files share."""
 
 import shlex
-import shutil
 import sys
 import zlib
 from pathlib import Path
@@ -10,6 +9,8 @@ from snakemake.logging import logger
 
 import covercrack_workflow
 from covercrack_workflow.files.archive import write_text
+from covercrack_workflow.library_internals import SnakemakeCall
+from covercrack_workflow.pipeline.outdated import remove_outdated
 from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
 from covercrack_workflow.pipeline.preemption import retry_preempted_jobs
 from covercrack_workflow.pipeline.settings import read_settings
@@ -18,16 +19,14 @@ from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.points import kinds
 
 collect_garbage_seldom()
+CALL = SnakemakeCall(workflow)
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
 # There is no `configfile:` directive: it would merge the default study into every other.
 with plain_errors():
     SETTINGS = read_settings(
-        config,
-        workflow.config_settings.configfiles,
-        workflow.config_settings.config,
-        default_study=ROOT / "config" / "config.yaml",
+        config, CALL.config_files, CALL.config_options, ROOT / "config" / "config.yaml"
     )
     STUDY = load_study(SETTINGS.study_file, SETTINGS.overrides)
 
@@ -67,19 +66,18 @@ def paper_figure_files(stem):
 def planned_batches(wildcards):
     """The receipts that a store waits for. Only the main process plans, and only once."""
     key = wildcards.study, wildcards.kind
-    if not workflow.is_main_process:
+    if not CALL.is_main_process:
         return receipts(*key)
     if key not in PLANNER.plans:
-        cores = (workflow.resource_settings.cores or 1) if workflow.local_exec else None
         with plain_errors():
-            plan = PLANNER.plan(*key, cores)
+            plan = PLANNER.plan(*key, CALL.local_cores)
         # `covercrack run` takes the plan from this record, to count its runs.
         logger.info(plan.summary(), extra={"plan": plan})
         for warning in plan.warnings:
             logger.warning(f"warning: {warning}")
         if plan.outdated:
             # Snakemake's own triggers miss a damaged store, and one copied without .snakemake/.
-            workflow.dag.forcefiles.add(str(plan.store))
+            CALL.force([str(plan.store)])
     return PLANNER.plans[key].receipts
 
 
@@ -109,27 +107,22 @@ def batch_ranks(wildcards):
     return PLANNER.batch(wildcards).ranks
 
 
-def update_is_outdated():
-    """Whether the update on disk is of other observations, or of another study."""
-    if not HAS_OBSERVATIONS:
-        return Path(UPDATED).exists()
-    return not INSPECTION_FILE.exists() or INSPECTION_FILE.read_text("utf-8") != INSPECTION
-
-
-def outdate_the_update(wildcards):
+def force_new_update(wildcards):
     """Snakemake's own triggers would miss a change in results that were copied without it."""
-    if workflow.is_main_process and update_is_outdated():
-        workflow.dag.forcefiles.update([f"{UPDATED}/section.json", REPORT])
+    if CALL.is_main_process and HAS_NEW_OBSERVATIONS:
+        CALL.force([f"{UPDATED}/section.json", REPORT])
     return []
 
 
-def start_update():
-    """Remove an outdated update and its report, and write what the job of the new one reads."""
-    plans = {kind: plan for (study, kind), plan in PLANNER.plans.items() if study == STUDY.name}
-    has_new_runs = HAS_OBSERVATIONS and "samples" in plans and plans["samples"].outdated
-    if plans and (has_new_runs or update_is_outdated()):
-        shutil.rmtree(UPDATED, ignore_errors=True)
-        for path in (REPORT, ANSWER):
-            Path(path).unlink(missing_ok=True)
+def start_call(log_files):
+    """Claim the planned studies, remove what they outdate, and write what their jobs read."""
+    PLANNER.start(local=CALL.local_cores is not None)
+    if any(study == STUDY.name for study, _ in PLANNER.plans):
+        changing = [plan.store for plan in PLANNER.plans.values() if plan.outdated]
+        remove_outdated(Path(RESULTS), changing + [INSPECTION_FILE] * HAS_NEW_OBSERVATIONS)
         if HAS_OBSERVATIONS:
             write_text(INSPECTION, INSPECTION_FILE)
+    if CALL.local_cores is None:
+        retry_preempted_jobs()
+    # `covercrack run` starts its progress bar on this record.
+    logger.info("Starting the jobs.", extra={"log_files": log_files})

@@ -1,4 +1,4 @@
-"""Batches of runs. The runs go to the cache; a job's output is only a receipt that lists crashes."""
+"""Batches of runs. The runs go to the cache, and a job's output is only an empty receipt."""
 
 
 rule compile_forms:

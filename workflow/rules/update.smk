@@ -1,18 +1,21 @@
 """The forecast after a study's observations. They are in no store, so they solve and refit nothing."""
 
+from covercrack_workflow.pipeline import outdated
 from covercrack_workflow.study.inspection import Inspection
 
 UPDATED = f"{RESULTS}/updated"
 HAS_OBSERVATIONS = bool(STUDY.observations)
-INSPECTION = Inspection.of(STUDY).model_dump_json(indent=1)
-INSPECTION_FILE = Path(UPDATED, "inspection.json")
+INSPECTION = Inspection.of(STUDY).model_dump_json(indent=1) if HAS_OBSERVATIONS else None
+INSPECTION_FILE = Path(RESULTS, outdated.INSPECTION)
+EARLIER_INSPECTION = INSPECTION_FILE.read_text("utf-8") if INSPECTION_FILE.exists() else None
+HAS_NEW_OBSERVATIONS = INSPECTION != EARLIER_INSPECTION
 
 
 rule update:
     """The remaining life after an inspection. A conflict or a refusal leaves no tables."""
     input:
         sources("updating", "figures", "report"),
-        outdate_the_update,
+        force_new_update,
         surrogate=f"{RESULTS}/surrogate.zarr",
         samples=f"{RESULTS}/samples.zarr",
     output:

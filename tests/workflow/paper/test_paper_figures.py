@@ -56,12 +56,12 @@ def write_coarse_studies(folder):
 def solve_study(path):
     """What the rules do, in this process: thirty jobs would spend a minute on imports."""
     design = expand(load_study(path), catalogue.store_kind(path.stem), str(path))
-    for run in design.distinct_runs():
+    for run in design.runs_among(design.cases):
         if not cache.is_solved(run.id):
             write_store(covercrack.solve(covercrack.make_case(run.values)), cache.run_path(run.id))
     write_json(design.manifest(), Path("design.json"))
     store = store_of(path.stem)
-    write_store(aggregate(Path("design.json"), []), store)
+    write_store(aggregate(Path("design.json")), store)
 
 
 @pytest.fixture(scope="module")

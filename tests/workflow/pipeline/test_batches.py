@@ -13,6 +13,7 @@ from covercrack_workflow.pipeline.batches import Batch, pack, share_work
 from covercrack_workflow.pipeline.design import Run
 from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.pipeline.preemption import cancelled_by_preemption
+from covercrack_workflow.pipeline.run_states import cached_files, crash_reason
 
 
 def runs(seconds, dimension=2):
@@ -84,7 +85,7 @@ def simulate(project, covers, *options, faults=None, ranks=1, shared=(), **keywo
 def test_a_job_goes_on_to_shared_runs_but_answers_only_for_its_own(project, fault):
     job, solved = simulate(project, [20], shared=[21, 22], faults={"22": fault})
     assert (job.returncode, solved, project.solves()) == (0, [20, 21], [20, 21, 22])
-    assert Path("batch.done").read_text() == "{}"
+    assert Path("batch.done").exists()
 
 
 def test_a_job_does_not_wait_for_a_shared_run_that_another_is_solving(project):
@@ -96,7 +97,7 @@ def test_a_job_does_not_wait_for_a_shared_run_that_another_is_solving(project):
 def test_a_segmentation_fault_does_not_take_its_batch(project):
     job, solved = simulate(project, [20, 21, 22], faults={"21": "SIGSEGV"})
     assert (job.returncode, solved) == (0, [20, 22])
-    assert "Segmentation fault" in Path("batch.done").read_text()
+    assert "Segmentation fault" in crash_reason(cache.run_id(make_case({"cover": 21})))
 
 
 @pytest.mark.parametrize("fault", ["SIGKILL", "memory"])
@@ -105,7 +106,7 @@ def test_a_run_without_memory_fails_the_job_but_is_not_a_crash(project, fault):
     assert job.returncode != 0
     assert solved == [20, 22]
     assert "lack of memory" in job.stderr
-    assert not Path("batch.done").exists()
+    assert not Path("batch.done").exists() and len(cached_files()) == 2
     job, solved = simulate(project, [20, 21, 22])
     assert (job.returncode, solved, project.solves()) == (0, [20, 21, 22], [20, 21, 22, 21])
 

@@ -37,8 +37,8 @@ def test_a_study_that_varies_nothing_is_its_one_case():
 def test_the_default_study_shares_its_base_case_between_sweeps():
     study = load_study(ROOT / "config" / "config.yaml")
     sweeps = expand(study, "sweeps", "")
-    assert len(sweeps.runs) - len(sweeps.distinct_runs()) == 3
-    assert len(expand(study, "samples", "").distinct_runs()) == 32
+    assert len(sweeps.runs) - len(sweeps.cases) == 3
+    assert len(expand(study, "samples", "").cases) == 32
 
 
 def test_a_sample_of_256_adds_128_runs_to_a_sample_of_128():

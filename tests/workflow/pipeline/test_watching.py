@@ -19,16 +19,18 @@ from pathlib import Path
 import covercrack_workflow
 import numpy as np
 import pytest
+import xarray as xr
 from covercrack import InputError
 from covercrack.cost import Cost
 from covercrack_workflow import open_study, run_study
 from covercrack_workflow.api import running
+from covercrack_workflow.cache import run_path
 from covercrack_workflow.cli import main
-from covercrack_workflow.cli.watching import call, counter
-from covercrack_workflow.pipeline.batches import pack
+from covercrack_workflow.cli.watching import counter
 from covercrack_workflow.pipeline.design import designs_of
-from covercrack_workflow.pipeline.job_logs import batch_log_path
 from covercrack_workflow.pipeline.planner import Plan
+from covercrack_workflow.pipeline.run_states import SOLVING, RunState, RunStates, note_state
+from covercrack_workflow.stores import write_store
 
 RUN = [sys.executable, "-m", "covercrack_workflow.cli", "run", "study.yaml"]
 HIDE_CURSOR, SHOW_CURSOR = "\x1b[?25l", "\x1b[?25h"
@@ -126,6 +128,12 @@ def test_warnings_and_the_cause_of_a_failed_job_are_shown_once(project, capsys):
     assert "the factorisation needs 9 GB" in capsys.readouterr().out
 
 
+def test_an_error_of_snakemake_itself_is_shown_once(project):
+    project.write("name: s")
+    lines = run(project, "no_such_target", code=1)
+    assert lines.count("error: ") == 1 and "No rule to produce no_such_target" in lines
+
+
 def test_the_answer_is_the_reports_and_never_an_earlier_one(project, monkeypatch):
     for name, value in project.environment().items():
         monkeypatch.setenv(name, value)
@@ -146,8 +154,8 @@ def test_the_answer_is_the_reports_and_never_an_earlier_one(project, monkeypatch
     project.write(study.replace("20, 30", "20"))
     lines = run(project, "stores", "--verbose")
     assert "rule aggregate" in lines and "Report" not in lines and results.answer[0] not in lines
-    with pytest.warns(UserWarning, match="earlier version.*report.html"):
-        changed = open_study("results/covers")
+    assert sorted(os.listdir("results/covers")) == ["batches", "logs", "sweeps.zarr"]
+    changed = open_study("results/covers")
     assert (changed.answer, changed.report, changed.sweeps.sizes["run"]) == ([], None, 1)
 
 
@@ -174,25 +182,20 @@ def test_the_time_left_follows_the_costs_of_the_runs(project, monkeypatch):
         replace(run, cost=Cost(**vars(run.cost) | {"seconds": seconds}))
         for run, seconds in zip(design.runs, (6, 2, 1), strict=True)
     ]
-    batch = pack(design.runs, target_seconds=60, cores=1, ranks=1)[0]
-    plan = Plan(design, Path("results/s/sweeps.zarr"), {"a-1": batch}, ["a-1.done"], True, [], [])
-    runs, log = counter.RunCounter([plan]), batch_log_path(Path("results/s"), "sweeps", "a-1")
-    log.parent.mkdir(parents=True)
-    first = design.runs[0].id
-    for now, text, expected in [
-        (0, "", "waiting for the first job"),
-        (1000, f"solving {first}\nsolved {first} in 0.1 s: comp", "time left not yet known"),
-        (1600, f"solving {first}\nsolved {first} in 600 s: completed\n", "about 5 minutes left"),
+    states = RunStates(design.cases, design.times)
+    runs = counter.RunCounter(
+        [Plan(design, Path("results/s/sweeps.zarr"), {}, [], True, [], states)]
+    )
+    first, solved = design.runs[0].id, xr.Dataset({"status": "completed", "status_detail": ""})
+    for now, happen, expected in [
+        (0, lambda: None, "waiting for the first job"),
+        (1000, lambda: note_state(first, RunState(SOLVING)), "time left not yet known"),
+        (1600, lambda: write_store(solved, run_path(first)), "about 5 minutes left"),
     ]:
-        log.write_text(text)
+        happen()
         monkeypatch.setattr(counter.time, "monotonic", lambda now=now: now)
         runs.look()
         assert (runs.time_left(), runs.failed) == (expected, 0)
-
-
-def test_snakemake_has_each_option_that_is_asked_about():
-    parsed = vars(call.cli.get_argument_parser().parse_args([]))
-    assert {*call._OWN_OUTPUT, *call._PARTIAL} <= parsed.keys()
 
 
 def test_importing_the_package_imports_nothing_heavy():

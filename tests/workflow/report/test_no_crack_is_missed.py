@@ -41,7 +41,7 @@ def test_a_visible_crack_or_a_delamination_is_reported(seed, tmp_path, monkeypat
     design, run = expand(study, "sweeps", "random"), covercrack.solve(study.case)
     write_store(run, cache.run_path(design.runs[0].id))
     write_json(design.manifest(), tmp_path / "design.json")
-    [sentence] = sweeps.section(aggregate(tmp_path / "design.json", [])).answer
+    [sentence] = sweeps.section(aggregate(tmp_path / "design.json")).answer
 
     # Every case is corroded far enough to fail in some way, so each one tests the property.
     assert run.widest_crack.max() >= 0.05 or run.delamination_time.notnull()

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 from covercrack import InputError
 
-from covercrack_workflow.pipeline.opening_words import FILE_NAME, OpeningWords, fingerprints
+from covercrack_workflow.pipeline.opening_words import FILE_NAME, OpeningWords
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.model import Study, study_of
 from covercrack_workflow.study.points import kinds
@@ -92,20 +92,20 @@ def open_study(folder: str | Path) -> StudyResults:
     """
     folder = Path(folder)
     study, stores, outdated = _current_stores(folder)
-    words = OpeningWords.read(folder / FILE_NAME) if (folder / FILE_NAME).exists() else None
-    if words and words.stores != fingerprints({kind: s.attrs for kind, s in stores.items()}):
-        words, outdated = None, [*outdated, "report.html"]
     sample, sensitivity = stores.get("samples"), None
     if sample is not None and (folder / "sensitivity.zarr").exists():
         sensitivity = open_store(folder / "sensitivity.zarr")
         if not _describes(sensitivity, sample):
-            sensitivity, outdated = None, [*outdated, "sensitivity.zarr", "the tables"]
+            sensitivity = None
+            outdated += ["sensitivity.zarr", "the tables", "report.html"]
     if outdated:
         warnings.warn(
             f"{folder}: these belong to an earlier version of the study, and are left out: "
             f"{', '.join(outdated)}. Run the study again.",
             stacklevel=2,
         )
+    has_report = not outdated and (folder / FILE_NAME).exists()
+    words = OpeningWords.read(folder / FILE_NAME) if has_report else OpeningWords([], [])
     report = folder / "report.html"
     return StudyResults(
         folder=folder,
@@ -119,7 +119,7 @@ def open_study(folder: str | Path) -> StudyResults:
             if (path := folder / "alternatives" / entry.name / "samples.zarr").exists()
             and not outdated
         },
-        answer=[*words.cautions, *words.answer] if words else [],
+        answer=[*words.cautions, *words.answer],
         report=report if report.exists() and not outdated else None,
     )
 

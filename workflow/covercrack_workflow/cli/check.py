@@ -8,7 +8,7 @@ from pathlib import Path
 from covercrack_workflow.cache import RESULTS
 from covercrack_workflow.cli.words import counted, duration_in_words
 from covercrack_workflow.pipeline.design import designs_of
-from covercrack_workflow.pipeline.stored_rows import unsolved_runs
+from covercrack_workflow.pipeline.run_states import RunStates
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
 
@@ -31,8 +31,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.plot:
         _draw(study, arguments.plot)
     distinct = {run.id: run for design in designs.values() for run in design.runs}
-    left = {run.id: run for design in designs.values() for run in unsolved_runs(design)[0]}
-    costs = [run.cost for run in left.values()]
+    left = {run for d in designs.values() for run in RunStates(d.cases, d.times).unsolved}
+    costs = [distinct[run].cost for run in left]
     counts = " and ".join(
         f"{len(design.runs)} in {kind if folder == study.name else repr(Path(folder).name)}"
         for (folder, kind), design in designs.items()

@@ -1,7 +1,6 @@
 """`covercrack clean`: list, and on request delete, the cached runs that no study here uses."""
 
 import argparse
-import re
 from pathlib import Path
 
 from covercrack import InputError
@@ -10,10 +9,8 @@ from rich.filesize import decimal
 from covercrack_workflow.cache import CACHE, RESULTS
 from covercrack_workflow.cli.words import counted
 from covercrack_workflow.pipeline.locks import Cleaning
+from covercrack_workflow.pipeline.run_states import cached_files
 from covercrack_workflow.pipeline.runs_in_use import runs_in_use
-
-# A finished run, or the state of an unfinished one. Nothing else in the cache is touched.
-_RUN_FILE = re.compile(r"([0-9a-f]{20})\.(zarr\.zip|checkpoint\.npz)")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,11 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _list_unused() -> dict[Path, int]:
     """Print the files of unused runs, and return their sizes."""
     # The files come first, so that a run which is solved during the search is not among them.
-    cached = {
-        path: match[1]
-        for path in sorted((RESULTS / CACHE).glob("??/*"))
-        if (match := _RUN_FILE.fullmatch(path.name))
-    }
+    cached = cached_files()
     try:
         used = runs_in_use()
     except InputError as error:

@@ -3,16 +3,22 @@
 import argparse
 import shlex
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.cache import RESULTS
+from covercrack_workflow.cache import CRASHED, RESULTS
 from covercrack_workflow.cli.words import counted
-from covercrack_workflow.pipeline.design import designs_of
-from covercrack_workflow.pipeline.job_logs import Ending
-from covercrack_workflow.pipeline.supervisor import CRASHED
-from covercrack_workflow.pipeline.tally import Manifests, Tally, latest_manifests, tally
+from covercrack_workflow.pipeline.design import designs_of, read_manifest
+from covercrack_workflow.pipeline.job_logs import stated_error
+from covercrack_workflow.pipeline.locks import is_held, study_lock
+from covercrack_workflow.pipeline.planner import batch_folder
+from covercrack_workflow.pipeline.run_states import RunState, RunStates
+
+# The manifest of each store, by the study's folder under results/ and the store's kind.
+Manifests = Mapping[tuple[str, str], Mapping[str, Any]]
 
 _MOST_REASONS = 5  # for each status
 
@@ -29,21 +35,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     path: Path = arguments.study
     name, manifests = _of_folder(path) if path.is_dir() else _of_file(path)
-    found = tally(manifests)
-    failed = {run: ending for run, ending in found.endings.items() if ending.failed}
-    left = len(found.runs) - len(found.endings)
-    under_way = f", with {len(found.under_way)} under way" if found.under_way else ""
-    print(f"{RESULTS / name}: the study is {'running' if found.is_running else 'not running'}.")
-    print(f"Runs:    {len(found.runs)}")
-    print(f"Solved:  {len(found.endings) - len(failed)}")
-    print(f"Left:    {left}{under_way}")
+    is_running = any(is_held(RESULTS, study_lock(study)) for study, _ in manifests)
+    runs = {run for manifest in manifests.values() for run in manifest["cases"]}
+    states: dict[str, RunState] = {}
+    for manifest in manifests.values():
+        states |= RunStates(manifest["cases"], manifest["times"]).look()
+    ended = sum(state.has_ended for state in states.values())
+    failed = {run: state for run, state in states.items() if state.failed}
+    # A killed job leaves its note behind.
+    solving, left = (len(states) - ended) * is_running, len(runs) - ended
+    print(f"{RESULTS / name}: the study is {'running' if is_running else 'not running'}.")
+    print(f"Runs:    {len(runs)}")
+    print(f"Solved:  {ended - len(failed)}")
+    print(f"Left:    {left}{f', with {solving} under way' * bool(solving)}")
     print(f"Failed:  {len(failed)}")
-    for status, count in Counter(ending.status for ending in failed.values()).most_common():
+    for status, count in Counter(failed[run].status for run in sorted(failed)).most_common():
         print(f"\n{count} {status}{' (the next call tries again)' * (status == CRASHED)}:")
-        _print_reasons({run: ending for run, ending in failed.items() if ending.status == status})
+        _print_reasons({run: state for run, state in failed.items() if state.status == status})
     if left:
-        _print_job_errors(found)
-    latest = latest_manifests(name)
+        _print_job_errors(manifests)
+    latest = _latest_manifests(name)
     if any(latest[key]["digest"] != manifests[key]["digest"] for key in latest.keys() & manifests):
         print(
             "\nThe latest call ran another version of this study. To count that one, use "
@@ -63,7 +74,7 @@ def _of_folder(folder: Path) -> tuple[str, Manifests]:
     ):
         if results in given.parents:
             name = given.relative_to(results).as_posix()
-            if manifests := latest_manifests(name):
+            if manifests := _latest_manifests(name):
                 return name, manifests
     raise InputError(
         f"{folder} is not the folder of a study that was run from here; "
@@ -71,10 +82,20 @@ def _of_folder(folder: Path) -> tuple[str, Manifests]:
     )
 
 
-def _print_reasons(failed: dict[str, Ending]) -> None:
+def _latest_manifests(study: str) -> Manifests:
+    """What the latest call of a study asked for, with the studies in the folders below it."""
+    found = {}
+    for below in ("", "alternatives/*/", "studies/*/"):
+        for path in sorted((RESULTS / study).glob(f"{below}batches/*/design.json")):
+            key = path.parents[2].relative_to(RESULTS).as_posix(), path.parent.name
+            found[key] = read_manifest(path)
+    return found
+
+
+def _print_reasons(failed: dict[str, RunState]) -> None:
     by_reason = defaultdict(list)
-    for run, ending in sorted(failed.items()):
-        by_reason[ending.reason].append(run)
+    for run, state in sorted(failed.items()):
+        by_reason[state.reason].append(run)
     ranked = sorted(by_reason.items(), key=lambda item: -len(item[1]))
     for reason, runs in ranked[:_MOST_REASONS]:
         print(f"  run {runs[0]}{f' and {len(runs) - 1} more' if runs[1:] else ''}: {reason}")
@@ -82,8 +103,14 @@ def _print_reasons(failed: dict[str, Ending]) -> None:
         print(f"  and {counted(others, 'other run')}; status_detail in the stores has each reason")
 
 
-def _print_job_errors(found: Tally) -> None:
-    if found.job_errors:
-        print(f"\n{counted(len(found.job_errors), 'job')} of the latest call ended early:")
-    for log, error in sorted(found.job_errors.items())[:_MOST_REASONS]:
+def _print_job_errors(manifests: Manifests) -> None:
+    logs = [
+        RESULTS / study / "logs" / f"simulate-{kind}-{batch.stem}.log"
+        for study, kind in manifests
+        for batch in batch_folder(study, kind).glob("*-*.json")
+    ]
+    errors = {log: error for log in logs if (error := stated_error(log))}
+    if errors:
+        print(f"\n{counted(len(errors), 'job')} of the latest call ended early:")
+    for log, error in sorted(errors.items())[:_MOST_REASONS]:
         print(f"  {log}: {error}")

@@ -120,11 +120,11 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
-        _remove(partial)
+        remove(partial)
     for left in path.parent.glob(f".{escape(path.name)}.*.partial"):
         with suppress(OSError):
             if time.time() - left.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-                _remove(left)
+                remove(left)
 
 
 def write_text(text: str, path: Path) -> None:
@@ -145,10 +145,10 @@ def _replace_folder(partial: Path, path: Path) -> None:
     with suppress(FileNotFoundError):
         path.rename(old)
     partial.rename(path)
-    _remove(old)
+    remove(old)
 
 
-def _remove(path: Path) -> None:
+def remove(path: Path) -> None:
     if path.is_dir():
         shutil.rmtree(path, ignore_errors=True)
     else:

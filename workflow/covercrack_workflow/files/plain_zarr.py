@@ -12,13 +12,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from covercrack_workflow.library_internals import encode_coordinates
+
 _LARGEST_CHUNK_BYTES = 64_000_000
 _DIMENSIONS = "_ARRAY_DIMENSIONS"
 
 
 def to_members(dataset: xr.Dataset) -> dict[str, bytes]:
     """The variables may hold numbers, booleans and text of a fixed width."""
-    variables, attrs = xr.conventions.encode_dataset_coordinates(dataset)
+    variables, attrs = encode_coordinates(dataset)
     metadata: dict[str, Any] = {".zgroup": {"zarr_format": 2}, ".zattrs": attrs}
     members = {}
     for name, variable in variables.items():

@@ -15,7 +15,6 @@ def sensitivity(
     surrogate: Path,
     tables: Sequence[Path],
     failed_runs: Path,
-    outdated: Sequence[Path] = (),
     cores: int = 1,
 ) -> None:
     from covercrack_workflow.uq.analysis import analyse
@@ -25,9 +24,6 @@ def sensitivity(
 
     sample = open_store(samples)
     study = study_of(sample)
-    # If failed runs stop this job, an earlier report must not pass for this sample's.
-    for path in (*outdated, failed_runs):
-        path.unlink(missing_ok=True)
     failures = runs.failures(sample, [entry.name for entry in study.uncertain])
     if len(failures):
         write_csv(failures, failed_runs)

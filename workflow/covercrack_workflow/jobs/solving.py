@@ -1,9 +1,7 @@
 """The jobs of simulate.smk and aggregate.smk. Each imports only what it needs, to start quickly."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
-from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.pipeline.supervisor import solve_batch
 
 
@@ -15,11 +13,12 @@ def compile_forms(dimension: int, receipt: Path) -> None:
 
 
 def simulate(batch: Path, receipt: Path, launcher: str = "mpiexec") -> None:
-    write_json(solve_batch(batch, launcher), receipt)
+    solve_batch(batch, launcher)
+    receipt.touch()
 
 
-def aggregate(manifest: Path, store: Path, receipts: Sequence[Path] = ()) -> None:
+def aggregate(manifest: Path, store: Path) -> None:
     from covercrack_workflow.pipeline.aggregate import aggregate
     from covercrack_workflow.stores import write_store
 
-    write_store(aggregate(manifest, receipts), store)
+    write_store(aggregate(manifest), store)

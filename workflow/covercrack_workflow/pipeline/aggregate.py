@@ -3,7 +3,7 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,12 @@ from covercrack.digest import versions
 from covercrack.parameters import FACES, describe
 from covercrack.results import EVENTS, FACE_SERIES, SERIES
 
-from covercrack_workflow.cache import is_solved, run_path
+from covercrack_workflow.cache import CRASHED, run_path
 from covercrack_workflow.files.archive import DamagedStoreError
 from covercrack_workflow.pipeline.batches import Batch
-from covercrack_workflow.pipeline.stored_rows import find_rows, read_rows
-from covercrack_workflow.pipeline.supervisor import CRASHED, solve_batch
+from covercrack_workflow.pipeline.run_states import RunStates, crash_reason
+from covercrack_workflow.pipeline.stored_rows import read_rows
+from covercrack_workflow.pipeline.supervisor import solve_batch
 from covercrack_workflow.stores import read_arrays
 
 _SCALARS = EVENTS | {"end_time": ("days", "time at which the run ended")}
@@ -29,24 +30,21 @@ _TEXTS = {
 _READ = ("time", *SERIES, *FACE_SERIES, *_SCALARS, *_TEXTS)
 
 
-def aggregate(manifest_file: Path, receipts: Sequence[Path]) -> xr.Dataset:
+def aggregate(manifest_file: Path) -> xr.Dataset:
     """A row for every run of the design. A crashed run has its reason, and NaN for numbers."""
     manifest = json.loads(manifest_file.read_bytes())
-    crashes: dict[str, str] = {}
-    for receipt in receipts:
-        crashes |= json.loads(receipt.read_bytes())
-    uncached = {run: values for run, values in manifest["cases"].items() if not is_solved(run)}
-    stored = read_rows(find_rows(uncached, manifest["times"]), _READ)
+    stored = read_rows(RunStates(manifest["cases"], manifest["times"]).rows, _READ)
     dataset = _empty(manifest)
     arrays = {str(name): variable.values for name, variable in dataset.variables.items()}
     for row, run in enumerate(manifest["run_ids"]):
         found = stored.get(run) or _read(run)
-        if found is None and run not in crashes:
-            crashes |= _solve_again(run, manifest["cases"][run], manifest_file.parent)
+        if found is None and not crash_reason(run):
+            _solve_again(run, manifest["cases"][run], manifest_file.parent)
             found = _read(run)
         if found is None:
-            arrays["status"][row], arrays["status_detail"][row] = CRASHED, crashes[run]
-            print(f"run {run} crashed: {crashes[run]}", file=sys.stderr)
+            reason = crash_reason(run) or "its store could not be read"
+            arrays["status"][row], arrays["status_detail"][row] = CRASHED, reason
+            print(f"run {run} crashed: {reason}", file=sys.stderr)
         else:
             _fill(arrays, row, found)
     return dataset.assign_attrs(
@@ -70,12 +68,12 @@ def _read(run: str) -> dict[str, np.ndarray] | None:
         return None
 
 
-def _solve_again(run: str, values: dict[str, Any], folder: Path) -> dict[str, str]:
+def _solve_again(run: str, values: dict[str, Any], folder: Path) -> None:
     """Planning only sees that a run is not cut short; damage inside it first shows here."""
     path = folder / f"{run}.json"
     Batch({run: values}, solver_digest(), make_case(values).dimension).write(path)
     try:
-        return solve_batch(path)
+        solve_batch(path)
     finally:
         path.unlink(missing_ok=True)
 

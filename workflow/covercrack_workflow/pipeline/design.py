@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,8 +40,13 @@ class Design:
     columns: dict[str, list[Any]] = field(default_factory=dict)
     times: list[float] = field(default_factory=list)
 
-    def distinct_runs(self) -> list[Run]:
-        return list({run.id: run for run in self.runs}.values())
+    @property
+    def cases(self) -> dict[str, dict[str, Any]]:
+        return {run.id: run.values for run in self.runs}
+
+    def runs_among(self, ids: Collection[str]) -> list[Run]:
+        """Each of these once, in the order of the rows."""
+        return list({run.id: run for run in self.runs if run.id in ids}.values())
 
     def digest(self) -> str:
         """Changes whenever the store would."""
@@ -53,10 +59,18 @@ class Design:
             "study": self.study.model_dump_json(),
             "digest": self.digest(),
             "run_ids": [run.id for run in self.runs],
-            "cases": {run.id: run.values for run in self.runs},
+            "cases": self.cases,
             "columns": self.columns,
             "times": self.times,
         }
+
+
+def read_manifest(path: Path) -> dict[str, Any]:
+    try:
+        manifest = json.loads(path.read_bytes())
+        return {key: manifest[key] for key in ("study", "digest", "cases", "times")}
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{path} is damaged; delete it, or run its study again") from None
 
 
 def designs_of(path: Path) -> dict[tuple[str, str], Design]:

@@ -18,14 +18,14 @@ from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.cache import CACHE, RESULTS, SUCCESSES
+from covercrack_workflow.cache import CACHE, CRASHED, RESULTS, SUCCESSES
 from covercrack_workflow.files.archive import DamagedStoreError, read_members, write_json
 from covercrack_workflow.pipeline.batches import Batch, pack, share_work
-from covercrack_workflow.pipeline.design import Design, Run, expand
+from covercrack_workflow.pipeline.design import Design, expand
 from covercrack_workflow.pipeline.locks import Locks, study_lock
+from covercrack_workflow.pipeline.run_states import RunStates, remove_notes
 from covercrack_workflow.pipeline.settings import ALL_RUNS, Settings
-from covercrack_workflow.pipeline.stored_rows import keep_copy, unsolved_runs
-from covercrack_workflow.pipeline.supervisor import CRASHED
+from covercrack_workflow.pipeline.stored_rows import keep_copy
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.points import kinds
@@ -45,12 +45,11 @@ class Plan:
     receipts: list[str]
     outdated: bool
     warnings: list[str]  # of the whole study, in the first of its plans
-    sources: list[Path]  # stores whose rows stand in for runs that the cache lacks
+    states: RunStates
 
     def summary(self) -> str:
-        missing = sum(len(batch.cases) for batch in self.batches.values())
         return (
-            f"{self.store}: runs {len(self.design.runs)}, to solve {missing}, "
+            f"{self.store}: runs {len(self.design.runs)}, to solve {len(self.states.unsolved)}, "
             f"jobs {len(self.batches)}"
         )
 
@@ -117,9 +116,11 @@ class Planner:
         path, overrides = self._files[study]
         design = expand(load_study(path, overrides), kind, str(path))
         usual = LOCAL_BATCH_MINUTES if cores else CLUSTER_BATCH_MINUTES
-        to_solve, sources = self._runs_to_solve(study, design)
+        fields = self._settings.fields
+        needs_all = study in self._needing_fields or ALL_RUNS in fields
+        states = RunStates(design.cases, design.times, design.cases if needs_all else fields)
         packed = pack(
-            to_solve,
+            design.runs_among(states.unsolved),
             target_seconds=60 * (self._settings.batch_minutes or usual),
             cores=cores or 1,
             ranks=min(self._settings.ranks, cores or self._settings.ranks),
@@ -136,17 +137,9 @@ class Planner:
         first = all(planned != study for planned, _ in self.plans)
         warnings = [f"{path}: {text}" for text in study_warnings(design.study)] if first else []
         awaited = awaited or receipts(study, kind)
-        plan = Plan(design, store, batches, awaited, outdated, warnings, sources)
+        plan = Plan(design, store, batches, awaited, outdated, warnings, states)
         self.plans[study, kind] = plan
         return plan
-
-    def _runs_to_solve(self, study: str, design: Design) -> tuple[list[Run], list[Path]]:
-        """A stored row stands in for its run, unless the run's fields are needed."""
-        fields = self._settings.fields
-        unsolved, rows = unsolved_runs(design)
-        stored = set().union(*rows.values())
-        needed = stored if study in self._needing_fields or ALL_RUNS in fields else stored & fields
-        return unsolved + [run for run in design.distinct_runs() if run.id in needed], list(rows)
 
     def _check_fields(self) -> None:
         """Refuse a named run that neither the study nor one of its alternatives has."""
@@ -155,7 +148,7 @@ class Planner:
             if unknown and folder not in self._needing_fields:
                 study = load_study(path, overrides)
                 for kind in kinds(study):
-                    unknown -= {run.id for run in expand(study, kind, str(path)).runs}
+                    unknown -= expand(study, kind, str(path)).cases.keys()
         if unknown:
             raise InputError(
                 f"--config fields: this study has no run '{min(unknown)}'; either it belongs to "
@@ -183,15 +176,16 @@ class Planner:
             for key, plan in self.plans.items()
             for name, batch in plan.batches.items()
         }
-        sources = {store for plan in self.plans.values() for store in plan.sources}
+        sources = {store for plan in self.plans.values() for store in plan.states.rows}
         for (study, kind), plan in self.plans.items():
             if plan.store in sources:
                 keep_copy(plan.store)
+            remove_notes(plan.states.unsolved)
             folder = batch_folder(study, kind)
             if plan.batches:
                 for old in [*folder.glob("*.done"), *folder.glob("*.json")]:
                     old.unlink(missing_ok=True)
-            elif plan.sources:
+            elif plan.states.rows:
                 # Snakemake may repeat the last call's jobs, which would solve the deleted runs.
                 for old in (Path(receipt).with_suffix(".json") for receipt in plan.receipts):
                     replace(Batch.read(old), cases={}).write(old)

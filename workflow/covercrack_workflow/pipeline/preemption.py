@@ -7,23 +7,14 @@ that. Where the site cancels such jobs, it would wait for ever.
 import getpass
 import subprocess
 from collections.abc import Mapping
-from logging import Logger
-from typing import Any
+
+from covercrack_workflow.library_internals import correct_slurm_states
 
 
 def retry_preempted_jobs() -> None:
-    """Wrap the plugin's query, so that it reports those jobs as cancelled."""
-    import snakemake_executor_plugin_slurm as plugin
-
-    query = plugin.query_job_status
-
-    async def corrected_query(command: str, logger: Logger) -> tuple[Any, Any]:
-        states, seconds = await query(command, logger)
-        for job in cancelled_by_preemption(states or {}):
-            states[job] = "CANCELLED"
-        return states, seconds
-
-    plugin.query_job_status = corrected_query
+    correct_slurm_states(
+        lambda states: states | dict.fromkeys(cancelled_by_preemption(states), "CANCELLED")
+    )
 
 
 def cancelled_by_preemption(states: Mapping[str, str]) -> set[str]:

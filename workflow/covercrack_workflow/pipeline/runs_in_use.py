@@ -16,9 +16,8 @@ from covercrack_workflow.cache import CACHE, RESULTS
 from covercrack_workflow.files.archive import is_unchecked_copy, read_members
 from covercrack_workflow.files.text import read_text
 from covercrack_workflow.files.yaml_files import read_yaml
-from covercrack_workflow.pipeline.design import designs_of
+from covercrack_workflow.pipeline.design import designs_of, read_manifest
 from covercrack_workflow.pipeline.settings import STUDY_POINTERS
-from covercrack_workflow.pipeline.tally import read_manifest
 from covercrack_workflow.stores import open_store, read_arrays
 from covercrack_workflow.study.model import Study
 
@@ -36,7 +35,7 @@ def runs_in_use() -> set[str]:
             # A call that was stopped has no store yet, and `--config` leaves no study file.
             used |= read_manifest(path)["cases"].keys()
     for path in _study_files():
-        used |= {run.id for design in designs_of(path).values() for run in design.runs}
+        used |= {run for design in designs_of(path).values() for run in design.cases}
     return used
 
 

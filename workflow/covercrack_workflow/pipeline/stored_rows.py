@@ -8,32 +8,21 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from covercrack import InputError, make_case
 
-from covercrack_workflow.cache import CACHE, RESULTS, is_solved
+from covercrack_workflow.cache import CACHE, CRASHED, RESULTS
 from covercrack_workflow.files.archive import read_members, write_members
-from covercrack_workflow.pipeline.supervisor import CRASHED
 
-if TYPE_CHECKING:
-    from covercrack_workflow.pipeline.design import Design, Run
-
+UNREADABLE = (InputError, OSError, KeyError)  # A store may be damaged, newer or being replaced.
 _COPIES = RESULTS / CACHE / "rows"
 _STORES = ("sweeps.zarr", "samples.zarr")
 _HOLDS_NO_STORES = re.compile(rf"{CACHE}|\..*|.*\.zarr")
 
 # For each store, the number of the row that holds each run.
 Rows = dict[Path, dict[str, int]]
-
-
-def unsolved_runs(design: "Design") -> tuple[list["Run"], Rows]:
-    """The runs that neither the cache nor a store holds, and those that only a store holds."""
-    uncached = [run for run in design.distinct_runs() if not is_solved(run.id)]
-    rows = find_rows({run.id: run.values for run in uncached}, design.times)
-    stored = set().union(*rows.values())
-    return [run for run in uncached if run.id not in stored], rows
 
 
 def find_rows(cases: Mapping[str, Mapping[str, Any]], times: Sequence[float]) -> Rows:
@@ -44,7 +33,7 @@ def find_rows(cases: Mapping[str, Mapping[str, Any]], times: Sequence[float]) ->
             break
         try:
             rows = _matching_rows(store, wanted, times)
-        except (InputError, OSError, KeyError):  # it is damaged, newer or being replaced
+        except UNREADABLE:
             continue
         if rows:
             found[store] = rows

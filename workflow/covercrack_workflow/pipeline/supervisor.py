@@ -9,12 +9,12 @@ from pathlib import Path
 
 from covercrack import InputError
 
-from covercrack_workflow.cache import is_solved
+from covercrack_workflow.cache import CRASHED, is_solved
 from covercrack_workflow.pipeline.batches import Batch
+from covercrack_workflow.pipeline.run_states import SOLVING, RunState, note_state, remove_notes
 from covercrack_workflow.processes import BAD_INPUT, SYSTEM_FAULT
 
-# The first words of the worker's lines.
-SOLVING, SOLVED, CRASHED = "solving", "solved", "crashed"
+SOLVED = "solved"  # Each of the worker's lines starts with this, with SOLVING or with CRASHED.
 OUT_OF_MEMORY = 76
 # In a store, every row is as wide as the longest reason. The log has the whole text.
 _LONGEST_REASON = 300
@@ -33,8 +33,8 @@ _TOLD_TO_STOP = {
 }
 
 
-def solve_batch(path: Path, launcher: str = "mpiexec") -> dict[str, str]:
-    """Solve what the cache lacks, and return the reason for each run that crashed.
+def solve_batch(path: Path, launcher: str = "mpiexec") -> None:
+    """Solve what the cache lacks, and note the reason for each run that crashes.
 
     Raises OSError if runs are left for a reason that a later attempt may not meet.
     """
@@ -42,16 +42,18 @@ def solve_batch(path: Path, launcher: str = "mpiexec") -> dict[str, str]:
     command = [sys.executable, "-P", "-m", "covercrack_workflow.pipeline.worker", str(path)]
     if batch.ranks > 1:
         command = [*shlex.split(launcher), "-n", str(batch.ranks), *command]
-    crashes: dict[str, str] = {}
+    crashes: list[str] = []
     killed: list[str] = []
     while left := [r for r in batch.cases if not (r in crashes or r in killed or is_solved(r))]:
         code, run, reason = _watch([*command, "--skip", *crashes, *killed])
         if run is not None and reason is None and code in _KILLED:
             killed.append(run)
         elif run is not None and (reason is not None or code not in _TOLD_TO_STOP):
-            crashes[run] = reason or f"the solver died: {_describe(code)}"
             if reason is None:
-                print(CRASHED, run, crashes[run], flush=True)
+                reason = f"the solver died: {_describe(code)}"
+                print(CRASHED, run, reason, flush=True)
+            crashes.append(run)
+            note_state(run, RunState(CRASHED, reason))
         elif code != 0 or not all(map(is_solved, left)):
             error = InputError if code == BAD_INPUT else OSError
             raise error(f"the batch ended early ({_describe(code)}); finished runs are kept")
@@ -61,7 +63,6 @@ def solve_batch(path: Path, launcher: str = "mpiexec") -> dict[str, str]:
             f"killed, perhaps for lack of memory, while solving {', '.join(killed)}; "
             "finished runs are kept"
         )
-    return {run: reason for run, reason in crashes.items() if run in batch.cases}
 
 
 def _watch(command: list[str]) -> tuple[int, str | None, str | None]:
@@ -84,13 +85,17 @@ def _watch(command: list[str]) -> tuple[int, str | None, str | None]:
                 match line.strip().split(maxsplit=2):
                     case [word, started] if word == SOLVING:
                         run = started
+                        note_state(run, RunState(SOLVING))
                     case [word, ended, _] if word == SOLVED and ended == run:
+                        remove_notes([ended])
                         run = None
                     case [word, ended, why] if word == CRASHED and ended == run:
                         reason = why[:_LONGEST_REASON]
         except BaseException:
             worker.terminate()
             raise
+        finally:
+            remove_notes([run] if run else [])
     return worker.returncode, run, reason
 
 

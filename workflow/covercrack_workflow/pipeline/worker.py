@@ -14,7 +14,8 @@ from covercrack_workflow import cache
 from covercrack_workflow.pipeline.batches import Batch
 from covercrack_workflow.pipeline.checkpoints import CheckpointFile
 from covercrack_workflow.pipeline.locks import Locks
-from covercrack_workflow.pipeline.supervisor import CRASHED, OUT_OF_MEMORY, SOLVED, SOLVING
+from covercrack_workflow.pipeline.run_states import SOLVING, checkpoint_path
+from covercrack_workflow.pipeline.supervisor import OUT_OF_MEMORY, SOLVED
 from covercrack_workflow.processes import collect_garbage_seldom, mpi_world, plain_errors
 from covercrack_workflow.stores import write_store
 
@@ -51,8 +52,7 @@ class Worker:
         case = covercrack.make_case(self._cases[run])
         if cache.run_id(case) != run:
             raise covercrack.InputError("the solver changed during this call; call again")
-        path = cache.run_path(run)
-        checkpoint = CheckpointFile(path.with_name(f"{run}.checkpoint.npz"))
+        checkpoint = CheckpointFile(checkpoint_path(run))
         self._say(f"{SOLVING} {run}")
         started = time.monotonic()
         try:
@@ -63,11 +63,11 @@ class Worker:
             raise
         except Exception as error:
             traceback.print_exc()
-            print(CRASHED, run, f"{type(error).__name__}:", *str(error).split(), flush=True)
+            print(cache.CRASHED, run, f"{type(error).__name__}:", *str(error).split(), flush=True)
             # The libraries' state is now unknown, so the supervisor starts a fresh process.
             raise SystemExit(1) from None
         if self._leads:
-            write_store(result, path)
+            write_store(result, cache.run_path(run))
             checkpoint.remove()
             seconds = time.monotonic() - started
             self._say(f"{SOLVED} {run} in {seconds:.2f} s: {result['status'].item()}")

@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from covercrack_workflow.figures import palette
 from covercrack_workflow.files.archive import write_text
-from covercrack_workflow.pipeline.opening_words import OpeningWords, fingerprints
+from covercrack_workflow.pipeline.opening_words import OpeningWords
 from covercrack_workflow.report import context, cracks, explorer, ranking, sample, sweeps
 from covercrack_workflow.report.limits import limits
 from covercrack_workflow.report.sections import Explorer, Section
@@ -63,7 +63,6 @@ def write_report(
             for part in sections
             for line in getattr(part, kind)
         ],
-        stores=fingerprints({kind: store.attrs for kind, store in stores.items()}),
     )
 
 

@@ -1,6 +1,5 @@
 """What an update needs from a study file. The stores do not hold it, so it refits nothing."""
 
-import hashlib
 from typing import Self
 
 from covercrack import InputError
@@ -12,20 +11,18 @@ from covercrack_workflow.study.shared_means import Sharing
 
 
 class Inspection(BaseModel):
-    """`study_digest` tells whether an update on disk is that of the present study."""
+    """The observations, and the `mean_sd` of each uncertain input that has one."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     observations: list[Observation]
     mean_sds: dict[str, float]
-    study_digest: str
 
     @classmethod
     def of(cls, study: Study) -> Self:
         return cls(
             observations=study.observations,
             mean_sds={entry.name: entry.mean_sd for entry in study.uncertain if entry.mean_sd},
-            study_digest=hashlib.sha256(study.model_dump_json().encode()).hexdigest()[:16],
         )
 
     @property

@@ -15,7 +15,7 @@ from covercrack_workflow.cli.watching.counter import RunCounter
 from covercrack_workflow.cli.words import counted
 
 _SECONDS_BETWEEN_LOOKS = 0.25
-# Looking at the logs of a large study on a slow disk may take this part of the time.
+# Looking at the runs of a large study on a slow disk may take this part of the time.
 _BUSY_SHARE = 0.02
 _SECONDS_BETWEEN_LINES = 60
 
@@ -23,8 +23,8 @@ _SECONDS_BETWEEN_LINES = 60
 class Bar:
     """It runs in a thread of its own, since Snakemake has the main one."""
 
-    def __init__(self, counter: RunCounter, note: Callable[[], str]) -> None:
-        """`note` gives what else is going on, or no text."""
+    def __init__(self, counter: RunCounter, note: Callable[[bool], str]) -> None:
+        """`note` is told whether runs are left. It gives what else is going on, or no text."""
         self._counter, self._note = counter, note
         console = Console(stderr=True, soft_wrap=True)
         self._progress = Progress(
@@ -55,7 +55,7 @@ class Bar:
         if self._is_drawn:
             self._progress.stop()
         self._counter.look()
-        if self._is_drawn or self._printed[1] != self._counter.left:
+        if self._is_drawn or self._printed[1] != len(self._counter.left):
             print(self._counts(), file=sys.stderr, flush=True)
 
     def _follow(self) -> None:
@@ -69,9 +69,9 @@ class Bar:
                 self._show()
 
     def _show(self) -> None:
-        left, total = self._counter.left, self._counter.total
-        parts = [self._counts(), self._note() or (self._counter.time_left() if left else "")]
-        line = ", ".join(filter(None, parts))
+        left, total = len(self._counter.left), self._counter.total
+        note = self._note(left > 0) or (self._counter.time_left() if left else "")
+        line = ", ".join(filter(None, [self._counts(), note]))
         if self._is_drawn:
             # One short of the total, the bar is full to the eye and the spinner still turns.
             done = min(total - left, total - 1e-6)
@@ -85,5 +85,5 @@ class Bar:
 
     def _counts(self) -> str:
         counter = self._counter
-        ended = counter.total - counter.left
+        ended = counter.total - len(counter.left)
         return f"{ended:,} of {counted(counter.total, 'run')}, {counter.failed:,} failed"

@@ -14,11 +14,10 @@ from pathlib import Path
 from shutil import get_terminal_size
 
 from covercrack import InputError
-from snakemake import cli
-from snakemake.exceptions import print_exception
 
 from covercrack_workflow.cache import RESULTS
 from covercrack_workflow.cli.watching.listener import Listener
+from covercrack_workflow.library_internals import parse_snakemake_options, run_snakemake
 from covercrack_workflow.pipeline.opening_words import FILE_NAME, OpeningWords
 from covercrack_workflow.processes import BAD_INPUT, INTERRUPTED
 
@@ -42,7 +41,7 @@ def call_snakemake(options: list[str], *, verbose: bool) -> int:
     remarks = io.StringIO()
     try:
         with redirect_stderr(remarks):
-            parser, parsed = cli.parse_args(options)
+            parser, parsed = parse_snakemake_options(options)
     except SystemExit as stop:
         if stop.code != BAD_INPUT:  # --help, or a profile that is missing
             sys.stderr.write(remarks.getvalue())
@@ -51,7 +50,7 @@ def call_snakemake(options: list[str], *, verbose: bool) -> int:
         reason = remarks.getvalue().rpartition("error: ")[2].strip()
         raise InputError(f"Snakemake's options: {reason}") from None
     except Exception as error:
-        print_exception(error)
+        print(f"error: {error}", file=sys.stderr)
         return 1
     has_own_output = any(getattr(parsed, name, None) for name in _OWN_OUTPUT)
     parsed.verbose |= verbose and has_own_output
@@ -60,16 +59,14 @@ def call_snakemake(options: list[str], *, verbose: bool) -> int:
     if shows_log:
         sys.stderr.write(remarks.getvalue())
     _notice_interrupts(listener)
-    with listener.listening():
-        try:
-            succeeded = cli.args_to_api(parsed, parser)
-        except Exception as error:
-            print_exception(error)
-            succeeded = False
+    parsed.logger = [*parsed.logger, listener.register()]
+    try:
+        succeeded, messages = run_snakemake(parser, parsed), listener.errors()
+    except Exception as error:  # Snakemake logs all errors but those in setting itself up
+        succeeded, messages = False, [str(error)]
     if listener.interrupted and not succeeded:
         print("Stopped. Finished runs are kept: call again to go on.", file=sys.stderr)
         return INTERRUPTED
-    messages = listener.errors()
     if not (succeeded or messages or shows_log):
         where = f"; its log is {listener.as_typed(listener.log)}" if listener.log else ""
         messages = [f"Snakemake ended before its last job{where}"]

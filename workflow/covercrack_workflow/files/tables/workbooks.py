@@ -14,6 +14,7 @@ from covercrack import InputError
 
 from covercrack_workflow.files.tables.cells import clean, is_number
 from covercrack_workflow.files.tables.grids import MAX_COLUMNS, MAX_ROWS, Row, within_width
+from covercrack_workflow.library_internals import worksheet_xml
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_MERGED_CELLS = 2_000_000
@@ -84,7 +85,7 @@ def _merged_ranges_and_hidden_rows(sheet: Any) -> tuple[list[str], set[int]]:
     # openpyxl offers these only outside its read-only mode. There it makes an object for every
     # cell of a merged range, so that one merged column takes a minute.
     merged, hidden = [], set()
-    with sheet._get_source() as xml:
+    with worksheet_xml(sheet) as xml:
         for _, element in ElementTree.iterparse(xml):
             if element.tag.endswith("}mergeCell"):
                 merged.append(element.attrib["ref"])
