@@ -21,7 +21,7 @@ from covercrack_workflow.files.yaml_files import parse_yaml
 from covercrack_workflow.processes import use_one_thread
 from covercrack_workflow.study.drawing import CHOICES, Drawing, study_text
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.study.priors import RANGES
+from covercrack_workflow.study.priors import ranges
 
 DEEP_CORROSION = 500  # µm
 
@@ -30,7 +30,8 @@ def random_structure(seed):
     """A drawing, and one case of its study."""
     rng = np.random.default_rng(seed)
     words = {option: rng.choice(list(choices)) for option, choices in CHOICES.items()}
-    words |= {option: round(rng.uniform(low, high), 2) for option, (low, high, _) in RANGES.items()}
+    for option, (low, high, _) in ranges(words["cement"]).items():
+        words[option] = round(rng.uniform(low, high), 2)
     drawing = Drawing.read(words | {"life": 100})
     study = Study.model_validate(parse_yaml(study_text("random", drawing), "the study"))
     draw = {entry.name: float(entry.quantile(rng.random())) for entry in study.uncertain}

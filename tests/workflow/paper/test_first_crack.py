@@ -9,7 +9,7 @@ from covercrack_workflow.paper import catalogue, first_crack
 from covercrack_workflow.paper.measurements import Points
 from covercrack_workflow.study.designs import Sampling, draw
 from covercrack_workflow.study.loading import load_study
-from covercrack_workflow.study.priors import RUST_VOLUME_RATIO
+from covercrack_workflow.study.priors import COMMON
 
 STUDIES = Path(__file__).parents[3] / "config" / "paper"
 STUDY = load_study(STUDIES / "first_crack_band.yaml")
@@ -77,7 +77,7 @@ def test_too_few_runs_give_no_band():
 
 def test_the_band_has_the_rust_that_init_writes():
     (ours,) = (entry for entry in STUDY.uncertain if entry.name == "rust_volume_ratio")
-    assert {"low": ours.low, "high": ours.high} == RUST_VOLUME_RATIO
+    assert ours.support() == (COMMON.rust_volume_ratio.low, COMMON.rust_volume_ratio.high)
     assert ours.distribution == "uniform"
 
 

@@ -64,8 +64,9 @@ def test_the_ends_of_every_range_give_valid_cases(structure, exposure):
     rng = np.random.default_rng(1)
     for cover, concrete in ((25, "C12/15"), (38, "C90/105"), (120, "C12/15")):
         words = {"structure": structure, "exposure": exposure, "concrete": concrete}
-        words |= {name: rng.choice(priors.RANGES[name][:2]) for name in ("wb", "life")}
         words |= {"cover": cover, "bar": 40, "cement": rng.choice(list(priors.CEMENTS))}
+        ranges = priors.ranges(words["cement"])
+        words |= {name: rng.choice(ranges[name][:2]) for name in ("wb", "life")}
         text = study_text("s", Drawing.read(words))
         study = Study.model_validate(parse_yaml(text, "s.yaml"))
         study.service_life.check(study.median_case(), study.uncertain)

@@ -12,7 +12,6 @@ from covercrack.parameters import to_number
 from pydantic import ValidationError
 
 from covercrack_workflow.files.yaml_files import parse_yaml, read_yaml
-from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.study import priors
 from covercrack_workflow.study.drawing import Cores, Drawing, study_text
 from covercrack_workflow.study.loading import explain
@@ -93,7 +92,7 @@ def _read_cores(path: Path, drawing: Drawing) -> Cores:
         pool = pool_saved_fits(path, convection_depth=depth)
     if not pool.is_of_model and "ageing_exponent" not in pool.case:
         # The cement's mean exponent brings the cores to one age. It stays uncertain in the study.
-        exponent = priors.CEMENTS[drawing.cement].ageing_exponent[0]
+        exponent = priors.CEMENTS[drawing.cement].ageing_exponent.mean
         pool = pool_saved_fits(path, convection_depth=depth, ageing_exponent=exponent)
         notes = pool_notes(pool)
         del pool.case["ageing_exponent"]
@@ -123,6 +122,8 @@ def _convection_depth_beside(path: Path) -> float | None:
 
 def _check_with_cores(text: str, fits: Path) -> None:
     """The cores' values need not fit the drawing, as a convection zone in a thin cover shows."""
+    from covercrack_workflow.pipeline.design import expand  # slow to import
+
     source = f"--fits {fits} does not fit this drawing"
     try:
         study = Study.model_validate(parse_yaml(text, source))

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import textwrap
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
@@ -50,19 +51,20 @@ class Drawing:
     @classmethod
     def read(cls, written: Mapping[str, Any], has_cores: bool = False) -> Self:
         """Check the options of `covercrack init`, and raise InputError with the cure."""
-        ranges = dict(priors.RANGES)
+        options = (*CHOICES, *priors.RANGES)
+        if missing := [f"--{name}" for name in options if written.get(name) is None]:
+            raise InputError(f"a study from a drawing also needs {', '.join(missing)}")
+        values: dict[str, Any] = {name: _choice(name, written[name]) for name in CHOICES}
+        ranges = priors.ranges(values["cement"])
         if has_cores:  # the table of migration tests is then not needed
             ratio: Any = lookup("water_binder_ratio")
             ranges["wb"] = (ratio.low, ratio.high, ratio.unit)
-        if missing := [f"--{name}" for name in (*CHOICES, *ranges) if written.get(name) is None]:
-            raise InputError(f"a study from a drawing also needs {', '.join(missing)}")
-        values: dict[str, Any] = {name: _choice(name, written[name]) for name in CHOICES}
-        values |= {name: _number(name, written[name], *ranges[name]) for name in ranges}
+        values |= {name: _number(name, written[name], *ranges[name], has_cores) for name in ranges}
         return cls(**values)
 
     def design_covers(self) -> tuple[int, int]:
         """The range of covers to simulate, which holds thinner designs and far thicker ones."""
-        built = BuiltCover(mean=self.cover, sd=priors.COVER_SD)
+        built = BuiltCover(mean=self.cover, sd=priors.COMMON.cover_sd.value)
         score = NormalDist().inv_cdf(THIN_TAIL * TARGET_PROBABILITY)
         own, thinner = (built.quantile(score, self.cover - less) for less in (0, _THINNER_DESIGNS))
         thinnest = min(own, max(thinner, _ROOM_FOR_CONVECTION))
@@ -84,7 +86,7 @@ class Cores:
 
 def study_text(name: str, drawing: Drawing, cores: Cores | None = None) -> str:
     """The commented study file."""
-    exposure = priors.EXPOSURES[drawing.exposure]
+    exposure, cover_sd = priors.EXPOSURES[drawing.exposure], priors.COMMON.cover_sd
     case, uncertain = _inputs(drawing, cores)
     return "\n".join(
         [
@@ -109,8 +111,8 @@ def study_text(name: str, drawing: Drawing, cores: Cores | None = None) -> str:
             _line("target_probability", TARGET_PROBABILITY, "assumed; a reliability index of 1.3"),
             _line(
                 "cover",
-                f"{{mean: {drawing.cover:g}, sd: {priors.COVER_SD:g}}}",
-                "mm, as built; the sd is JCSS's for normal execution",
+                f"{{mean: {drawing.cover:g}, sd: {cover_sd.value:g}}}",
+                f"mm, as built; the sd is {cover_sd.source}'s for normal execution",
             ),
             "",
         ]
@@ -121,14 +123,16 @@ Settings = dict[str, tuple[Any, str]]  # each value with its comment
 
 
 def _inputs(drawing: Drawing, cores: Cores | None) -> tuple[Settings, list[dict[str, Any]]]:
+    initial, temperature = priors.COMMON.initial_chloride, priors.COMMON.temperature
     case = _member(drawing) | {
         "preset": (drawing.concrete, "gives the tensile strength, modulus and fracture energy"),
         "water_binder_ratio": (drawing.wb, "gives the porosity"),
-        "initial_chloride": (priors.INITIAL_CHLORIDE, "% of binder, assumed"),
+        "initial_chloride": (initial.value, f"% of binder, {initial.source}"),
     }
     entries = _generic_entries(drawing, with_migration=cores is None)
     if cores is None:
-        case["temperature"] = (priors.TEMPERATURE, "°C, assumed; give the site's yearly mean")
+        note = f"°C, {temperature.source}; give the site's yearly mean"
+        case["temperature"] = (temperature.value, note)
         _add_convection(drawing, case, entries)
     else:
         # The cores reflect the site's temperature, and their fit has its own convection depth.
@@ -155,13 +159,13 @@ def _member(drawing: Drawing) -> Settings:
     inset = drawing.design_covers()[1] + drawing.bar
 
     def size(usual: float, least: float) -> tuple[float, str]:
-        return max(usual, 50 * math.ceil(least / 50)), "mm, assumed"
+        return max(usual, 50 * math.ceil(least / 50)), f"mm, {structure.source}"
 
     member: Settings
     if structure.width is None:
         member = {
             "section": ("slab", "an endless row of bars"),
-            "bar_spacing": (structure.bar_spacing, "mm, assumed"),
+            "bar_spacing": (structure.bar_spacing, f"mm, {structure.source}"),
             "height": size(structure.height, inset + _LEAST_CORE),
         }
     else:
@@ -173,43 +177,38 @@ def _member(drawing: Drawing) -> Settings:
         }
     faces = f"[{', '.join(structure.exposed_faces)}]"
     return member | {
-        "exposed_faces": (faces, "assumed; `top` is the face over the bars"),
+        "exposed_faces": (faces, f"{structure.source}; `top` is the face over the bars"),
         "bar_diameter": (drawing.bar, "mm"),
     }
 
 
 def _generic_entries(drawing: Drawing, with_migration: bool) -> list[dict[str, Any]]:
     exposure, cement = priors.EXPOSURES[drawing.exposure], priors.CEMENTS[drawing.cement]
-    rate, rate_sd = exposure.corrosion_rate
-    current = rate / _MICRONS_A_YEAR
-    ageing = dict(zip(("mean", "sd"), cement.ageing_exponent, strict=True), low=0, high=1)
+    ageing, surface = cement.ageing_exponent, exposure.surface_chloride
+    rate = exposure.corrosion_rate
+    current = rate.mean / _MICRONS_A_YEAR
     return [
-        *([_migration(drawing)] if with_migration else []),
-        _entry("ageing_exponent", "beta", f"{priors.FIB}, for {drawing.cement}", **ageing),
-        _entry(
+        *([_migration(cement, drawing.wb)] if with_migration else []),
+        _tabled("ageing_exponent", "beta", ageing, source=f"{ageing.source}, for {cement.name}"),
+        _tabled(
             "surface_chloride",
             "lognormal",
-            f"assumed for {drawing.exposure}; it depends on the site, so take cores if you can",
-            mean=exposure.surface_chloride,
-            cov=priors.SURFACE_CHLORIDE_COV,
-            high=4 * exposure.surface_chloride,
+            surface,
+            high=4 * surface.mean,
+            source=f"{surface.source} for {exposure.name}; it depends on the site, so take cores "
+            "if you can",
         ),
-        _entry("threshold", "beta", f"{priors.FIB}; bounds from rational-rc", **priors.THRESHOLD),
+        _tabled("threshold", "beta", priors.COMMON.threshold),
         _entry(
             "current_density",
             "lognormal",
-            f"{priors.JCSS}, for {drawing.exposure}: {rate:g} um a year, with sd {rate_sd:g}",
+            f"{rate.source}, for {exposure.name}: {rate.mean:g} um a year, with sd {rate.sd:g}",
             mean=current,
-            cov=rate_sd / rate,
+            cov=rate.sd / rate.mean,
             high=10 * current,
         ),
-        _entry(
-            "rust_volume_ratio",
-            "uniform",
-            "assumed: from field samples (Suda 1993, Zhao 2011) up to the rust of Korec et al.",
-            **priors.RUST_VOLUME_RATIO,
-        ),
-        strength_entry(drawing.concrete),
+        _tabled("rust_volume_ratio", "uniform", priors.COMMON.rust_volume_ratio),
+        _strength(drawing.concrete),
     ]
 
 
@@ -219,17 +218,20 @@ def _measured(entry: Mapping[str, Any], file: str) -> dict[str, Any]:
     return {**entry, **bounds, "source": f"measured: the cores in {file}"}
 
 
-def _migration(drawing: Drawing) -> dict[str, Any]:
-    ratios = priors.WATER_BINDER_RATIOS
-    mean = 1e-12 * float(np.interp(drawing.wb, ratios, priors.CEMENTS[drawing.cement].migration))
-    source = f"{priors.FIB}: migration at 28 days, {drawing.cement}, w/b {drawing.wb:g}"
-    source += "" if drawing.wb in ratios else " (interpolated)"
-    cov = priors.MIGRATION_COV
+def _migration(cement: priors.Cement, wb: float) -> dict[str, Any]:
+    """Linear between the rows on either side. If one of them is assumed, so is the result."""
+    ratios, means, covs = zip(*((r.wb, r.mean, r.cov) for r in cement.migration), strict=True)
+    mean, cov = 1e-12 * float(np.interp(wb, ratios, means)), float(np.interp(wb, ratios, covs))
+    used = cement.migration[bisect_right(ratios, wb) - 1 : bisect_left(ratios, wb) + 1]
+    sources = [row.source for row in used]
+    sources.sort(key=lambda source: not source.lower().startswith("assumed"))
+    source = f"{'; '.join(dict.fromkeys(sources))}: migration at 28 days, {cement.name}, w/b {wb:g}"
+    source += "" if wb in ratios else " (interpolated)"
     bounds = {"low": mean * (1 - 3 * cov), "high": mean * (1 + 3 * cov)}
     return _entry("apparent_diffusivity", "normal", source, mean=mean, cov=cov, **bounds)
 
 
-def strength_entry(concrete: str) -> dict[str, Any]:
+def _strength(concrete: str) -> dict[str, Any]:
     """The scatter that puts the characteristic strength, a 5 % quantile, 8 MPa under the mean."""
     mean = class_values(concrete)["compressive_strength"]
     mean_cylinder = float(concrete[1:].partition("/")[0]) + MEAN_MARGIN
@@ -241,18 +243,24 @@ def strength_entry(concrete: str) -> dict[str, Any]:
 
 def _add_convection(drawing: Drawing, case: Settings, entries: list[dict[str, Any]]) -> None:
     """The convection zone of a splashed face, which must end short of the thinnest cover."""
-    if not priors.EXPOSURES[drawing.exposure].splashed:
+    zone = priors.EXPOSURES[drawing.exposure].convection_depth
+    if zone is None:
         return
-    published, deepest = priors.CONVECTION_DEPTH, drawing.design_covers()[0] - 1
+    deepest = drawing.design_covers()[0] - 1
     if deepest < _LEAST_CONVECTION_RANGE:
-        note = "mm, JCSS's mean convection zone; its scatter does not fit in this cover"
-        case["exposure_depth"] = (published["mean"], note)
+        note = f"mm, {zone.author}'s mean convection zone; its scatter does not fit in this cover"
+        case["exposure_depth"] = (zone.mean, note)
         return
-    source = f"{priors.JCSS}: convection zone under splash"
-    if deepest < published["high"]:
-        source += f"; high is cut from {published['high']} to fit the cover"
-    numbers = published | {"high": min(published["high"], deepest)}
-    entries.append(_entry("exposure_depth", "beta", source, **numbers))
+    source = zone.source
+    if deepest < zone.high:
+        source += f"; high is cut from {zone.high:g} to fit the cover"
+    high = min(zone.high, deepest)
+    entries.append(_tabled("exposure_depth", "beta", zone, high=high, source=source))
+
+
+def _tabled(name: str, distribution: str, prior: priors.Sourced, **changes: Any) -> dict[str, Any]:
+    """An entry with the numbers and the source that a table gives."""
+    return _entry(name, distribution, **prior.model_dump(exclude={"author"}) | changes)
 
 
 def _entry(name: str, distribution: str, source: str, **numbers: float) -> dict[str, Any]:
@@ -294,14 +302,16 @@ def _choice(option: str, written: Any) -> str:
     raise InputError(f"--{option}: {written!r} {reason}; use one of {', '.join(CHOICES[option])}")
 
 
-def _number(option: str, written: Any, low: float, high: float, unit: str) -> float:
+def _number(
+    option: str, written: Any, low: float, high: float, unit: str, has_cores: bool
+) -> float:
     try:
         number = convert(written, unit)
     except ValueError as error:
         raise InputError(f"--{option}: {error}") from None
     if not low <= number <= high:
         cure = "write the study yourself, starting from the nearest value"
-        if option == "wb" and (low, high, unit) == priors.RANGES["wb"]:
+        if option == "wb" and not has_cores:
             cure = "the published diffusivities cover no more, so give cores with --fits"
         shown = {"1": "", "year": " years"}.get(unit, f" {unit}")
         raise InputError(f"--{option}: {number:g} is outside {low:g} to {high:g}{shown}; {cure}")

@@ -1,89 +1,141 @@
 """What a drawing leaves open: published distributions, and our assumptions where there are none.
 
-The published values are those of the JCSS Probabilistic Model Code, which quotes fib Bulletin 34.
+The values are in the tables of prior_tables/, which give their units and their sources.
 """
 
-from dataclasses import dataclass
+from importlib import resources
+from itertools import pairwise
+from typing import Annotated, Any, Self
 
+import yaml
 from covercrack.parameters import Face
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
 
-JCSS = "JCSS Probabilistic Model Code"
-FIB = "fib Bulletin 34, as quoted by JCSS"
-
-
-@dataclass(frozen=True)
-class Structure:
-    """An assumed member, in mm. With a `bar_spacing` it is an endless row of bars."""
-
-    height: float
-    width: float | None = None
-    bar_spacing: float | None = None
-
-    @property
-    def exposed_faces(self) -> tuple[Face, ...]:
-        return ("top",) if self.bar_spacing else ("top", "left", "right")
+Text = Annotated[str, Field(min_length=1)]
 
 
-# Corner bars are reached from two faces, so they corrode first. Two of them cost no more than one,
-# because symmetry then halves the section.
-STRUCTURES = {
-    "slab": Structure(height=300, bar_spacing=150),
-    "beam": Structure(height=600, width=400),
-    "column": Structure(height=500, width=500),
-    "pile": Structure(height=450, width=450),
-    "wall": Structure(height=400, bar_spacing=200),
-}
+class _Strict(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True
+    )
 
 
-@dataclass(frozen=True)
-class Exposure:
-    meaning: str
-    corrosion_rate: tuple[float, float]  # mean and sd in µm a year, from JCSS
-    surface_chloride: float  # mean in % of binder, assumed
-    splashed: bool = False  # wetting and drying make a convection zone
+class _Choice(_Strict):
+    """What an option of `covercrack init` chooses by its name."""
+
+    name: Text
 
 
-EXPOSURES = {
-    "XS1": Exposure("airborne sea salt", (30, 18), 1.5),
-    "XS2": Exposure("permanently under sea water", (10, 6), 3.5),
-    "XS3": Exposure("tidal, splash and spray zones", (70, 63), 3.5, splashed=True),
-    "XD1": Exposure("airborne de-icing salt, moderate humidity", (4, 2.4), 1.0),
-    "XD2": Exposure("wet with chlorides, rarely dry", (30, 27), 3.0),
-    "XD3": Exposure("de-icing salt, wet and dry in turn", (30, 18), 3.0, splashed=True),
-}
+class Sourced(_Strict):
+    """Numbers with their source. It starts with `assumed` if they are not published."""
+
+    source: Text
 
 
-@dataclass(frozen=True)
-class Cement:
-    # Rapid migration at 28 days, in 1e-12 m²/s, at each of WATER_BINDER_RATIOS. fib's error
-    # function for total chloride takes it as it is, so it is an apparent diffusivity.
-    migration: tuple[float, ...]
-    ageing_exponent: tuple[float, float]  # mean and sd
+class FixedValue(Sourced):
+    value: float
 
 
-WATER_BINDER_RATIOS = (0.40, 0.45, 0.50, 0.55, 0.60)
-CEMENTS = {
-    "CEM-I": Cement((8.9, 10.0, 15.8, 19.7, 25.0), (0.30, 0.12)),
-    "fly-ash": Cement((5.6, 6.9, 9.0, 10.9, 14.9), (0.60, 0.15)),
-    "CEM-III/B": Cement((1.4, 1.9, 2.8, 3.0, 3.4), (0.45, 0.20)),
-}
+class MeanAndSd(Sourced):
+    mean: PositiveFloat
+    sd: PositiveFloat
 
-# Published
-MIGRATION_COV = 0.2
-THRESHOLD = {"mean": 0.6, "sd": 0.15, "low": 0.2, "high": 2}  # beta, in % of binder
-CONVECTION_DEPTH = {"mean": 9, "sd": 5.4, "low": 0, "high": 50}  # beta, in mm
-COVER_SD = 9.0  # mm, with normal execution
 
-# Assumed
-SURFACE_CHLORIDE_COV = 0.4
-INITIAL_CHLORIDE = 0.1  # % of binder
-TEMPERATURE = 15.0  # °C
-RUST_VOLUME_RATIO = {"low": 2.6, "high": 5.0}  # the densest field sample, and the paper's rust
+class MeanAndCov(Sourced):
+    mean: PositiveFloat
+    cov: PositiveFloat
 
-# What a drawing may say: the lowest value, the highest and the unit.
-RANGES = {
-    "wb": (WATER_BINDER_RATIOS[0], WATER_BINDER_RATIOS[-1], "1"),
-    "cover": (25.0, 120.0, "mm"),
-    "bar": (8.0, 40.0, "mm"),
-    "life": (10.0, 200.0, "year"),
-}
+
+class UniformPrior(Sourced):
+    low: float
+    high: float
+
+
+class BetaPrior(MeanAndSd):
+    low: float
+    high: float
+
+
+class ConvectionZone(BetaPrior):
+    author: Text
+
+
+class Migration(Sourced):
+    wb: PositiveFloat
+    mean: PositiveFloat
+    cov: float = Field(gt=0, lt=1 / 3)  # A study cuts this normal distribution at three sd.
+
+
+class Cement(_Choice):
+    migration: tuple[Migration, ...] = Field(min_length=1)
+    ageing_exponent: BetaPrior
+
+    @model_validator(mode="after")
+    def _ratios_rise(self) -> Self:
+        if any(low.wb >= high.wb for low, high in pairwise(self.migration)):
+            raise ValueError(f"{self.name}: put the rows of migration in rising order of wb")
+        return self
+
+
+class ExposureClass(_Choice):
+    meaning: Text
+    corrosion_rate: MeanAndSd
+    surface_chloride: MeanAndCov
+    convection_depth: ConvectionZone | None = None
+
+
+class TypicalMember(_Choice, Sourced):
+    height: PositiveFloat
+    width: PositiveFloat | None = None
+    bar_spacing: PositiveFloat | None = None
+    exposed_faces: tuple[Face, ...] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        if (self.width is None) == (self.bar_spacing is None):
+            raise ValueError(f"{self.name}: give either width or bar_spacing")
+        return self
+
+
+class CommonPriors(_Strict):
+    threshold: BetaPrior
+    rust_volume_ratio: UniformPrior
+    cover_sd: FixedValue
+    initial_chloride: FixedValue
+    temperature: FixedValue
+
+
+def read_priors(file: str) -> Any:
+    """The content of one table. `init` reads them all as it starts, so libyaml is preferred."""
+    text = resources.files(__package__).joinpath("prior_tables", file).read_text(encoding="utf-8")
+    return yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+def by_name[Row: _Choice](model: type[Row], rows: list[Any]) -> dict[str, Row]:
+    """Check the rows of a table, and keep their order."""
+    found: dict[str, Row] = {}
+    for row in map(model.model_validate, rows):
+        if row.name in found:
+            raise ValueError(f"{row.name} is in its table twice; keep one")
+        found[row.name] = row
+    return found
+
+
+STRUCTURES = by_name(TypicalMember, read_priors("members.yaml"))
+EXPOSURES = by_name(ExposureClass, read_priors("exposures.yaml"))
+CEMENTS = by_name(Cement, read_priors("cements.yaml"))
+COMMON = CommonPriors.model_validate(read_priors("common.yaml"))
+
+
+def ranges(*cements: str) -> dict[str, tuple[float, float, str]]:
+    """What a drawing with one of these cements may say: the lowest value, the highest, the unit."""
+    ratios = [row.wb for name in cements for row in CEMENTS[name].migration]
+    return {
+        "wb": (min(ratios), max(ratios), "1"),
+        "cover": (25.0, 120.0, "mm"),
+        "bar": (8.0, 40.0, "mm"),
+        "life": (10.0, 200.0, "year"),
+    }
+
+
+RANGES = ranges(*CEMENTS)
