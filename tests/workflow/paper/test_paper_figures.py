@@ -17,7 +17,7 @@ from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.jobs import paper as jobs
 from covercrack_workflow.paper import catalogue, runs
-from covercrack_workflow.paper.sections import Section
+from covercrack_workflow.paper.sections import CrossSection
 from covercrack_workflow.pipeline.aggregate import aggregate
 from covercrack_workflow.pipeline.design import expand
 from covercrack_workflow.stores import open_store, write_store
@@ -175,7 +175,7 @@ def test_figure_4_orders_the_models_and_its_cracks_only_grow():
 def test_figure_5_has_more_chloride_in_the_crack_than_beside_it():
     above, beside = curves(5, "b").values()
     # Rust has taken the place of some solution there, so compare the pores that are left.
-    section = Section(runs.load(store_of("chen")).find())
+    section = CrossSection(runs.load(store_of("chen")).find())
     (rust,) = section.below_top("saturation", 18 * runs.MONTH, 0, [19])
     assert above[19] / (1 - rust) > 1.2 * beside[19]
     early = list(curves(5, "a").values())[1]

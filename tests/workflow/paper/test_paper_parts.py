@@ -8,7 +8,7 @@ import xarray as xr
 from covercrack import InputError
 from covercrack_workflow.paper import catalogue, claims, rendering
 from covercrack_workflow.paper.measurements import read_first_cracks, read_measurements
-from covercrack_workflow.paper.runs import Run
+from covercrack_workflow.paper.runs import SolvedRun
 from covercrack_workflow.paper.text_claims import opening_rate, ye_cracks_in_time
 
 
@@ -58,7 +58,7 @@ def test_an_event_that_never_comes_gives_no_order():
 
 @pytest.mark.parametrize(("day", "verdict"), [(31, "agrees"), (33, "misses"), (np.nan, "misses")])
 def test_ye_agrees_only_if_it_cracks_within_the_exposure(day, verdict):
-    run = Run(xr.Dataset({"initiation_time": 10.0, "cracking_time": day}))
+    run = SolvedRun(xr.Dataset({"initiation_time": 10.0, "cracking_time": day}))
     assert ye_cracks_in_time(run).verdict == verdict
 
 
@@ -66,7 +66,7 @@ def test_the_opening_rate_ignores_the_delay():
     def run(rate, delay):
         time = np.linspace(0, 3, 37)
         width = rate * np.maximum(time - delay, 0)
-        return Run(xr.Dataset({"crack_width": ("time", width)}, {"time": 365.25 * time}))
+        return SolvedRun(xr.Dataset({"crack_width": ("time", width)}, {"time": 365.25 * time}))
 
     assert opening_rate(run(0.15, 0.2)) == pytest.approx(0.15)
     assert opening_rate(run(0.15, 1.5)) == pytest.approx(0.15)

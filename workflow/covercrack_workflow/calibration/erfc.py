@@ -6,8 +6,8 @@ from scipy.optimize import minimize_scalar, nnls
 from scipy.special import erfc
 
 from covercrack_workflow.calibration.fits import (
-    Estimate,
-    Fit,
+    FittedValue,
+    ProfileFit,
     depths_reached,
     flag_after_fit,
     flag_before_fit,
@@ -23,14 +23,14 @@ def fit_erfc(
     min_depth: float = 0.0,
     convection_depth: float = 0.0,
     background: float | None = None,
-) -> Fit:
+) -> ProfileFit:
     """Fit by unweighted least squares with 0 ≤ C0 ≤ Cs. `background` holds C0 fixed.
 
     Cs and C0 enter linearly, so the search is over the one length 2 √(D t), and is global.
     """
     used = profile.below(max(min_depth, convection_depth))
     if flag := flag_before_fit(used, unknowns=3 if background is None else 2):
-        return Fit(profile, used, flag)
+        return ProfileFit(profile, used, flag)
     x, measured = used.depth - convection_depth, used.chloride
 
     def contents(log_length: float) -> tuple[float, float, float]:
@@ -45,9 +45,9 @@ def fit_erfc(
     grid = np.linspace(np.log(x[x > 0].min() / 3), np.log(100 * x.max()), 100)
     best = int(np.argmin([contents(log_length)[2] for log_length in grid]))
     if best == 0:
-        return Fit(profile, used, flag_after_fit(np.inf, 0, reached=1))
+        return ProfileFit(profile, used, flag_after_fit(np.inf, 0, reached=1))
     if best == len(grid) - 1:
-        return Fit(profile, used, "the profile is nearly flat: drill deeper")
+        return ProfileFit(profile, used, "the profile is nearly flat: drill deeper")
     log_length = minimize_scalar(
         lambda value: contents(value)[2] ** 2,
         bounds=(grid[best - 1], grid[best + 1]),
@@ -67,13 +67,13 @@ def fit_erfc(
     errors = [*standard_errors(np.column_stack(slopes), measured - curve(used.depth)), np.nan]
     diffusivity = length**2 / (4 * profile.age * MM2_PER_DAY)
     r2 = r_squared(measured, curve(used.depth))
-    return Fit(
+    return ProfileFit(
         profile,
         used,
         flag_after_fit(errors[0], r2, depths_reached(x, erfc(z))),
-        Estimate(diffusivity, diffusivity * errors[0]),
-        Estimate(base + rise, errors[1]),
-        Estimate(base, errors[2]),
+        FittedValue(diffusivity, diffusivity * errors[0]),
+        FittedValue(base + rise, errors[1]),
+        FittedValue(base, errors[2]),
         r2,
         curve=curve,
     )

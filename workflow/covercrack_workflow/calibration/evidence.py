@@ -14,7 +14,7 @@ from covercrack.materials import MM2_PER_DAY
 from scipy.special import erfc
 from scipy.stats import chi2
 
-from covercrack_workflow.calibration.fits import Estimate, Fit
+from covercrack_workflow.calibration.fits import FittedValue, ProfileFit
 
 # These are increases of the sum of squares, in units of the variance of one measurement.
 _TWO_ERRORS, _THREE_ERRORS = 4.0, 9.0
@@ -26,7 +26,7 @@ _LOG_STEP = 0.02
 
 
 @dataclass(frozen=True)
-class Evidence:
+class DiffusivityLimits:
     """The limits lie two standard errors from the best diffusivity, and are in m²/s.
 
     A `low` of 0 or an infinite `high` leaves the other limit as a bound. The contents are in the
@@ -36,7 +36,7 @@ class Evidence:
     best: float = math.nan
     low: float = 0.0
     high: float = math.inf
-    surface: Estimate = field(default_factory=Estimate)
+    surface: FittedValue = field(default_factory=FittedValue)
     background: float = math.nan
 
     @property
@@ -44,7 +44,7 @@ class Evidence:
         return self.low > 0 or self.high < math.inf
 
 
-def limits_of(estimate: Estimate) -> tuple[float, float]:
+def limits_of(estimate: FittedValue) -> tuple[float, float]:
     """Return the limits of a fitted value. Its error is symmetric in 1/√D, the profile's slope."""
     relative = estimate.error / estimate.value
     if not 0 <= relative < math.inf:
@@ -54,28 +54,31 @@ def limits_of(estimate: Estimate) -> tuple[float, float]:
 
 
 def gather_evidence(
-    fits: Sequence[Fit], convection_depth: float = 0.0, background: float | None = None
-) -> list[Evidence]:
+    fits: Sequence[ProfileFit], convection_depth: float = 0.0, background: float | None = None
+) -> list[DiffusivityLimits]:
     """Return the evidence of each error-function fit. `background` is that of --background."""
     curves = {
-        index: _Curves(fit, convection_depth)
+        index: _ErrorFunctions(fit, convection_depth)
         for index, fit in enumerate(fits)
         if len(set(fit.used.depth)) > 1
     }
     if not curves:
-        return [Evidence()] * len(fits)
+        return [DiffusivityLimits()] * len(fits)
     noise = _relative_noise(list(curves.values()), background)
     shared = _shared_background(list(curves.values()), noise) if background is None else background
     found = [
-        curves[i].evidence(shared, noise) if i in curves else Evidence() for i in range(len(fits))
+        curves[i].evidence(shared, noise) if i in curves else DiffusivityLimits()
+        for i in range(len(fits))
     ]
     # A flat profile that is far lower than the others shows no exposure, not a fast ingress.
     rises = [one.surface.value - shared for one in found if one.high < math.inf and one.low > 0]
     least = shared + 0.2 * np.median(rises or [0])
-    return [Evidence() if e.high == math.inf and e.surface.value < least else e for e in found]
+    return [
+        DiffusivityLimits() if e.high == math.inf and e.surface.value < least else e for e in found
+    ]
 
 
-def model_evidence(fits: Sequence[Fit], convection_depth: float) -> list[Evidence]:
+def model_evidence(fits: Sequence[ProfileFit], convection_depth: float) -> list[DiffusivityLimits]:
     """Return the evidence of fits with the model's transport, whose background is the case's.
 
     Where the model found no best value, the error function gives the limits. They are scaled by
@@ -83,8 +86,8 @@ def model_evidence(fits: Sequence[Fit], convection_depth: float) -> list[Evidenc
     """
     backgrounds = [fit.background.value for fit in fits if fit.curve]
     if not backgrounds:
-        return [Evidence()] * len(fits)
-    bare = [Fit(fit.profile, fit.used, "refit") for fit in fits]
+        return [DiffusivityLimits()] * len(fits)
+    bare = [ProfileFit(fit.profile, fit.used, "refit") for fit in fits]
     refits = gather_evidence(bare, convection_depth, float(np.median(backgrounds)))
     ratios = [f.apparent_diffusivity.value / e.best for f, e in zip(fits, refits, strict=True)]
     ratio = float(np.median([value for value in ratios if 0 < value < math.inf] or [1]))
@@ -96,15 +99,15 @@ def model_evidence(fits: Sequence[Fit], convection_depth: float) -> list[Evidenc
     ]
 
 
-def _own(fit: Fit) -> Evidence:
+def _own(fit: ProfileFit) -> DiffusivityLimits:
     found = fit.apparent_diffusivity
-    return Evidence(found.value, *limits_of(found), fit.surface, fit.background.value)
+    return DiffusivityLimits(found.value, *limits_of(found), fit.surface, fit.background.value)
 
 
-class _Curves:
+class _ErrorFunctions:
     """The error functions of one profile, on a fine grid of the length 2 √(D t)."""
 
-    def __init__(self, fit: Fit, convection_depth: float) -> None:
+    def __init__(self, fit: ProfileFit, convection_depth: float) -> None:
         self.fit, self.measured = fit, fit.used.chloride
         x = fit.used.depth - convection_depth
         self.log_lengths = np.arange(np.log(x[x > 0].min() / 4), np.log(1000 * x.max()), _LOG_STEP)
@@ -133,7 +136,7 @@ class _Curves:
         freedom = max(len(self.measured) - unknowns, 0)
         return (misfit + _SHARED_SLICES * (noise * self.size) ** 2) / (freedom + _SHARED_SLICES)
 
-    def evidence(self, background: float, noise: float) -> Evidence:
+    def evidence(self, background: float, noise: float) -> DiffusivityLimits:
         misfits = self.misfits(np.array([background]))
         (place,), (least,) = _minima(misfits)
         index, own = round(place), self.own_misfit(background)
@@ -143,17 +146,19 @@ class _Curves:
             return _own(self.fit)
         variance, excess = self.variance(least, 2, noise), self.measured - background
         if excess @ excess - least < _THREE_ERRORS * variance:
-            return Evidence()  # No ingress stands out from the noise.
+            return DiffusivityLimits()  # No ingress stands out from the noise.
         worse = (misfits[0] - least) / variance
         low, high = (self._limit(worse, place, _TWO_ERRORS, step) for step in (-1, 1))
         best = self._diffusivity(place) if index < len(worse) - 1 else math.inf
         if low == 0:  # Every small value fits, so the edge of that plateau is what counts.
-            return Evidence(self._limit(worse, place, 0.25, 1), low, high, background=background)
+            return DiffusivityLimits(
+                self._limit(worse, place, 0.25, 1), low, high, background=background
+            )
         rises = self.shapes @ excess / self.norms
         rise = float(np.interp(place, np.arange(len(rises)), rises))
         spread = np.ptp(np.append(rises[worse < 1], rise)) / 2
         error = math.sqrt(variance / self.norms[index] + spread**2)
-        return Evidence(best, low, high, Estimate(background + rise, error), background)
+        return DiffusivityLimits(best, low, high, FittedValue(background + rise, error), background)
 
     def _limit(self, worse: np.ndarray, place: float, level: float, step: int) -> float:
         """Walk from the best length until the fit is worse by `level`."""
@@ -181,7 +186,7 @@ def _minima(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return best + shift, np.maximum(values[rows, best] - bend * shift**2 / 2, 0)
 
 
-def _relative_noise(curves: list[_Curves], background: float | None) -> float:
+def _relative_noise(curves: list[_ErrorFunctions], background: float | None) -> float:
     """Return the survey's usual scatter about a fit, as a share of a core's contents."""
     unknowns = 3 if background is None else 2
     variances = [
@@ -193,7 +198,7 @@ def _relative_noise(curves: list[_Curves], background: float | None) -> float:
     return max(math.sqrt(np.median(variances or [0.01])), _LEAST_NOISE)
 
 
-def _shared_background(curves: list[_Curves], noise: float) -> float:
+def _shared_background(curves: list[_ErrorFunctions], noise: float) -> float:
     """Return the lowest background that suits the cores. One odd core cannot pull it far."""
     highest = 1.5 * np.median([one.measured.min() for one in curves])
     tried = highest * np.linspace(0, 1, 200) ** 2

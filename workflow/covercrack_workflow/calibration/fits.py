@@ -13,26 +13,26 @@ WIDEST_RELATIVE_ERROR = 0.5
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedValue:
     value: float = math.nan
     error: float = math.nan  # The standard error is NaN for a value that was held fixed.
 
-    def scaled(self, factor: float) -> "Estimate":
-        return Estimate(self.value * factor, self.error * factor)
+    def scaled(self, factor: float) -> "FittedValue":
+        return FittedValue(self.value * factor, self.error * factor)
 
 
 @dataclass(frozen=True)
-class Fit:
+class ProfileFit:
     """Diffusivities are in m²/s, and contents in the profile's unit. A sound fit has no flag."""
 
     profile: Profile
     used: Profile
     flag: str = ""
-    apparent_diffusivity: Estimate = Estimate()
-    surface: Estimate = Estimate()
-    background: Estimate = Estimate()
+    apparent_diffusivity: FittedValue = FittedValue()
+    surface: FittedValue = FittedValue()
+    background: FittedValue = FittedValue()
     r2: float = math.nan
-    diffusivity: Estimate | None = None  # the paper's θl·D, from a fit with the model
+    diffusivity: FittedValue | None = None  # the paper's θl·D, from a fit with the model
     curve: Callable[[np.ndarray], np.ndarray] | None = field(default=None, repr=False)
 
 

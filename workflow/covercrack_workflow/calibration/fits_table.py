@@ -10,8 +10,8 @@ from covercrack import Case, InputError
 from covercrack.parameters import Chloride
 from covercrack.units import DAYS_PER_YEAR
 
-from covercrack_workflow.calibration.evidence import Evidence
-from covercrack_workflow.calibration.fits import Fit
+from covercrack_workflow.calibration.evidence import DiffusivityLimits
+from covercrack_workflow.calibration.fits import ProfileFit
 from covercrack_workflow.files.tables import read_table
 
 # A row maps each column's name to its text or its number. A blank number is NaN.
@@ -37,8 +37,8 @@ _TRANSPORT_KEYS = (
 
 
 def table_rows(
-    fits: Sequence[Fit],
-    evidence: Sequence[Evidence],
+    fits: Sequence[ProfileFit],
+    evidence: Sequence[DiffusivityLimits],
     convection_depth: float = 0.0,
     ageing_exponent: float | None = None,
     case: Case | None = None,
@@ -57,7 +57,7 @@ def table_rows(
     ]
 
 
-def _fitted(fit: Fit) -> Row:
+def _fitted(fit: ProfileFit) -> Row:
     profile, to_binder = fit.profile, fit.profile.to_binder or math.nan
     estimates = {
         "apparent_diffusivity": fit.apparent_diffusivity,
@@ -79,7 +79,7 @@ def _fitted(fit: Fit) -> Row:
     }
 
 
-def _pooled(fit: Fit, evidence: Evidence) -> Row:
+def _pooled(fit: ProfileFit, evidence: DiffusivityLimits) -> Row:
     to_binder = fit.profile.to_binder or math.nan
     limits = [
         v if 0 < v < math.inf else math.nan for v in (evidence.best, evidence.low, evidence.high)

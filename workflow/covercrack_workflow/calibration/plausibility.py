@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from covercrack.contents import BINDER, CONCRETE, VOLUME
 
-from covercrack_workflow.calibration.fits import Fit
+from covercrack_workflow.calibration.fits import ProfileFit
 
 DIFFUSIVITY_RANGE = (1e-14, 1e-9)  # m²/s
 # Sea water and de-icing salt seldom give half of these.
@@ -20,13 +20,13 @@ _MISTAKES = (
 )
 
 
-def odd_diffusivities(fits: Sequence[Fit]) -> list[Fit]:
+def odd_diffusivities(fits: Sequence[ProfileFit]) -> list[ProfileFit]:
     """Return the fits whose diffusivity lies outside the range of real concretes."""
     low, high = DIFFUSIVITY_RANGE
     return [f for f in fits if f.curve and not low <= f.apparent_diffusivity.value <= high]
 
 
-def likely_units(fits: Sequence[Fit], read_in: dict[str, str]) -> list[tuple[str, str]]:
+def likely_units(fits: Sequence[ProfileFit], read_in: dict[str, str]) -> list[tuple[str, str]]:
     """Return the roles and their units that would make these fits usual, the likeliest first."""
     median = np.median([fit.apparent_diffusivity.value for fit in fits])
     ranked = sorted(
@@ -37,7 +37,7 @@ def likely_units(fits: Sequence[Fit], read_in: dict[str, str]) -> list[tuple[str
     return [(role, unit) for decades, role, unit in ranked if decades < 1.7]
 
 
-def odd_surfaces(fits: Sequence[Fit]) -> dict[str, float]:
+def odd_surfaces(fits: Sequence[ProfileFit]) -> dict[str, float]:
     """Return the cores whose surface content is far over what salt water gives, with its value."""
     odd = {}
     for fit in fits:

@@ -13,9 +13,9 @@ from covercrack import InputError
 from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.calibration.evidence import limits_of
-from covercrack_workflow.calibration.fits import Estimate
+from covercrack_workflow.calibration.fits import FittedValue
 from covercrack_workflow.calibration.fits_table import Row, read_rows
-from covercrack_workflow.calibration.population import Population, fit_population
+from covercrack_workflow.calibration.population import LognormalPopulation, fit_population
 
 FEWEST_CORES = 3
 
@@ -28,7 +28,7 @@ class Core:
     years: float
     flag: str
     limits: tuple[float, float, float]  # the best diffusivity, its low and its high, in m²/s
-    surface: Estimate  # % of binder
+    surface: FittedValue  # % of binder
     background: float  # % of binder
 
     @property
@@ -37,12 +37,12 @@ class Core:
 
 
 @dataclass
-class Pool:
+class PooledCores:
     """`case` and `uncertain` go into a study as they are. The rest says where they come from."""
 
     cores: list[Core]
     left_out: list[Core]
-    populations: dict[str, Population]
+    populations: dict[str, LognormalPopulation]
     case: dict[str, Any] = field(default_factory=dict)
     uncertain: list[dict[str, Any]] = field(default_factory=list)
     # The mean diffusivity without the flagged cores, and with the missing ones set to the worst.
@@ -56,7 +56,7 @@ class Pool:
 
 def pool_saved_fits(
     path: str | Path, *, ageing_exponent: float | None = None, convection_depth: float | None = None
-) -> Pool:
+) -> PooledCores:
     """Pool a table that `covercrack fit` saved, exactly as that command pools it.
 
     The two options replace what the table records. The tables of the first release record neither.
@@ -72,7 +72,7 @@ def pool_saved_fits(
     return pool
 
 
-def pool_rows(rows: Sequence[Row]) -> Pool | None:
+def pool_rows(rows: Sequence[Row]) -> PooledCores | None:
     """Pool every core that carries information. Return None if too few determine a diffusivity."""
     every = sorted(map(_core, rows), key=lambda core: core.years)
     # Each core counts once, at the greatest age at which it says anything.
@@ -97,7 +97,7 @@ def pool_rows(rows: Sequence[Row]) -> Pool | None:
     limits = np.array(
         [np.multiply(c.limits, (c.years / reference) ** (exponent or 0)) for c in cores]
     )
-    pool = Pool(cores, left_out, {"apparent_diffusivity": fit_population(*limits.T)}, case)
+    pool = PooledCores(cores, left_out, {"apparent_diffusivity": fit_population(*limits.T)}, case)
     pool.is_of_model, pool.lacks_settings = is_of_model, "convection_depth" not in rows[0]
     _compare_means(pool, limits)
     _pool_contents(pool, limits[:, 0])
@@ -112,7 +112,7 @@ def pool_rows(rows: Sequence[Row]) -> Pool | None:
     return pool
 
 
-def ageing_exponent(rows: Sequence[Row]) -> Estimate | None:
+def ageing_exponent(rows: Sequence[Row]) -> FittedValue | None:
     """Regress -ln D on ln age, within the cores that were measured at several ages."""
     by_core: dict[str, dict[float, float]] = defaultdict(dict)
     for row in rows:
@@ -125,7 +125,7 @@ def ageing_exponent(rows: Sequence[Row]) -> Estimate | None:
     slope = age @ diffusivity / (age @ age)
     freedom = len(age) - len(repeated) - 1
     misfit = np.sum((diffusivity - slope * age) ** 2)
-    return Estimate(-slope, np.sqrt(misfit / freedom / (age @ age)) if freedom else np.nan)
+    return FittedValue(-slope, np.sqrt(misfit / freedom / (age @ age)) if freedom else np.nan)
 
 
 def _exponent(rows: Sequence[Row]) -> float | None:
@@ -141,13 +141,13 @@ def _core(row: Row) -> Core:
         best, low, high = np.where(
             np.isnan([best, low, high]), [np.inf, 0, np.inf], [best, low, high]
         ).tolist()
-        surface = Estimate(row["pooled_surface_chloride"], row["pooled_surface_chloride_se"])
+        surface = FittedValue(row["pooled_surface_chloride"], row["pooled_surface_chloride_se"])
         background = row["pooled_initial_chloride"]
     else:
         best = row["apparent_diffusivity"]
-        low, high = limits_of(Estimate(best, row["apparent_diffusivity_se"]))
+        low, high = limits_of(FittedValue(best, row["apparent_diffusivity_se"]))
         relative = row["surface_content_se"] / (row["surface_content"] or math.nan)
-        surface = Estimate(row["surface_chloride"], row["surface_chloride"] * relative)
+        surface = FittedValue(row["surface_chloride"], row["surface_chloride"] * relative)
         background = math.nan if row["flag"] else row["initial_chloride"]
     if not low <= best <= high and not math.isnan(best):
         raise InputError(f"core {row['core']}: pooled_diffusivity lies outside its own limits.")
@@ -158,7 +158,7 @@ def _are_enough(cores: Sequence[Core]) -> bool:
     return sum(core.count_of_limits == 2 for core in cores) >= FEWEST_CORES
 
 
-def _compare_means(pool: Pool, limits: np.ndarray) -> None:
+def _compare_means(pool: PooledCores, limits: np.ndarray) -> None:
     sound = [index for index, core in enumerate(pool.cores) if not core.flag]
     if len(sound) < len(pool.cores) and _are_enough([pool.cores[index] for index in sound]):
         pool.mean_without_flagged = fit_population(*limits[sound].T).mean
@@ -167,7 +167,7 @@ def _compare_means(pool: Pool, limits: np.ndarray) -> None:
         pool.mean_with_left_out = fit_population(*np.vstack([limits, worst]).T).mean
 
 
-def _pool_contents(pool: Pool, diffusivities: np.ndarray) -> None:
+def _pool_contents(pool: PooledCores, diffusivities: np.ndarray) -> None:
     known = [index for index, core in enumerate(pool.cores) if core.surface.value > 0]
     surfaces = [pool.cores[index].surface for index in known]
     # A surface content that the case fixed has no error.

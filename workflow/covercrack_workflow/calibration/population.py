@@ -16,7 +16,7 @@ _CELLS = 800
 
 
 @dataclass(frozen=True)
-class Population:
+class LognormalPopulation:
     """The mean and the sd of the natural logarithm, each with its 95 % interval."""
 
     log_mean: float
@@ -33,12 +33,12 @@ class Population:
         return float(self.mean * np.sqrt(np.expm1(self.log_sd**2)))
 
 
-def fit_population(best: np.ndarray, low: np.ndarray, high: np.ndarray) -> Population:
+def fit_population(best: np.ndarray, low: np.ndarray, high: np.ndarray) -> LognormalPopulation:
     """Fit values whose limits lie two standard errors away. A limit may be 0 or infinite."""
     closed = (low > 0) & np.isfinite(high)
     logs = np.log(best[closed])
     if closed.all() and np.ptp(logs) < 1e-4:
-        return Population(logs.mean(), 0.0, (logs.min(), logs.max()), (0.0, 0.0))
+        return LognormalPopulation(logs.mean(), 0.0, (logs.min(), logs.max()), (0.0, 0.0))
     error = float(np.median(np.log(high[closed] / low[closed]))) / 4
     known = np.log(np.where(closed, best, np.where(low > 0, low, high)))
     margin = max(np.ptp(known), 6 * error)
@@ -70,7 +70,7 @@ def fit_population(best: np.ndarray, low: np.ndarray, high: np.ndarray) -> Popul
     mass = np.exp(logs - logs.max()) * np.outer(
         np.gradient(sds) / np.hypot(sds, error), np.gradient(means)
     )
-    return Population(
+    return LognormalPopulation(
         mean, sd, _interval(means, mass.sum(axis=0)), _interval(sds, mass.sum(axis=1))
     )
 

@@ -9,8 +9,8 @@ from covercrack.api import chloride_profiles
 from scipy.optimize import least_squares, minimize_scalar
 
 from covercrack_workflow.calibration.fits import (
-    Estimate,
-    Fit,
+    FittedValue,
+    ProfileFit,
     depths_reached,
     flag_after_fit,
     flag_before_fit,
@@ -86,7 +86,7 @@ def scan_diffusivity(
 
 def fit_transport(
     case: Case, profiles: Sequence[Profile], *, min_depth: float = 0.0, fit_surface: bool = True
-) -> tuple[list[Fit], Scan | None]:
+) -> tuple[list[ProfileFit], Scan | None]:
     """Scan all profiles at once, then refine each from its own peak."""
     used = [profile.below(max(min_depth, case.exposure_depth)) for profile in profiles]
     flags = [flag_before_fit(profile, unknowns=1 + fit_surface) for profile in used]
@@ -94,7 +94,7 @@ def fit_transport(
     scan = scan_diffusivity(case, sound, WHOLE_RANGE, fit_surface=fit_surface) if sound else None
     peaks = iter(scan.r2.argmax(axis=1) if scan else ())
     fits = [
-        Fit(whole, part, flag, diffusivity=Estimate())
+        ProfileFit(whole, part, flag, diffusivity=FittedValue())
         if flag
         else _refine(case, whole, part, next(peaks), fit_surface)
         for whole, part, flag in zip(profiles, used, flags, strict=True)
@@ -102,10 +102,12 @@ def fit_transport(
     return fits, scan
 
 
-def _refine(case: Case, profile: Profile, used: Profile, peak: int, fit_surface: bool) -> Fit:
+def _refine(
+    case: Case, profile: Profile, used: Profile, peak: int, fit_surface: bool
+) -> ProfileFit:
     if not 0 < peak < len(WHOLE_RANGE) - 1:
-        return Fit(
-            profile, used, "R2 has no peak between 1e-16 and 1e-9 m2/s", diffusivity=Estimate()
+        return ProfileFit(
+            profile, used, "R2 has no peak between 1e-16 and 1e-9 m2/s", diffusivity=FittedValue()
         )
     measured, base = used.in_binder(), case.initial_chloride
     from_binder = 1 / (used.to_binder or 1.0)
@@ -127,16 +129,16 @@ def _refine(case: Case, profile: Profile, used: Profile, peak: int, fit_surface:
     )
     logs = start + result.x - 1
     values, errors = np.exp(logs), standard_errors(result.jac, result.fun)
-    estimates = [Estimate(v, v * e) for v, e in zip(values, errors, strict=True)]
+    estimates = [FittedValue(v, v * e) for v, e in zip(values, errors, strict=True)]
     r2 = r_squared(measured, measured + result.fun)
     capacity = case.porosity * (1 + materials.equilibrium_binding(case))
-    return Fit(
+    return ProfileFit(
         profile,
         used,
         flag_after_fit(errors[0], r2, depths_reached(used.depth, measured + result.fun - base)),
         estimates[0].scaled(1 / capacity),
-        (estimates[1] if fit_surface else Estimate(surface)).scaled(from_binder),
-        Estimate(base * from_binder),
+        (estimates[1] if fit_surface else FittedValue(surface)).scaled(from_binder),
+        FittedValue(base * from_binder),
         r2,
         diffusivity=estimates[0],
         curve=lambda depth: from_binder * model(logs, depth),

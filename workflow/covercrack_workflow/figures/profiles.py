@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from covercrack_workflow.calibration.fits import Fit
+from covercrack_workflow.calibration.fits import ProfileFit
 from covercrack_workflow.calibration.transport import Scan
 from covercrack_workflow.figures import style
 
@@ -19,7 +19,7 @@ PANELS_PER_PAGE = 20
 MAX_PANELS = 200
 
 
-def plot_fits(fits: Sequence[Fit], title: str, stem: Path) -> list[Path]:
+def plot_fits(fits: Sequence[ProfileFit], title: str, stem: Path) -> list[Path]:
     """Write every page to `stem.pdf`, and the first to `stem.png`."""
     shown = fits[:MAX_PANELS]
     pdf = stem.with_name(f"{stem.name}.pdf")
@@ -36,7 +36,7 @@ def plot_fits(fits: Sequence[Fit], title: str, stem: Path) -> list[Path]:
     return [pdf, *png]
 
 
-def _page(fits: Sequence[Fit], title: str) -> Figure:
+def _page(fits: Sequence[ProfileFit], title: str) -> Figure:
     columns = min(len(fits), 4)
     rows = ceil(len(fits) / columns)
     figure, axes = style.subplots(rows, columns, row_height=1.7 if rows > 1 else 2.6)
@@ -50,7 +50,7 @@ def _page(fits: Sequence[Fit], title: str) -> Figure:
     return figure
 
 
-def _panel(fit: Fit, panel: Axes) -> None:
+def _panel(fit: ProfileFit, panel: Axes) -> None:
     profile = fit.profile
     colour = style.VERMILION if fit.flag else style.BLUE
     panel.plot(profile.depth, profile.chloride, "o", color=style.BLACK, fillstyle="none")

@@ -13,7 +13,7 @@ from covercrack_workflow.figures.palette import STEEL
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, new_plot
 from covercrack_workflow.paper.runs import Runs
-from covercrack_workflow.paper.sections import Section
+from covercrack_workflow.paper.sections import CrossSection
 
 _CONCRETE = "#F4F1EA"
 _BOUNDARIES = {
@@ -26,7 +26,7 @@ _BOUNDARIES = {
 
 def draw(runs: Runs, measured: Measurements) -> Plot:
     run = runs.find()
-    section, case = Section(run), run.case
+    section, case = CrossSection(run), run.case
     plot = new_plot(1, 1, width=5.5, row_height=3.7)
     panel = plot.panels[0]
     section.frame(panel)
@@ -66,7 +66,7 @@ def draw(runs: Runs, measured: Measurements) -> Plot:
     return plot
 
 
-def _boundaries(section: Section) -> dict[str, np.ndarray]:
+def _boundaries(section: CrossSection) -> dict[str, np.ndarray]:
     """The outer edges of the concrete for each kind of boundary, with shape (edge, end, axis)."""
     case, mesh, points = section.case, section.concrete, section.run["points"]
     cell, side = np.nonzero(mesh.neighbors < 0)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from covercrack_workflow.paper.claims import Claim, compare, joined
 from covercrack_workflow.paper.measurements import Points
-from covercrack_workflow.paper.runs import Run, Runs
+from covercrack_workflow.paper.runs import Runs, SolvedRun
 from covercrack_workflow.study.correlations import correlated
 from covercrack_workflow.study.model import Study
 
@@ -30,7 +30,7 @@ _DRAWN, _NEAREST = 400_000, 2_000
 
 
 @dataclass(frozen=True)
-class Band:
+class DepthBand:
     """Prisms drawn from the uncertain inputs, with their cover/diameter and their depth in µm.
 
     `error` is the relative error of the regression that gave the depths, on runs left out of it.
@@ -58,20 +58,20 @@ def claims(studies: Mapping[str, Runs], tests: Points | None) -> Iterator[Claim]
         yield _mortar(run, tests)
 
 
-def cracking_depth(run: Run) -> float:
+def cracking_depth(run: SolvedRun) -> float:
     """The depth of uniform corrosion at cracking, in µm. It is NaN if the run never cracks."""
     return float(np.interp(run["cracking_time"], run["time"], run["corrosion_depth"]))
 
 
-def depth_curve(runs: Sequence[Run]) -> Points:
+def depth_curve(runs: Sequence[SolvedRun]) -> Points:
     """The depth at cracking against cover over diameter."""
     ratios = [run.case.cover / run.case.bar_diameter for run in runs]
     return Points(np.array(ratios), np.array([cracking_depth(run) for run in runs]))
 
 
-def prism_families(runs: Runs) -> dict[tuple[str, float], list[Run]]:
+def prism_families(runs: Runs) -> dict[tuple[str, float], list[SolvedRun]]:
     """The runs for each rust and width of prism, in rising order of cover."""
-    families: dict[tuple[str, float], list[Run]] = {}
+    families: dict[tuple[str, float], list[SolvedRun]] = {}
     for run in sorted(runs.all, key=lambda run: run.case.cover):
         rust = PAPERS_RUST if run.case.rust_volume_ratio is None else DENSE_RUST
         families.setdefault((rust, run.case.width), []).append(run)
@@ -83,7 +83,7 @@ def line_through(tests: Points, ratios: ArrayLike) -> np.ndarray:
     return np.polyval(np.polyfit(tests.x, tests.y, 1), np.asarray(ratios))
 
 
-def band_of(runs: Runs) -> Band:
+def band_of(runs: Runs) -> DepthBand:
     names = [entry.name for entry in runs.study.uncertain]
     inputs = {name: [getattr(run.case, name) for run in runs.all] for name in names}
     depths = np.array([cracking_depth(run) for run in runs.all])
@@ -92,7 +92,7 @@ def band_of(runs: Runs) -> Band:
     return regressed_band(runs.study, pd.DataFrame(inputs), depths)
 
 
-def regressed_band(study: Study, inputs: pd.DataFrame, depths: np.ndarray) -> Band:
+def regressed_band(study: Study, inputs: pd.DataFrame, depths: np.ndarray) -> DepthBand:
     """Regress the runs' depths on their inputs, in logarithms, and draw many prisms from that."""
     if not set(_SIZES) <= set(inputs):
         raise InputError("first_crack_band.yaml: uncertain: add both cover and bar_diameter")
@@ -106,7 +106,9 @@ def regressed_band(study: Study, inputs: pd.DataFrame, depths: np.ndarray) -> Ba
     ranks = correlated(points, list(inputs), study.correlations)
     drawn = pd.DataFrame({u.name: u.quantile(ranks[:, i]) for i, u in enumerate(study.uncertain)})
     ratios = (drawn["cover"] / drawn["bar_diameter"]).to_numpy()
-    return Band(ratios, np.exp(_terms(drawn) @ coefficients), float(np.sqrt(np.mean(left_out**2))))
+    return DepthBand(
+        ratios, np.exp(_terms(drawn) @ coefficients), float(np.sqrt(np.mean(left_out**2)))
+    )
 
 
 def within_factor(rust: str, width: float, ours: Points, tests: Points | None) -> Claim:
@@ -124,7 +126,7 @@ def within_factor(rust: str, width: float, ours: Points, tests: Points | None) -
     return Claim(key, claim, _SOURCE, found, worst <= FACTOR and shares.min() > 0, worst)
 
 
-def share_in_band(band: Band, tests: Points | None) -> Claim:
+def share_in_band(band: DepthBand, tests: Points | None) -> Claim:
     claim = (
         f"The 5 to 95 % band of the uncertain inputs holds {100 * SHARE_IN_BAND:g} % of the tests"
     )
@@ -151,7 +153,7 @@ def _terms(inputs: pd.DataFrame) -> np.ndarray:
     return np.column_stack([np.ones(len(inputs)), *logs.values(), *(a * b for a, b in pairs)])
 
 
-def _mortar(run: Run, tests: Points | None) -> Claim:
+def _mortar(run: SolvedRun, tests: Points | None) -> Claim:
     key, ours = f"first_crack_{run.case.cover:g}", cracking_depth(run)
     under = f"under {run.case.cover:g} mm of cover"
     if tests is None:

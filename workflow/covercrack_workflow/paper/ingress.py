@@ -11,7 +11,7 @@ from covercrack_workflow.paper.labels import format_number
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, line_style, new_plot
 from covercrack_workflow.paper.runs import MONTH, Runs
-from covercrack_workflow.paper.sections import Section
+from covercrack_workflow.paper.sections import CrossSection
 
 EXPOSURES = {"chen_one_face": ["top"], "chen_three_faces": ["top", "left", "right"]}
 AGES = (2 * MONTH, 4 * MONTH, 6 * MONTH)
@@ -21,7 +21,7 @@ _SYNTHETIC_SCATTER = 0.05
 _LOWEST_R2 = -0.2
 
 
-def profile_at(section: Section, days: float, depths: np.ndarray) -> np.ndarray:
+def profile_at(section: CrossSection, days: float, depths: np.ndarray) -> np.ndarray:
     """The total chloride on a vertical line midway between the bar's axis and a side face."""
     return section.below_top("total_chloride", days, section.case.width / 4, depths)
 
@@ -39,7 +39,9 @@ def chen_assumptions(case: Case) -> str:
 
 def draw(runs: Runs, measured: Measurements) -> Plot:
     plot = new_plot(1, 3, row_height=2.9)
-    sections = {name: Section(runs.find(exposed_faces=faces)) for name, faces in EXPOSURES.items()}
+    sections = {
+        name: CrossSection(runs.find(exposed_faces=faces)) for name, faces in EXPOSURES.items()
+    }
     titles = ("One face exposed", "Three faces exposed")
     for panel, title, name in zip(plot.panels, titles, sections, strict=False):
         panel.set(title=title, xlabel=labels.DEPTH, ylabel=labels.CHLORIDE)
@@ -67,7 +69,7 @@ def draw(runs: Runs, measured: Measurements) -> Plot:
     return plot
 
 
-def _profiles(plot: Plot, panel: Axes, section: Section, supplied: list[Profile]) -> None:
+def _profiles(plot: Plot, panel: Axes, section: CrossSection, supplied: list[Profile]) -> None:
     start = section.case.exposure_depth
     depths = np.linspace(start, _DEEPEST, 86)
     panel.axvspan(0, start, color="#EEEEEE", linewidth=0)
@@ -108,7 +110,7 @@ def _scan(
     return scan.best
 
 
-def _synthetic(section: Section) -> list[Profile]:
+def _synthetic(section: CrossSection) -> list[Profile]:
     random = np.random.default_rng(1)
     depths = section.case.exposure_depth + _SYNTHETIC_SLICES
     scatter = 1 + _SYNTHETIC_SCATTER * random.standard_normal((len(AGES), len(depths)))

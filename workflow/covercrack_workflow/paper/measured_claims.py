@@ -11,7 +11,7 @@ from covercrack_workflow.paper.ingress import AGES, EXPOSURES, age_index, profil
 from covercrack_workflow.paper.labels import format_number
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.runs import Runs
-from covercrack_workflow.paper.sections import Section
+from covercrack_workflow.paper.sections import CrossSection
 
 Pairs = tuple[np.ndarray, np.ndarray]
 
@@ -62,7 +62,7 @@ def _series_pairs(studies: Mapping[str, Runs], measured: Measurements, table: st
 
 def _profile_pairs(studies: Mapping[str, Runs], measured: Measurements, table: str) -> Pairs:
     """The measured and the simulated contents, for the profiles at an age that was simulated."""
-    section = Section(studies["chen_ingress"].find(exposed_faces=EXPOSURES[table]))
+    section = CrossSection(studies["chen_ingress"].find(exposed_faces=EXPOSURES[table]))
     theirs, ours = [], []
     for whole in measured.profiles[table]:
         profile, index = whole.below(section.case.exposure_depth), age_index(whole.age)

@@ -9,7 +9,7 @@ from covercrack.resolution import element_size
 from scipy.special import erfcinv
 
 from covercrack_workflow.paper.claims import Claim, compare, joined, percent_change, within
-from covercrack_workflow.paper.runs import MONTH, Run, Runs
+from covercrack_workflow.paper.runs import MONTH, Runs, SolvedRun
 
 # The lowest and highest measured peak loads in kN. They come from the test data of OpenGeoSys
 # (© OpenGeoSys Community, modified BSD licence).
@@ -35,7 +35,7 @@ def claims(studies: Mapping[str, Runs], beam: xr.Dataset) -> Iterator[Claim]:
     yield _convergence(studies["prism"], studies["prism_checks"])
 
 
-def refinements(prisms: Runs, checks: Runs) -> list[Run]:
+def refinements(prisms: Runs, checks: Runs) -> list[SolvedRun]:
     """The runs of one prism of figure 9 on several meshes, from coarse to fine."""
     others = [run for run in checks.all if run.case.dimension == 3]
     if not others:
@@ -65,7 +65,7 @@ def _obstruction(runs: Runs) -> Iterator[Claim]:
         )
 
 
-def _boundary_scale(runs: list[Run]) -> Claim:
+def _boundary_scale(runs: list[SolvedRun]) -> Claim:
     widths = [run.final() for run in runs]
     months = joined(((run.case.surface_growth_time or 0.0) / MONTH for run in runs), "g")
     days = joined((float(run["cracking_time"]) for run in runs), ".0f")
@@ -107,7 +107,7 @@ def _section(prisms: Runs, checks: Runs) -> Iterator[Claim]:
         )
 
 
-def _top_spread(run: Run) -> tuple[np.ndarray, np.ndarray]:
+def _top_spread(run: SolvedRun) -> tuple[np.ndarray, np.ndarray]:
     """Distances from mid-length, and how far the top right edge has moved sideways at each."""
     points = run["points"]
     edge = np.isclose(points[:, :2], [run.case.width / 2, run.case.height]).all(axis=1)

@@ -7,7 +7,7 @@ from covercrack_workflow.paper import labels
 from covercrack_workflow.paper.labels import format_number
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, line_style, new_plot
-from covercrack_workflow.paper.runs import MODELS, YEAR, Run, Runs
+from covercrack_workflow.paper.runs import MODELS, YEAR, Runs, SolvedRun
 
 CHLORIDE_PARAMETERS = ("diffusivity", "threshold", "salinity")
 _LABELS = {
@@ -77,9 +77,9 @@ def _two_panels(plot: Plot, by_year: Axes, over_time: Axes, runs: Runs, paramete
     over_time.legend(title=_LABELS[parameter], alignment="left", loc="upper left")
 
 
-def _relative_to(base: Run) -> str:
+def _relative_to(base: SolvedRun) -> str:
     return f"100 % is {base.at(3 * YEAR):.3f} mm, the base case's width after 3 years."
 
 
-def _assumed(base: Run, swept: str) -> str:
+def _assumed(base: SolvedRun, swept: str) -> str:
     return f"Assumed: one centred bar of {base.case.bar_diameter:g} mm, and the {swept} shown."

@@ -12,7 +12,7 @@ from covercrack_workflow.figures.palette import STEEL
 from covercrack_workflow.paper import labels, rendering
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, line_style
-from covercrack_workflow.paper.runs import Run, Runs
+from covercrack_workflow.paper.runs import Runs, SolvedRun
 
 CRACKED, RUSTY = 0.5, 0.05
 _RED, _BLUE = "#F0502A", "#1F8FE0"
@@ -59,9 +59,9 @@ def draw(runs: Runs, measured: Measurements) -> Plot:
     return plot
 
 
-def _view(plot: Plot, panel: Axes, run: Run) -> None:
+def _view(plot: Plot, panel: Axes, run: SolvedRun) -> None:
     """Draw half of the concrete with the whole bar and its rust, from the solved quarter."""
-    case, half = run.case, Run(reflected(run.data, axis=2))
+    case, half = run.case, SolvedRun(reflected(run.data, axis=2))
     points, cells, steel = half["points"], half["cells"], half["steel"].astype(bool)
     damage, saturation = (half.field(name, case.duration) for name in ("phase_field", "saturation"))
     cracks = rendering.region_surface(points, cells[~steel], damage, CRACKED)

@@ -25,7 +25,7 @@ MODELS: dict[str, dict[str, Any]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class SolvedRun:
     data: xr.Dataset
 
     @cached_property
@@ -59,16 +59,16 @@ class Runs:
 
     name: str
     study: Study
-    all: list[Run]
+    all: list[SolvedRun]
 
-    def find(self, **changes: Any) -> Run:
+    def find(self, **changes: Any) -> SolvedRun:
         wanted = self.study.make_case(changes).resolved()
         for run in self.all:
             if run.case.resolved() == wanted:
                 return run
         raise self._lacks(f"its case with {changes}" if changes else "its unchanged case")
 
-    def sweep(self, parameter: str, **changes: Any) -> list[Run]:
+    def sweep(self, parameter: str, **changes: Any) -> list[SolvedRun]:
         """The runs that differ in this parameter alone, in rising order of it."""
         wanted = self.study.make_case(changes).resolved() | {parameter: None}
         found = [run for run in self.all if run.case.resolved() | {parameter: None} == wanted]
@@ -92,5 +92,5 @@ def load(path: Path) -> Runs:
                 f"{path}: run {row} ended as {status} ({store['status_detail'].values[row]}); "
                 f"change its case in {name}.yaml"
             )
-    runs = [Run(open_run(run)) for run in dict.fromkeys(store["run_id"].values)]
+    runs = [SolvedRun(open_run(run)) for run in dict.fromkeys(store["run_id"].values)]
     return Runs(name, study_of(store), runs)

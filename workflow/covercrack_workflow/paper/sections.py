@@ -13,17 +13,17 @@ from numpy.typing import ArrayLike
 
 from covercrack_workflow.figures.fields import fill
 from covercrack_workflow.figures.member import draw_bar
-from covercrack_workflow.paper.runs import Run
+from covercrack_workflow.paper.runs import SolvedRun
 
 # A sample point stays this many mm inside the edge of the mesh.
 _INSIDE = 1e-4
 
 
-class Section:
+class CrossSection:
     """The whole section of a run. Angles are in degrees from straight up."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = Run(unfolded(run.data))
+    def __init__(self, run: SolvedRun) -> None:
+        self.run = SolvedRun(unfolded(run.data))
         self.case = run.case
         self.centre = np.array(bar_centres(run.case)[0])
         self.radius = run.case.bar_diameter / 2

@@ -11,8 +11,8 @@ from covercrack_workflow.paper import labels
 from covercrack_workflow.paper.ingress import chen_assumptions
 from covercrack_workflow.paper.measurements import Measurements, Points
 from covercrack_workflow.paper.plot import Plot, line_style, new_plot
-from covercrack_workflow.paper.runs import MODELS, MONTH, YEAR, Run, Runs
-from covercrack_workflow.paper.sections import Section
+from covercrack_workflow.paper.runs import MODELS, MONTH, YEAR, Runs, SolvedRun
+from covercrack_workflow.paper.sections import CrossSection
 
 YE_EXPOSURE_DAYS = 32.0
 ANGLES = np.linspace(0, 180, 181)
@@ -57,7 +57,7 @@ def draw_ye(runs: Runs, measured: Measurements) -> Plot:
 
 
 def draw_cracks(runs: Runs, measured: Measurements) -> Plot:
-    section = Section(runs.find())
+    section = CrossSection(runs.find())
     plot = new_plot(1, 3, row_height=3.1, width_ratios=(1, 1, 1.2))
     *maps, curves = plot.panels
     gap = section.case.cover / 2
@@ -86,7 +86,7 @@ def draw_cracks(runs: Runs, measured: Measurements) -> Plot:
 
 
 def draw_chloride(runs: Runs, measured: Measurements) -> Plot:
-    section = Section(runs.find())
+    section = CrossSection(runs.find())
     case = section.case
     plot = new_plot(1, 2, row_height=4.0)
     times = {"8 months": 8 * MONTH, "18 months": 18 * MONTH}
@@ -124,7 +124,7 @@ def draw_chloride(runs: Runs, measured: Measurements) -> Plot:
 
 
 def draw_rust(runs: Runs, measured: Measurements) -> Plot:
-    section = Section(runs.find())
+    section = CrossSection(runs.find())
     plot = new_plot(1, 3, row_height=3.1, width_ratios=(1, 1, 1.2))
     *maps, curves = plot.panels
     levels = _levels(section.run, "saturation", 3 * YEAR, bands=18)[1:]
@@ -142,7 +142,7 @@ def draw_rust(runs: Runs, measured: Measurements) -> Plot:
         title="Above the bar, 3 years", xlabel="Distance from the bar (mm)", ylabel=_SATURATION
     )
     for index, run in enumerate(runs.sweep("current_density")):
-        profile = Section(run).near_bar("saturation", 3 * YEAR, RADIAL_GAPS, 0)
+        profile = CrossSection(run).near_bar("saturation", 3 * YEAR, RADIAL_GAPS, 0)
         name = f"{run.case.current_density:g} µA/cm²"
         plot.curve(curves, name, RADIAL_GAPS, profile, **line_style(index))
     curves.set(xlim=(0, RADIAL_GAPS[-1]), ylim=(0, None))
@@ -162,7 +162,7 @@ def _overlay(plot: Plot, panel: Axes, points: Points | None, days_per_unit: floa
         plot.curve(panel, "Measured", times, points.y, "measured", color=style.BLACK)
 
 
-def _levels(run: Run, name: str, days: float, bands: int) -> np.ndarray:
+def _levels(run: SolvedRun, name: str, days: float, bands: int) -> np.ndarray:
     locator = MaxNLocator(bands, steps=[1, 2, 5, 10])
     return np.asarray(locator.tick_values(0, run.field(name, days).max()))
 

@@ -15,8 +15,8 @@ from covercrack_workflow.paper.claims import (
 )
 from covercrack_workflow.paper.labels import format_number
 from covercrack_workflow.paper.parametric import CHLORIDE_PARAMETERS
-from covercrack_workflow.paper.runs import MODELS, MONTH, YEAR, Run, Runs
-from covercrack_workflow.paper.sections import Section
+from covercrack_workflow.paper.runs import MODELS, MONTH, YEAR, Runs, SolvedRun
+from covercrack_workflow.paper.sections import CrossSection
 from covercrack_workflow.paper.specimens import ANGLES, RADIAL_GAPS, YE_EXPOSURE_DAYS
 
 # Rates are compared between the same two widths, past the jump with which a crack opens.
@@ -31,21 +31,21 @@ def claims(studies: Mapping[str, Runs]) -> Iterator[Claim]:
     yield from _base(studies["cover"].find())
     yield ye_cracks_in_time(studies["ye"].find())
     yield from _models(studies["chen"])
-    yield from _pattern(Section(studies["chen"].find()))
+    yield from _pattern(CrossSection(studies["chen"].find()))
     yield from _rust(studies["chen"])
     yield from _cover(studies["cover"])
     yield from _chloride(studies["chloride"])
     yield from _anode(studies["prism"])
 
 
-def opening_rate(run: Run) -> float:
+def opening_rate(run: SolvedRun) -> float:
     """The growth of the width in mm a year. It is NaN if the crack never gets wide enough."""
     widths = np.maximum.accumulate(run["crack_width"])
     start, end = np.interp(RATE_WIDTHS, widths, run["time"], right=np.nan)
     return float((RATE_WIDTHS[1] - RATE_WIDTHS[0]) / (end - start) * YEAR)
 
 
-def _base(run: Run) -> Iterator[Claim]:
+def _base(run: SolvedRun) -> Iterator[Claim]:
     claim = "The base case's crack is 0.31 mm wide after 3 years"
     yield compare("base_width", claim, "section 3.4", run.at(_END), 0.31, "mm")
     ratio = 1 + materials.rust_expansion(run.case)
@@ -53,7 +53,7 @@ def _base(run: Run) -> Iterator[Claim]:
     yield Claim("rust_volume", claim, "section 2.2", f"{ratio:.2f}", 3 <= ratio <= 6, ratio)
 
 
-def ye_cracks_in_time(run: Run) -> Claim:
+def ye_cracks_in_time(run: SolvedRun) -> Claim:
     times = [float(run["initiation_time"]), float(run["cracking_time"])]
     return Claim(
         "ye_cracks_in_time",
@@ -64,7 +64,7 @@ def ye_cracks_in_time(run: Run) -> Claim:
     )
 
 
-def _in_order(runs: Runs, **changes: float) -> list[Run]:
+def _in_order(runs: Runs, **changes: float) -> list[SolvedRun]:
     """The runs of the three models, from the narrowest crack in the paper to the widest."""
     nonuniform, uniform, no_transport = (runs.find(**model, **changes) for model in MODELS.values())
     return [no_transport, nonuniform, uniform]
@@ -88,7 +88,7 @@ def _models(chen: Runs) -> Iterator[Claim]:
         f"in the same order, day {joined(times, '.0f')}",
         is_increasing(reversed(times)),
     )
-    sections = [Section(run) for run in runs[:2]]
+    sections = [CrossSection(run) for run in runs[:2]]
     for months in (8, 18):
         # Compare all round the bar: cracks bring chloride, but also carry it away from the top.
         without, with_cracks = (
@@ -107,7 +107,7 @@ def _models(chen: Runs) -> Iterator[Claim]:
         )
 
 
-def _pattern(section: Section) -> Iterator[Claim]:
+def _pattern(section: CrossSection) -> Iterator[Claim]:
     gap, sideways = section.case.cover / 4, ANGLES > _UPWARD
     times = section.run["field_time"]
     rings = np.array([section.near_bar("phase_field", days, gap, ANGLES) for days in times])
@@ -140,7 +140,7 @@ def _rust(chen: Runs) -> Iterator[Claim]:
     most = run.at(_END, "max_saturation")
     claim = "Chen: rust fills at most 0.30 of the pores after 3 years"
     yield compare("chen_saturation", claim, "figure 6b", most, 0.30)
-    section = Section(run)
+    section = CrossSection(run)
     peaks = (
         ("early", _END / 2, "after 1.5 years rust is densest at the top of the bar", "figure 6a"),
         ("late", _END, "after 3 years it is densest on the bar's upper flank", "figure 6b"),
@@ -152,7 +152,7 @@ def _rust(chen: Runs) -> Iterator[Claim]:
         holds = angle <= _UPWARD if when == "early" else _UPWARD < angle < 90
         yield Claim(f"rust_peak_{when}", f"Chen: {claim}", source, ours, holds, angle)
     fast = chen.find(current_density=3)
-    above = float(Section(fast).near_bar("saturation", _END, RADIAL_GAPS, 0).max())
+    above = float(CrossSection(fast).near_bar("saturation", _END, RADIAL_GAPS, 0).max())
     claim = "Chen: at 3 µA/cm², rust fills under 0.5 of the pores above the bar"
     yield Claim("fast_saturation", claim, "figure 6c", f"{above:.3f}", above < 0.5, above)
     anywhere = fast.at(_END, "max_saturation")

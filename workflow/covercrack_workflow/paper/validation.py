@@ -23,7 +23,7 @@ from covercrack_workflow.paper import (
 from covercrack_workflow.paper.claims import AGREES, MISSES, UNCHECKED, Claim
 from covercrack_workflow.paper.measurements import Measurements, Points
 from covercrack_workflow.paper.plot import Plot, line_style, new_plot
-from covercrack_workflow.paper.runs import Run, Runs
+from covercrack_workflow.paper.runs import Runs, SolvedRun
 
 _COLUMNS = ("key", "claim", "source", "ours", "value", "verdict")
 
@@ -121,7 +121,7 @@ def _draw(studies: Mapping[str, Runs], beam: xr.Dataset, first_cracks: Points | 
 
 
 def _draw_depths(
-    plot: Plot, panel: Axes, families: Mapping[str, list[Run]], tests: Points | None
+    plot: Plot, panel: Axes, families: Mapping[str, list[SolvedRun]], tests: Points | None
 ) -> None:
     panel.set(xlabel="Cover / diameter", ylabel="Corrosion depth (µm)")
     for index, (name, runs) in enumerate(families.items()):
@@ -134,7 +134,7 @@ def _draw_depths(
         plot.curve(panel, name, ends, first_crack.line_through(tests, ends), "fit", **dashed)
 
 
-def _draw_band(plot: Plot, panel: Axes, band: first_crack.Band, tests: Points | None) -> None:
+def _draw_band(plot: Plot, panel: Axes, band: first_crack.DepthBand, tests: Points | None) -> None:
     panel.set_title("Concrete, uncertain inputs")
     _draw_depths(plot, panel, {}, tests)
     least, most = np.quantile(band.ratios, (0.003, 0.997))

@@ -9,8 +9,8 @@ import numpy as np
 from covercrack.contents import BINDER, CONCRETE, VOLUME
 
 from covercrack_workflow.calibration import plausibility
-from covercrack_workflow.calibration.fits import Estimate, Fit
-from covercrack_workflow.calibration.pooling import Core, Pool
+from covercrack_workflow.calibration.fits import FittedValue, ProfileFit
+from covercrack_workflow.calibration.pooling import Core, PooledCores
 
 _CORES_LISTED = 10
 _LIKELY_CONTENT_UNITS = {
@@ -20,7 +20,7 @@ _LIKELY_CONTENT_UNITS = {
 }
 
 
-def findings(fits: Sequence[Fit], method: str, ageing: Estimate | None) -> list[str]:
+def findings(fits: Sequence[ProfileFit], method: str, ageing: FittedValue | None) -> list[str]:
     """Say what the fits found, one line at a time."""
     lines = []
     used = [fit.used for fit in fits if len(fit.used.depth) > 1]
@@ -46,7 +46,7 @@ def findings(fits: Sequence[Fit], method: str, ageing: Estimate | None) -> list[
     return lines
 
 
-def warnings(fits: Sequence[Fit], units: dict[str, str]) -> list[str]:
+def warnings(fits: Sequence[ProfileFit], units: dict[str, str]) -> list[str]:
     """Name the results that no real concrete gives. `units` are those of the depths and ages."""
     lines = []
     if odd := plausibility.odd_diffusivities(fits):
@@ -73,7 +73,7 @@ def warnings(fits: Sequence[Fit], units: dict[str, str]) -> list[str]:
     return lines
 
 
-def study_entries(pool: Pool) -> str:
+def study_entries(pool: PooledCores) -> str:
     """Return YAML to paste into a study, with the notes on it as comments."""
     lines = [f"# {line}" for note in pool_notes(pool) for line in wrap(note, 96)]
     lines += ["case:"] if pool.case else []
@@ -85,7 +85,7 @@ def study_entries(pool: Pool) -> str:
     return "\n".join(lines) + "\n"
 
 
-def pool_notes(pool: Pool) -> list[str]:
+def pool_notes(pool: PooledCores) -> list[str]:
     """Say which cores the distributions come from, and how sure the distributions are."""
     found = pool.populations["apparent_diffusivity"]
     notes = [f"These entries pool {len(pool.cores)} cores, each weighted by its uncertainty."]

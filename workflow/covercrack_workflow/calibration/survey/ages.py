@@ -9,7 +9,7 @@ from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.calibration.survey.headings import TIME_UNITS, holds_numbers, label_of
 from covercrack_workflow.calibration.survey.model import (
-    Reading,
+    TableReading,
     carried_down,
     listed,
     option,
@@ -24,7 +24,11 @@ _CALENDAR_YEAR = re.compile(r"(19|20)\d\d")
 
 
 def read_ages(
-    reading: Reading, extra: list[Column], cores: list[str], given: float | None, unit: str | None
+    reading: TableReading,
+    extra: list[Column],
+    cores: list[str],
+    given: float | None,
+    unit: str | None,
 ) -> np.ndarray:
     """Return the exposure time of each row. `given` and `unit` are --age and --age-unit."""
     found = reading.found(*_ROLES, extra=extra)
@@ -49,14 +53,14 @@ def read_ages(
     return carried_down(ages, cores)
 
 
-def _given(reading: Reading, columns: list[Column], given: float) -> np.ndarray:
+def _given(reading: TableReading, columns: list[Column], given: float) -> np.ndarray:
     reading.use("age", [], f"--age, {given / DAYS_PER_YEAR:.4g} year")
     if columns:
         reading.note("age_overridden", columns=listed(columns))
     return np.full(len(reading.table), given)
 
 
-def _best(reading: Reading, found: list[Column], unit: str | None) -> Column:
+def _best(reading: TableReading, found: list[Column], unit: str | None) -> Column:
     """Diffusion starts with the exposure, so the exposure time wins over the concrete's age."""
     # A bare `Exposure` may be the number of a class, and a bare `Time` the time of day.
     found = [c for c in found if _unit(c) or label_of(c).has("age", "time")] or found
@@ -75,7 +79,7 @@ def _best(reading: Reading, found: list[Column], unit: str | None) -> Column:
     return best[0]
 
 
-def _name_other_times(reading: Reading, chosen: Column, found: list[Column]) -> None:
+def _name_other_times(reading: TableReading, chosen: Column, found: list[Column]) -> None:
     """Note any other column that might hold the time of exposure."""
     for column in reading.free_columns():
         label = label_of(column)
@@ -101,7 +105,7 @@ def _has_unit(column: Column) -> bool:
     return bool(_unit(column)) or all(match and match["unit"] for match in matches)
 
 
-def _days(reading: Reading, column: Column, given: str | None) -> np.ndarray:
+def _days(reading: TableReading, column: Column, given: str | None) -> np.ndarray:
     reading.refuse_multiplier(column)
     stated = _unit(column)
     if stated and given and stated != given:

@@ -6,7 +6,7 @@ import numpy as np
 from covercrack.contents import BINDER, CONCRETE, VOLUME
 
 from covercrack_workflow.calibration.survey.headings import Label, label_of, numbers_in
-from covercrack_workflow.calibration.survey.model import Reading, listed
+from covercrack_workflow.calibration.survey.model import TableReading, listed
 from covercrack_workflow.calibration.survey.vocabulary import (
     IN_SOLUTION,
     MASS_FRACTIONS,
@@ -23,7 +23,7 @@ _NO_VALUE = re.compile(r"n_?[dnbmtv]|n_a|lo[dq]|dl|bdl|bg|ng|nwg|ld|lq|trace|los
 _UNIT_WORDS = {"chloride", "content", "binder", "cement", "total", "free", "unit"}
 
 
-def total_contents(reading: Reading, columns: list[Column]) -> list[Column]:
+def total_contents(reading: TableReading, columns: list[Column]) -> list[Column]:
     """Keep the total chloride, since the model's surface content and threshold are totals."""
     partial = [column for column in columns if label_of(column).has("free")]
     rest = [column for column in columns if not label_of(column).has("free")]
@@ -32,7 +32,7 @@ def total_contents(reading: Reading, columns: list[Column]) -> list[Column]:
     return rest or partial
 
 
-def one_unit(reading: Reading, columns: list[Column]) -> list[Column]:
+def one_unit(reading: TableReading, columns: list[Column]) -> list[Column]:
     """If the contents come in several units, prefer the most complete, and then % of binder."""
     stated = [column for column in columns if label_of(column).content_unit]
     groups: dict[tuple[str | None, str], list[Column]] = {}
@@ -62,7 +62,7 @@ def _in_proportion(first: Column, second: Column) -> bool:
 
 
 def read_contents(
-    reading: Reading, columns: list[Column], wanted: np.ndarray, given: str | None
+    reading: TableReading, columns: list[Column], wanted: np.ndarray, given: str | None
 ) -> tuple[list[np.ndarray], str]:
     """Return the wanted rows of each column, with NaN for the others, and their one unit."""
     units = [c for c in reading.free_columns() if label_of(c).role is None and _is_unit_column(c)]
@@ -108,7 +108,7 @@ def _states_only_a_unit(label: Label) -> bool:
 
 
 def _unit(
-    reading: Reading, column: Column, hints: list[Label], given: str | None
+    reading: TableReading, column: Column, hints: list[Label], given: str | None
 ) -> tuple[str, str]:
     """Return a column's unit and scale. The hints only add what its own header leaves out."""
     reading.refuse_multiplier(column)

@@ -13,7 +13,7 @@ from covercrack_workflow.calibration.survey.headings import (
     holds_numbers,
     label_of,
 )
-from covercrack_workflow.calibration.survey.model import Reading, listed, option
+from covercrack_workflow.calibration.survey.model import TableReading, listed, option
 from covercrack_workflow.files.tables import Column
 
 
@@ -25,7 +25,7 @@ class Slice:
     depth: float
 
 
-def naming_columns(reading: Reading) -> list[Column]:
+def naming_columns(reading: TableReading) -> list[Column]:
     """Return the columns whose headers say that they name the cores, the likeliest first."""
     if chosen := reading.chosen("core"):
         return chosen
@@ -33,7 +33,7 @@ def naming_columns(reading: Reading) -> list[Column]:
     return [column for _, column in sorted(ranked, key=lambda pair: pair[0]) if any(column.cells)]
 
 
-def grouping_columns(reading: Reading) -> list[Column]:
+def grouping_columns(reading: TableReading) -> list[Column]:
     """Return the naming columns of a table of slices. A number for each slice names no core."""
     is_named = "core" in reading.named
     return [c for c in naming_columns(reading) if is_named or _has_groups(c) or _rank(c) == 1]
@@ -55,7 +55,7 @@ def _rank(column: Column) -> int | None:
     return 4 if label.has("name") and label.has_only(set()) else None
 
 
-def core_columns(reading: Reading, is_row_a_core: bool) -> list[Column]:
+def core_columns(reading: TableReading, is_row_a_core: bool) -> list[Column]:
     """Return the columns that name a core together: its structures, and then its own name."""
     candidates = naming_columns(reading)
     if "core" in reading.named:
@@ -108,13 +108,13 @@ def _filled(column: Column) -> list[str]:
     return names
 
 
-def names_of(reading: Reading, columns: list[Column]) -> list[str]:
+def names_of(reading: TableReading, columns: list[Column]) -> list[str]:
     if not columns:
         return [""] * len(reading.table)
     return ["/".join(filter(None, parts)) for parts in zip(*map(_filled, columns), strict=True)]
 
 
-def selected_rows(reading: Reading, where: Mapping[str, str], names: list[str]) -> np.ndarray:
+def selected_rows(reading: TableReading, where: Mapping[str, str], names: list[str]) -> np.ndarray:
     """Return which rows have the wanted value in each of the columns of --only."""
     wanted = np.ones(len(names), dtype=bool)
     for name, value in where.items():
@@ -131,7 +131,7 @@ def selected_rows(reading: Reading, where: Mapping[str, str], names: list[str]) 
 
 
 def without_repeats(
-    reading: Reading, columns: list[Column], slices: list[Slice], series_names: list[str]
+    reading: TableReading, columns: list[Column], slices: list[Slice], series_names: list[str]
 ) -> list[Column]:
     """Add the columns that tell cores apart where one name has the same depth twice."""
 
@@ -177,7 +177,7 @@ def without_repeats(
     )
 
 
-def across_ages(reading: Reading, columns: list[Column], slices: list[Slice]) -> list[Column]:
+def across_ages(reading: TableReading, columns: list[Column], slices: list[Slice]) -> list[Column]:
     """Add the places that differ where one name has several ages. Those are not one core."""
     for column in reading.free_columns():
         names, cells = names_of(reading, columns), _filled(column)

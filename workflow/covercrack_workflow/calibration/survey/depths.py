@@ -14,7 +14,12 @@ from covercrack_workflow.calibration.survey.headings import (
     holds_numbers,
     label_of,
 )
-from covercrack_workflow.calibration.survey.model import Reading, listed, option, require_within
+from covercrack_workflow.calibration.survey.model import (
+    TableReading,
+    listed,
+    option,
+    require_within,
+)
 from covercrack_workflow.files.tables import Column
 from covercrack_workflow.files.tables.cells import conversion_factor, is_missing, usual_spelling
 
@@ -29,7 +34,7 @@ _SLASHED_RANGE = re.compile(r"([\d.,]+) ?/ ?([\d.,]+)(\D*)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d+[-. ]+(?!mm|cm|in)[^\W\d]{3}\.?|[^\W\d]{3}[-. ]\d+")
 
 
-def depth_columns(reading: Reading, found: list[Column]) -> list[Column]:
+def depth_columns(reading: TableReading, found: list[Column]) -> list[Column]:
     """Choose the column of the slices' middles, or the two columns of their ends."""
     if chosen := reading.chosen("depth"):
         if len(chosen) > 2:
@@ -81,7 +86,7 @@ def _changes(column: Column) -> bool:
     return 2 * sum(before != after for before, after in pairwise(cells)) >= len(cells) - 1 > 0
 
 
-def _follows(reading: Reading, depth: Column, other: Column) -> bool:
+def _follows(reading: TableReading, depth: Column, other: Column) -> bool:
     """Return whether a column of lengths with an unknown name could be the end of each slice."""
     try:
         tops, bottoms = rough_depths(reading, depth), rough_depths(reading, other)
@@ -90,7 +95,7 @@ def _follows(reading: Reading, depth: Column, other: Column) -> bool:
     return bool((tops < bottoms).all() and (np.diff(tops) * np.diff(bottoms) > 0).all())
 
 
-def _one(reading: Reading, columns: list[Column]) -> Column | None:
+def _one(reading: TableReading, columns: list[Column]) -> Column | None:
     """Return the one column of a kind. Several will do if they give the same depths."""
     plain = {"depth", "start", "end", "middle", "slice", "surface", "exposure", "chloride"}
     columns = [c for c in columns if label_of(c).has_only(plain)] or columns
@@ -104,7 +109,7 @@ def _one(reading: Reading, columns: list[Column]) -> Column | None:
 
 
 def _with_one_end(
-    reading: Reading, depth: Column, start: Column | None, end: Column | None
+    reading: TableReading, depth: Column, start: Column | None, end: Column | None
 ) -> list[Column]:
     """Decide whether a plain depth beside one end of the slice is its middle or its other end."""
     pair = [start or depth, end or depth]
@@ -124,24 +129,24 @@ def _with_one_end(
     )
 
 
-def _are_consecutive(reading: Reading, start: Column, end: Column) -> bool:
+def _are_consecutive(reading: TableReading, start: Column, end: Column) -> bool:
     """Return whether a good part of the slices start where the slice before them ends."""
     tops, bottoms = rough_depths(reading, start), rough_depths(reading, end)
     meet = np.isclose(tops[1:], bottoms[:-1]) | np.isclose(tops[:-1], bottoms[1:])
     return _ordered(reading, start, end) and meet.sum() >= max(len(meet) / 4, 1)
 
 
-def _ordered(reading: Reading, upper: Column, lower: Column) -> bool:
+def _ordered(reading: TableReading, upper: Column, lower: Column) -> bool:
     return not (rough_depths(reading, upper) >= rough_depths(reading, lower)).any()
 
 
-def rough_depths(reading: Reading, column: Column) -> np.ndarray:
+def rough_depths(reading: TableReading, column: Column) -> np.ndarray:
     """Return depths that can be compared with another column's before the unit is settled."""
     return _middles(column, _stated_unit(reading, column) or "mm")
 
 
 def read_depths(
-    reading: Reading, groups: list[list[Column]], given: str | None, oldest: float
+    reading: TableReading, groups: list[list[Column]], given: str | None, oldest: float
 ) -> list[np.ndarray]:
     """Return the depths for each group of one or two columns. `oldest` is an age in days."""
     columns = list({id(column): column for group in groups for column in group}.values())
@@ -179,7 +184,7 @@ def _joined(group: list[Column], values: list[np.ndarray]) -> np.ndarray:
     return (values[0] + values[1]) / 2
 
 
-def _stated_unit(reading: Reading, column: Column) -> str | None:
+def _stated_unit(reading: TableReading, column: Column) -> str | None:
     units = label_of(column).units(LENGTH_UNITS)
     if len(units) > 1:
         raise reading.refusal(f"{column.header!r} states both {units[0]} and {units[1]}. Keep one")
@@ -195,7 +200,9 @@ def _has_bare_numbers(column: Column) -> bool:
     return any(_plain(cell)[-1:].isdigit() for cell in column.cells)
 
 
-def _unit_of_bare_depths(reading: Reading, bare: list[Column], oldest: float) -> tuple[str, str]:
+def _unit_of_bare_depths(
+    reading: TableReading, bare: list[Column], oldest: float
+) -> tuple[str, str]:
     """Return the unit that the rest of the table makes plain, and how it does so."""
     others = reading.remarks() + [label_of(column) for column in reading.table.columns[:1]]
     for label in others:

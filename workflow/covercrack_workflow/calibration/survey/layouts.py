@@ -19,7 +19,7 @@ from covercrack_workflow.calibration.survey.headings import (
     label_of,
     numbers_in,
 )
-from covercrack_workflow.calibration.survey.model import Reading, Series, listed, option
+from covercrack_workflow.calibration.survey.model import ContentSeries, TableReading, listed, option
 from covercrack_workflow.calibration.survey.vocabulary import meanings_of, words_of
 from covercrack_workflow.files.tables import Column
 from covercrack_workflow.files.tables.cells import is_missing, unit_named
@@ -44,7 +44,7 @@ _PROPERTIES = (
 )
 
 
-def find_series(reading: Reading) -> list[Series]:
+def find_series(reading: TableReading) -> list[ContentSeries]:
     """Return the columns of contents, each with its depths. Rows that hold no slice are dropped."""
     _drop_summary_rows(reading)
     if series := _column_for_each_depth(reading):
@@ -59,16 +59,18 @@ def find_series(reading: Reading) -> list[Series]:
     reading.used |= {column.header for column in depth}
     if "chloride" not in reading.named:
         found = _with_unlabelled(reading, found)
-    series = [Series(c, depth, properties=stated.get(c.header, [])) for c in found]
+    series = [ContentSeries(c, depth, properties=stated.get(c.header, [])) for c in found]
     return series if len(series) == 1 else _column_for_each_profile(reading, series)
 
 
-def _described(reading: Reading, layout: str, series: list[Series]) -> list[Series]:
+def _described(
+    reading: TableReading, layout: str, series: list[ContentSeries]
+) -> list[ContentSeries]:
     reading.note(f"wide_{layout}", count=len(series))
     return series
 
 
-def _content_columns(reading: Reading) -> list[Column]:
+def _content_columns(reading: TableReading) -> list[Column]:
     # Beside `Free Cl`, a column that is only headed `Total` holds chloride too.
     totals = [column for column in reading.found("content") if label_of(column).has("total")]
     found = reading.found("chloride")
@@ -77,7 +79,7 @@ def _content_columns(reading: Reading) -> list[Column]:
     return contents.one_unit(reading, contents.total_contents(reading, found))
 
 
-def _drop_summary_rows(reading: Reading) -> None:
+def _drop_summary_rows(reading: TableReading) -> None:
     """Drop rows such as `Mean` and `Total`, which would otherwise count as one more core."""
     table = reading.table
     naming = [*cores.naming_columns(reading), *table.columns[:1]]
@@ -96,7 +98,7 @@ def _drop_summary_rows(reading: Reading) -> None:
         reading.table = table.only_rows([row for row in range(len(table)) if row not in rows])
 
 
-def _take_labelled_rows(reading: Reading) -> dict[str, list[Column]]:
+def _take_labelled_rows(reading: TableReading) -> dict[str, list[Column]]:
     """Take out the rows that have a label in place of a depth in the first column.
 
     Such a row names the core of the block under it, or states a property of each column's core,
@@ -130,7 +132,7 @@ def _take_labelled_rows(reading: Reading) -> dict[str, list[Column]]:
     }
 
 
-def _column_for_each_depth(reading: Reading) -> list[Series]:
+def _column_for_each_depth(reading: TableReading) -> list[ContentSeries]:
     """Read headers such as `5`, `0-10 mm` and `Cl at 5 mm (% binder)`."""
     candidates = reading.chosen("chloride") or reading.free_columns()
     depths = {id(column): _depth_in_header(column) for column in candidates}
@@ -150,7 +152,7 @@ def _column_for_each_depth(reading: Reading) -> list[Series]:
     if unclear and "chloride" not in reading.named:
         reading.note("no_depth", columns=listed(unclear))
     columns = contents.one_unit(reading, contents.total_contents(reading, columns))
-    return [Series(c, [reading.constant(c.header, depths[id(c)] or "")]) for c in columns]
+    return [ContentSeries(c, [reading.constant(c.header, depths[id(c)] or "")]) for c in columns]
 
 
 def _depth_in_header(column: Column) -> str | None:
@@ -180,7 +182,7 @@ def _depths_after_a_symbol(columns: list[Column]) -> dict[int, str | None]:
     return dict(depths) if len(steps) > 1 and steps.min() > 0 and np.median(steps) > 1 else {}
 
 
-def _pairs(reading: Reading, found: list[Column], depths: list[Column]) -> list[Series]:
+def _pairs(reading: TableReading, found: list[Column], depths: list[Column]) -> list[ContentSeries]:
     """Read a depth column, or two, for each column of contents. A pair is a slice or a core."""
     places = {id(column): index for index, column in enumerate(reading.table.columns)}
     size, spare = divmod(len(depths), len(found))
@@ -198,7 +200,7 @@ def _pairs(reading: Reading, found: list[Column], depths: list[Column]) -> list[
     grid = np.array([rough_depths(reading, group[0]) for group in groups])
     across, down = (np.diff(grid, axis=axis) for axis in (0, 1))
     rises_across, rises_down = (not (steps <= 0).any() for steps in (across, down))
-    series = [Series(column, group) for column, group in zip(found, groups, strict=True)]
+    series = [ContentSeries(column, group) for column, group in zip(found, groups, strict=True)]
     if cores.naming_columns(reading) or (rises_across and not (rises_down and down.size)):
         return _described(reading, "slice_pairs", series)
     if not rises_down or rises_across:
@@ -213,7 +215,7 @@ def _pairs(reading: Reading, found: list[Column], depths: list[Column]) -> list[
     return _described(reading, "core_pairs", series)
 
 
-def _with_unlabelled(reading: Reading, found: list[Column]) -> list[Column]:
+def _with_unlabelled(reading: TableReading, found: list[Column]) -> list[Column]:
     """Add the columns that only name a core, as `P2` does after `Cl (% binder) P1`."""
     naming = cores.grouping_columns(reading)
     taken = found + cores.naming_columns(reading)
@@ -247,7 +249,7 @@ def _is_only_a_name(column: Column) -> bool:
     return bool(is_free) and not has_other_unit and not is_other
 
 
-def _falls(reading: Reading, column: Column) -> bool:
+def _falls(reading: TableReading, column: Column) -> bool:
     """Return whether a column is clearly lower at depth, as a chloride profile is."""
     depth = next(column for column in reading.table.columns if column.header in reading.used)
     values = numbers_in(column)[np.argsort(rough_depths(reading, depth))]
@@ -255,7 +257,7 @@ def _falls(reading: Reading, column: Column) -> bool:
     return len(values) > 2 and values.min() >= 0 and values[-1] < 0.9 * values[:2].max()
 
 
-def _without_summaries(reading: Reading, columns: list[Column]) -> list[Column]:
+def _without_summaries(reading: TableReading, columns: list[Column]) -> list[Column]:
     summaries = [c for c in columns if Label(_name(c)).has("summary")]
     if len(columns) - len(summaries) < 2 or not summaries or cores.grouping_columns(reading):
         return columns
@@ -263,7 +265,9 @@ def _without_summaries(reading: Reading, columns: list[Column]) -> list[Column]:
     return [column for column in columns if column not in summaries]
 
 
-def _column_for_each_profile(reading: Reading, series: list[Series]) -> list[Series]:
+def _column_for_each_profile(
+    reading: TableReading, series: list[ContentSeries]
+) -> list[ContentSeries]:
     columns = [one.content for one in series]
     ages = [_age_in_header(column) for column in columns]
     if all(ages) and len(set(ages)) > 1:

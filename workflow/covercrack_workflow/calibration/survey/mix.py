@@ -8,7 +8,7 @@ from covercrack.contents import BINDER, VOLUME
 from covercrack_workflow.calibration.profiles import USUAL_DENSITY
 from covercrack_workflow.calibration.survey.headings import holds_numbers, label_of, numbers_in
 from covercrack_workflow.calibration.survey.model import (
-    Reading,
+    TableReading,
     carried_down,
     listed,
     option,
@@ -19,7 +19,7 @@ from covercrack_workflow.files.tables import Column
 
 
 def read_densities(
-    reading: Reading, extra: list[Column], cores: list[str], given: float | None
+    reading: TableReading, extra: list[Column], cores: list[str], given: float | None
 ) -> np.ndarray:
     """Return the density of each row in kg/m³. `given` is --density, which fills blanks."""
     columns = reading.chosen("density") or reading.found("density", extra=extra)
@@ -46,7 +46,7 @@ def read_densities(
     return np.nan_to_num(values, nan=usual)
 
 
-def _name_heavy_columns(reading: Reading) -> None:
+def _name_heavy_columns(reading: TableReading) -> None:
     """Note a column that has the unit and the size of a density, under an unknown name."""
     for column in filter(holds_numbers, reading.free_columns()):
         label = label_of(column)
@@ -57,7 +57,7 @@ def _name_heavy_columns(reading: Reading) -> None:
 
 
 def read_binders(
-    reading: Reading,
+    reading: TableReading,
     extra: list[Column],
     cores: list[str],
     given: float | None,
@@ -80,7 +80,9 @@ def read_binders(
     return _filled(reading, columns, binders, given, "--binder")
 
 
-def _binder_columns(reading: Reading, extra: list[Column], given: float | None) -> list[Column]:
+def _binder_columns(
+    reading: TableReading, extra: list[Column], given: float | None
+) -> list[Column]:
     """Return the column of the whole binder, or those of the cement and of its additions."""
     found = {role: reading.found(role, extra=extra) for role in ("binder", "cement", "addition")}
     binders, cements = ([c for c in found[role] if _is_mass(c)] for role in ("binder", "cement"))
@@ -121,13 +123,13 @@ def _is_mass(column: Column) -> bool:
     return label.content_unit == VOLUME or is_share or (not label.scales and "kg" in label.words)
 
 
-def _mass(reading: Reading, column: Column, density: np.ndarray) -> np.ndarray:
+def _mass(reading: TableReading, column: Column, density: np.ndarray) -> np.ndarray:
     if label_of(column).scales == ["pct"] and _is_mass(column):
         return replace(column, unit=None).numbers("%", blanks=True) * density / 100
     return _kg_per_m3(reading, column)
 
 
-def _kg_per_m3(reading: Reading, column: Column) -> np.ndarray:
+def _kg_per_m3(reading: TableReading, column: Column) -> np.ndarray:
     reading.refuse_multiplier(column)
     scale = "".join(label_of(column).scales) or "kgmc"
     if scale not in MASSES_PER_VOLUME or "lb" in label_of(column).words:
@@ -136,7 +138,7 @@ def _kg_per_m3(reading: Reading, column: Column) -> np.ndarray:
 
 
 def _filled(
-    reading: Reading, columns: list[Column], values: np.ndarray, given: float | None, flag: str
+    reading: TableReading, columns: list[Column], values: np.ndarray, given: float | None, flag: str
 ) -> np.ndarray:
     """Fill the blanks with an option's value. The table's own values always stay."""
     if given is None:

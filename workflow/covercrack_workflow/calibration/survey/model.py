@@ -30,7 +30,7 @@ class Survey:
 
 
 @dataclass
-class Series:
+class ContentSeries:
     """One column of contents. A wide table has several, one for each core, depth or age."""
 
     content: Column
@@ -41,7 +41,7 @@ class Series:
 
 
 @dataclass
-class Reading:
+class TableReading:
     """A table that is being read. `named` holds the user's choice of columns for each role."""
 
     table: Table

@@ -16,7 +16,7 @@ from covercrack_workflow.calibration.survey.cores import Slice
 from covercrack_workflow.calibration.survey.depths import read_depths
 from covercrack_workflow.calibration.survey.headings import holds_numbers
 from covercrack_workflow.calibration.survey.layouts import find_series
-from covercrack_workflow.calibration.survey.model import Reading, Series, Survey, listed
+from covercrack_workflow.calibration.survey.model import ContentSeries, Survey, TableReading, listed
 from covercrack_workflow.files.tables import Column, read_table
 
 MAX_PROFILES = 5000
@@ -37,7 +37,7 @@ def read_profiles(
     density: float | None = None,
 ) -> Survey:
     """Read a table of chloride profiles. The options add what its headers leave out."""
-    reading = Reading(read_table(path, sheet=sheet, repeated_names=True), columns or {})
+    reading = TableReading(read_table(path, sheet=sheet, repeated_names=True), columns or {})
     series = find_series(reading)
     if len(series) * len(reading.table) > MAX_SLICES:
         raise reading.refusal(f"the table has more than the limit of {MAX_SLICES:,} slices")
@@ -79,8 +79,8 @@ def read_profiles(
 
 
 def _mix(
-    reading: Reading,
-    series: Series,
+    reading: TableReading,
+    series: ContentSeries,
     names: list[str],
     unit: str,
     binder_content: float | None,
@@ -100,8 +100,8 @@ def _mix(
 
 
 def _slices(
-    reading: Reading,
-    series: list[Series],
+    reading: TableReading,
+    series: list[ContentSeries],
     wanted: np.ndarray,
     contents: list[np.ndarray],
     ages: list[np.ndarray],
@@ -126,7 +126,7 @@ def _slices(
 
 
 def _final_names(
-    reading: Reading, naming: list[Column], series: list[Series], is_row_a_core: bool
+    reading: TableReading, naming: list[Column], series: list[ContentSeries], is_row_a_core: bool
 ) -> list[str]:
     sources = [listed(naming)] if naming else []
     sources += ["the headers of the contents"] if series[0].core else []
@@ -141,7 +141,7 @@ def _final_names(
     return names
 
 
-def _final_checks(reading: Reading) -> None:
+def _final_checks(reading: TableReading) -> None:
     survey = reading.survey
     if max(profile.depth.max() for profile in survey.profiles) < 1:
         raise reading.refusal(
