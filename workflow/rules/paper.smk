@@ -1,6 +1,6 @@
 """The paper's figures and the validation table: docs/gallery.md and docs/validation.md."""
 
-from covercrack_workflow.paper import catalogue
+from covercrack_workflow.paper import catalogue, supplied
 
 OWN_STUDIES = ROOT / "config" / "paper"
 PAPER_STUDIES = Path(str(config.get("paper_studies", OWN_STUDIES)))
@@ -22,7 +22,7 @@ rule draw_figure:
     input:
         sources("paper", "figures"),
         store=lambda wildcards: PAPER_STORES[catalogue.FIGURES[int(wildcards.number)].study],
-        measured=lambda wildcards: catalogue.measured_files(config, int(wildcards.number)),
+        measured=lambda wildcards: supplied.measured_files(config, int(wildcards.number)),
     output:
         files=paper_figure_files("figure_{number,[1-9]}"),
     log:
@@ -56,8 +56,8 @@ rule validation:
         sources("paper", "figures"),
         stores=[path for name, path in PAPER_STORES.items() if name != "domain"],
         beam=rules.notched_beam.output,
-        measured=lambda wildcards: catalogue.measured_files(config),
-        first_cracks=lambda wildcards: catalogue.first_crack_files(config),
+        measured=lambda wildcards: supplied.measured_files(config),
+        first_cracks=lambda wildcards: supplied.first_crack_files(config),
     output:
         table="results/paper/validation.csv",
         page="results/paper/validation.md",
@@ -91,7 +91,7 @@ rule paper:
 rule paper_docs:
     """Copy the table, the captions and small pictures into docs/."""
     input:
-        lambda wildcards: catalogue.first_crack_files(config, required=True),
+        lambda wildcards: supplied.first_crack_files(config, required=True),
         files=list(rules.paper.input),
     log:
         "results/paper/logs/docs.log",

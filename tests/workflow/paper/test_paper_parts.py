@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from covercrack import InputError
-from covercrack_workflow.paper import catalogue, claims, rendering
+from covercrack_workflow.paper import claims, rendering, supplied
 from covercrack_workflow.paper.measurements import read_first_cracks, read_measurements
 from covercrack_workflow.paper.runs import SolvedRun
 from covercrack_workflow.paper.text_claims import opening_rate, ye_cracks_in_time
@@ -108,14 +108,14 @@ def test_a_bad_table_is_refused_with_its_cause(tmp_path, name, text, message):
 @pytest.mark.parametrize(("name", "message"), [("absent", "not a folder"), (".", "no CSV")])
 def test_a_folder_without_tables_is_refused(tmp_path, capsys, name, message):
     with pytest.raises(SystemExit, match="2"):
-        catalogue.measured_files({"measurements": tmp_path / name})
+        supplied.measured_files({"measurements": tmp_path / name})
     assert message in capsys.readouterr().err
 
 
 def test_the_docs_are_not_refreshed_without_the_first_crack_depths(capsys):
-    assert catalogue.first_crack_files({}) == []
+    assert supplied.first_crack_files({}) == []
     with pytest.raises(SystemExit, match="2"):
-        catalogue.first_crack_files({}, required=True)
+        supplied.first_crack_files({}, required=True)
     assert "first_crack_depths=FILE" in capsys.readouterr().err
 
 
