@@ -39,10 +39,6 @@ class DiffusivityLimits:
     surface: FittedValue = field(default_factory=FittedValue)
     background: float = math.nan
 
-    @property
-    def is_informative(self) -> bool:
-        return self.low > 0 or self.high < math.inf
-
 
 def limits_of(estimate: FittedValue) -> tuple[float, float]:
     """Return the limits of a fitted value. Its error is symmetric in 1/√D, the profile's slope."""

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     out: Path = arguments.out
     if out.suffix.lower() != ".pvd" or out.is_dir():
         raise InputError(f"--out: {out} must be a file that ends in .pvd, such as fields.pvd")
@@ -40,7 +40,6 @@ def run(arguments: argparse.Namespace) -> int:
     _write(whole, out)
     days = ", ".join(f"{time:g}" for time in whole["field_time"].values)
     print(f"wrote {out}: {whole.sizes['node']:,} nodes, in mm, at {days} days")
-    return 0
 
 
 def _write(whole: xr.Dataset, index: Path) -> None:

@@ -154,24 +154,24 @@ def _fit(
     title = f"{args.profiles.name}: fits of the {method}"
     rows = fits_table.table_rows(fits, limits, convection, exponent, case)
     write_csv(pd.DataFrame(rows), out)
-    for extra in _EXTRAS:  # The files of an earlier fit would not match the new table.
-        _beside(out, extra).unlink(missing_ok=True)
-    written = [out, *plots.plot_fits(fits, title, _beside(out, "profiles"))]
+    extras = _extras(out)
+    for path in extras.values():  # The files of an earlier fit would not match the new table.
+        path.unlink(missing_ok=True)
+    plots.plot_fits(fits, title, extras["profiles.pdf"], extras["profiles.png"])
     ageing = pooling.ageing_exponent(rows) if case is None else None
     print(*report.findings(fits, method, ageing), sep="\n")
     if scan is not None:
-        written.append(_beside(out, "scan.csv"))
         curve = pd.DataFrame({"diffusivity": scan.diffusivity, "r2": scan.pooled_r2})
-        write_csv(curve, written[-1])
-        written += plots.plot_scan(scan, title, _beside(out, "scan"))
+        write_csv(curve, extras["scan.csv"])
+        plots.plot_scan(scan, title, extras["scan.png"])
         print(f"R2 of all points peaks at {scan.best_r2:.4f}, at diffusivity {scan.best:.3g} m2/s.")
     if pool := pooling.pool_rows(rows):
         entries = report.study_entries(pool)
-        written.append(_beside(out, "uncertain.yaml"))
-        written[-1].write_text(entries, encoding="utf-8")
+        extras["uncertain.yaml"].write_text(entries, encoding="utf-8")
         print(f"\nFor a study:\n{entries}")
     else:
         print(f"Study entries need {pooling.FEWEST_CORES} cores that determine a diffusivity.")
+    written = [out, *filter(Path.exists, extras.values())]
     print("Wrote", ", ".join(map(str, written)), flush=True)
     _warn(report.warnings(fits, survey.units))
 
@@ -185,14 +185,14 @@ def _unit(word: str) -> str:
     return unit_named(word) or word
 
 
-def _beside(out: Path, ending: str) -> Path:
-    return out.with_name(f"{out.stem}.{ending}")
+def _extras(out: Path) -> dict[str, Path]:
+    return {ending: out.with_name(f"{out.stem}.{ending}") for ending in _EXTRAS}
 
 
 def _check_destination(out: Path, source: Path) -> None:
     if out.is_dir() or out.suffix.lower() != ".csv":
         raise InputError(f"--out {out}: name a file that ends in .csv")
-    for path in (out, *(_beside(out, extra) for extra in _EXTRAS)):
+    for path in (out, *_extras(out).values()):
         if path.exists() and source.exists() and path.samefile(source):
             raise InputError(f"--out {out} would overwrite the profiles; choose another name")
 

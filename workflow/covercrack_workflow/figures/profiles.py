@@ -1,7 +1,6 @@
 """Draw each chloride profile with its fitted curve, and the scan of R²."""
 
 from collections.abc import Sequence
-from math import ceil
 from pathlib import Path
 from textwrap import fill, shorten
 
@@ -19,31 +18,25 @@ PANELS_PER_PAGE = 20
 MAX_PANELS = 200
 
 
-def plot_fits(fits: Sequence[ProfileFit], title: str, stem: Path) -> list[Path]:
-    """Write every page to `stem.pdf`, and the first to `stem.png`."""
+def plot_fits(fits: Sequence[ProfileFit], title: str, pdf: Path, png: Path) -> None:
+    """Write every page to `pdf`, and the first to `png`."""
     shown = fits[:MAX_PANELS]
-    pdf = stem.with_name(f"{stem.name}.pdf")
     with style.context(), PdfPages(pdf, metadata={"CreationDate": None}) as pages:
         for start in range(0, len(shown), PANELS_PER_PAGE):
             page = shown[start : start + PANELS_PER_PAGE]
             part = f", profiles {start + 1} to {start + len(page)} of {len(fits)}"
             figure = _page(page, title + (part if len(fits) > len(page) else ""))
             if start == 0:
-                png = [stem.with_name(f"{stem.name}.png")]
-                style.save(figure, *png)
+                style.save(figure, png)
                 figure.set_layout_engine("none")  # The layout is most of the cost.
             pages.savefig(figure)
-    return [pdf, *png]
 
 
 def _page(fits: Sequence[ProfileFit], title: str) -> Figure:
     columns = min(len(fits), 4)
-    rows = ceil(len(fits) / columns)
-    figure, axes = style.subplots(rows, columns, row_height=1.7 if rows > 1 else 2.6)
-    for fit, panel in zip(fits, axes, strict=False):
+    figure, axes = style.grid(len(fits), columns, row_height=1.7 if len(fits) > columns else 2.6)
+    for fit, panel in zip(fits, axes, strict=True):
         _panel(fit, panel)
-    for panel in axes[len(fits) :]:
-        panel.set_visible(False)
     figure.suptitle(style.plain(title), fontsize=9, wrap=True)
     figure.supxlabel("Depth (mm); open points are left out", fontsize=8)
     figure.supylabel(f"Chloride ({fits[0].profile.unit})", fontsize=8)
@@ -70,7 +63,7 @@ def _panel(fit: ProfileFit, panel: Axes) -> None:
     panel.set_ylim(0, (1.7 if fit.flag else 1.3) * profile.chloride.max() or 1)
 
 
-def plot_scan(scan: Scan, title: str, stem: Path) -> list[Path]:
+def plot_scan(scan: Scan, title: str, png: Path) -> None:
     with style.context():
         figure, (panel,) = style.subplots(width=5)
         lines = panel.semilogx(scan.diffusivity, scan.r2.T, color=style.SKY, linewidth=0.6)
@@ -79,6 +72,4 @@ def plot_scan(scan: Scan, title: str, stem: Path) -> list[Path]:
         panel.set(xlabel="Diffusivity θl·D (m²/s)", ylabel="R²", ylim=(0, 1.02))
         panel.set_title(style.plain(title), wrap=True)
         figure.legend(loc="outside lower center", ncols=2)
-        png = stem.with_name(f"{stem.name}.png")
         style.save(figure, png)
-        return [png]

@@ -5,7 +5,7 @@ from itertools import islice
 from covercrack import make_case, materials
 
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.study.points import kinds, points
+from covercrack_workflow.study.points import points
 
 # Between the field samples' volume ratio of about 3, and the paper's of 5.
 _DENSE_RUST = 4.5
@@ -48,6 +48,6 @@ def limits(study: Study) -> tuple[str, list[str]]:
 
 def _has_dense_rust(study: Study) -> bool:
     cases = [study.median_case()] if study.uncertain else []
-    if "sweeps" in kinds(study):
+    if study.has_sweeps:
         cases += [make_case(point.values) for point in islice(points(study, "sweeps"), 200)]
     return any(1 + materials.rust_expansion(case) < _DENSE_RUST for case in cases)
