@@ -83,7 +83,9 @@ def _compiling_in(folder: Path) -> Iterator[None]:
 def compile_forms(dimension: int) -> dict[str, fem.forms.CompiledForm]:
     """Load every form of that dimension, compiling those that the cache lacks."""
     folder = _cache_folder()
-    forms = transport_forms(symbols(dimension)) | fracture_forms(symbols(dimension))
+    forms = transport_forms(symbols(dimension))
+    if dimension > 1:  # one dimension serves only chloride profiles
+        forms |= fracture_forms(symbols(dimension))
     options = {"cache_dir": folder, "cffi_extra_compile_args": _FLAGS}
     with _compiling_in(folder):
         return {

@@ -149,7 +149,7 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
         stiffness = ufl.derivative(equilibrium, u, s.trial("vector"))
         forms[f"equilibrium{variant}"], forms[f"stiffness{variant}"] = equilibrium, stiffness
         forms[f"stiffness{variant}_action"] = ufl.action(stiffness, f["stiffness_direction"])
-    for along in (0, 1) if strain.ufl_shape[0] > 1 else ():
+    for along in (0, 1):
         opening = (1 - g) * (strain[along, along] - swelling)
         forms[f"opening_{along}"] = opening * cell * s.dx(SURFACE)
     return forms

@@ -88,8 +88,6 @@ def strain(displacement: Expr) -> Expr:
 
 def _largest_principal_strain(strain: Expr) -> Expr:
     dimension = strain.ufl_shape[0]
-    if dimension == 1:
-        return ufl.max_value(strain[0, 0], 0)
     mean = ufl.tr(strain) / dimension
     deviator = strain - mean * ufl.Identity(dimension)
     if dimension == 2:
