@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from covercrack import make_case, solve
+from covercrack.layout import layout
 
 BATTERY = [
     {},
@@ -86,11 +87,12 @@ def test_scaling_salinity_and_threshold_changes_only_the_chloride(small_run):
     np.testing.assert_allclose(scaled.total_chloride, 3 * run.total_chloride, rtol=1e-5, atol=1e-6)
 
 
-def test_the_half_section_gives_the_whole_sections_result(small_case):
-    from covercrack.fem.simulation import simulate
-
+def test_the_half_section_gives_the_whole_sections_result(small_case, monkeypatch):
     case = make_case(small_case | {"resolution": "standard"})
-    half, whole = simulate(case), simulate(case, use_symmetry=False)
+    half = solve(case)
+    unreduced = layout(case, use_symmetry=False)
+    monkeypatch.setattr("covercrack.fem.simulation.solved_part", lambda _: unreduced)
+    whole = solve(case)
     assert (half.mirrored, whole.mirrored) == (1, 0)
     for name in ("crack_width", "mass_loss", "iron_found"):
         assert half[name][-1] == pytest.approx(float(whole[name][-1]), rel=0.03)

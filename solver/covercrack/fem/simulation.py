@@ -19,7 +19,7 @@ from covercrack.fem.linear import NotConverged
 from covercrack.fem.model import Model
 from covercrack.fem.state import State, between
 from covercrack.fem.stepping import Control, Stepper
-from covercrack.layout import Layout, layout
+from covercrack.layout import Layout
 from covercrack.meshing import build_grid
 from covercrack.progress import Checkpoint, Progress
 from covercrack.results import FACE_SERIES, FIELDS, SERIES, build_run, visible_width
@@ -31,14 +31,13 @@ _CRACK_EVENTS = ("cracking_time", "delamination_time")
 
 def simulate(
     case: Case,
-    progress: Callable[[Progress], None] | None = None,
-    comm: MPI.Intracomm | None = None,
-    checkpoint: Checkpoint | None = None,
-    use_symmetry: bool = True,
+    progress: Callable[[Progress], None] | None,
+    comm: MPI.Intracomm | None,
+    checkpoint: Checkpoint | None,
 ) -> xr.Dataset:
     """Mesh a case and run it. `covercrack.solve` describes the arguments."""
     comm = MPI.COMM_WORLD if comm is None else comm
-    part = solved_part(case) if use_symmetry else layout(case, use_symmetry=False)
+    part = solved_part(case)
     # A job has one core, so more threads would only compete.
     with threadpool_limits(1), machine_faults():
         grid = _on_first_rank(comm, lambda: build_grid(case, part))

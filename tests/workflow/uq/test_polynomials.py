@@ -47,12 +47,12 @@ def test_the_regression_finds_the_minimum(seed):
         miss = np.where(side == 0, miss, np.maximum(side * miss, 0))
         return miss @ miss + 0.01 * coefficients @ coefficients
 
-    found = CensoredRidge(terms, side).solve(target, np.full(8, 0.01))
+    found = CensoredRidge(terms, side).solve(target, np.full(8, 0.01), np.zeros(8))
     np.testing.assert_allclose(found, minimize(cost, np.zeros(8), tol=1e-10).x, atol=1e-4)
 
 
 def test_the_zero_floor_is_fitted_as_a_kink():
-    surrogate = fit(INPUTS, SEEN, observations.amounts(width(SEEN)), replicates=2)
+    surrogate = fit(INPUTS, SEEN, observations.amounts(width(SEEN)))
     predicted = surrogate.predict(UNSEEN)
     assert observations.amounts(width(UNSEEN)).q2(predicted) > 0.999
     assert (predicted[arrival(UNSEEN) > 1000] == 0).all()
@@ -61,7 +61,7 @@ def test_the_zero_floor_is_fitted_as_a_kink():
 def test_censored_times_are_bounds_not_values():
     times = arrival(SEEN)
     observed = observations.event_times(np.where(times < 900, times, np.nan), 900)
-    surrogate = fit(INPUTS, SEEN, observed, replicates=2)
+    surrogate = fit(INPUTS, SEEN, observed)
     assert surrogate.predict(UNSEEN).max() == 900
     assert len(surrogate.coefficients) < (times < 900).sum()
     near = UNSEEN[arrival(UNSEEN) < 2 * 900]
@@ -70,7 +70,7 @@ def test_censored_times_are_bounds_not_values():
 
 def test_noise_gets_no_credit():
     noise = 5 + np.random.default_rng(0).normal(size=len(SEEN))
-    assert fit(INPUTS, SEEN, observations.amounts(noise), replicates=2).q2 < 0.2
+    assert fit(INPUTS, SEEN, observations.amounts(noise)).q2 < 0.2
 
 
 def test_too_few_exact_values_are_refused():

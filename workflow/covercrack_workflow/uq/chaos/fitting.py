@@ -48,12 +48,7 @@ def least_exact_runs(inputs: int) -> int:
 
 
 def fit(
-    uncertain: Sequence[Marginal],
-    inputs: Inputs,
-    observed: Observations,
-    *,
-    seed: int = 1,
-    replicates: int = REPLICATES,
+    uncertain: Sequence[Marginal], inputs: Inputs, observed: Observations, *, seed: int = 1
 ) -> Polynomial:
     """The surrogate whose scale, degree and ridge penalty predict left-out runs best."""
     exact, needed = int((observed.side == EXACT).sum()), least_exact_runs(len(uncertain))
@@ -81,7 +76,7 @@ def fit(
         coefficients=best.coefficients,
         q2=observed.q2(predicted),
         held_out=predicted,
-        replicates=_bootstrap(problem, target, residual, best, replicates, rng),
+        replicates=_bootstrap(problem, target, residual, best, rng),
     )
 
 
@@ -155,7 +150,6 @@ def _bootstrap(
     target: Array,
     residual: Array,
     best: _Candidate,
-    count: int,
     rng: np.random.Generator,
 ) -> Array:
     """A wild bootstrap: refit with each run's held-out residual added at a random sign.
@@ -164,8 +158,8 @@ def _bootstrap(
     would look certain.
     """
     noise = np.sqrt(np.mean(residual[problem.side == EXACT] ** 2))
-    replicates = np.empty((len(best.coefficients), count))
-    for index in range(count):
+    replicates = np.empty((len(best.coefficients), REPLICATES))
+    for index in range(REPLICATES):
         perturbed = target + residual * rng.choice([-1.0, 1.0], len(target))
         prior = rng.normal(size=len(best.penalty)) * noise / np.sqrt(best.penalty)
         replicates[:, index] = problem.solve(perturbed, best.penalty, best.coefficients, prior)

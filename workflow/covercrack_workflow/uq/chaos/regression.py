@@ -25,13 +25,13 @@ class CensoredRidge:
         self._gram = terms[self._exact].T @ terms[self._exact]
 
     def solve(
-        self, target: Array, penalty: Array, start: Array | None = None, prior: Array | float = 0.0
+        self, target: Array, penalty: Array, start: Array, prior: Array | float = 0.0
     ) -> Array:
         def cost(coefficients: Array) -> float:
             residual = self.residual(target, self.terms @ coefficients)
             return float(residual @ residual + penalty @ (coefficients - prior) ** 2)
 
-        current = np.zeros(len(penalty)) if start is None else start
+        current = start
         for _ in range(_MOST_ITERATIONS):
             counted = self._counted(target, current)
             load = self.terms.T @ (target * counted) + penalty * prior
