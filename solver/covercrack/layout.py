@@ -15,6 +15,7 @@ from covercrack.parameters import Exposure, Face, Geometry, Member
 
 THINNEST_CONCRETE = 2.0  # between a bar and a face or another bar
 SHALLOWEST_BOUNDARY = 0.05  # a smaller `exposure_depth` counts as the surface
+ON_PLANE = 1e-6  # a point that is nearer than this to a plane lies on it
 Point = tuple[float, float]
 
 

@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from covercrack.layout import Layout, layout
+from covercrack.layout import ON_PLANE, Layout, layout
 from covercrack.parameters import Face, Member
-
-_ON_PLANE = 1e-6  # mm
 
 
 class UpperHalf(Layout):
@@ -51,7 +49,7 @@ def unfolded(run: xr.Dataset) -> xr.Dataset:
 def reflected(run: xr.Dataset, axis: int) -> xr.Dataset:
     """The run joined to its mirror image in the plane where that coordinate is zero."""
     count, cells = run.sizes["node"], run["cells"].values
-    off_plane = np.flatnonzero(np.abs(run["points"].values[:, axis]) > _ON_PLANE)
+    off_plane = np.flatnonzero(np.abs(run["points"].values[:, axis]) > ON_PLANE)
     image = np.arange(count)
     image[off_plane] = count + np.arange(len(off_plane))
     whole = run.isel(

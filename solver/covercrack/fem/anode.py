@@ -4,8 +4,8 @@ import numpy as np
 
 from covercrack import materials, schedule
 from covercrack.case import Case
-from covercrack.fem.domain import ON_PLANE, Domain
-from covercrack.layout import Layout
+from covercrack.fem.domain import Domain
+from covercrack.layout import ON_PLANE, Layout
 
 SMOOTHING = 0.02  # steel becomes active within this fraction of the threshold, on either side
 _PARTS = 32  # a step is cut into this many parts, to find when each node becomes active

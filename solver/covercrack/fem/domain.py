@@ -14,9 +14,8 @@ from mpi4py import MPI
 from covercrack.fem import forms
 from covercrack.fem.compilation import compile_forms
 from covercrack.fem.packing import PackedValues
+from covercrack.layout import ON_PLANE
 from covercrack.meshing import Grid
-
-ON_PLANE = 1e-6  # mm
 
 
 class Domain:

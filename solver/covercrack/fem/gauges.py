@@ -8,9 +8,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from covercrack.case import Case
-from covercrack.fem.domain import ON_PLANE, Domain
+from covercrack.fem.domain import Domain
 from covercrack.fem.forms import SURFACE
-from covercrack.layout import Layout
+from covercrack.layout import ON_PLANE, Layout
 from covercrack.meshing import Grid
 from covercrack.parameters import FACES, Face
 from covercrack.symmetry import UpperHalf

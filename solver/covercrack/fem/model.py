@@ -10,14 +10,14 @@ from covercrack import materials
 from covercrack.case import Case
 from covercrack.fem.anode import Anode
 from covercrack.fem.chloride import Chloride
-from covercrack.fem.domain import ON_PLANE, Domain
+from covercrack.fem.domain import Domain
 from covercrack.fem.fracture import Fracture
 from covercrack.fem.gauges import WidthGauge
 from covercrack.fem.iron import Iron
 from covercrack.fem.linear import LinearSystem
 from covercrack.fem.rust_layer import RustLayer
 from covercrack.fem.state import State
-from covercrack.layout import Layout, boundary_depth
+from covercrack.layout import ON_PLANE, Layout, boundary_depth
 from covercrack.symmetry import UpperHalf
 
 
