@@ -263,7 +263,7 @@ class Rust(_Group):
         0.28, "mol/m³", 1e-4, 10, "Table 3", "Oxygen in the pore solution.")
 
 
-class Run(_Group):
+class RunControl(_Group):
     """Duration, output and numerics"""
 
     duration: float = _number(1095.75, "days", 0.01, LONGEST_DAYS, "section 3.4", "Time simulated.")
@@ -288,7 +288,7 @@ class Run(_Group):
 # fmt: on
 
 
-GROUPS = (Geometry, Concrete, Chloride, Exposure, Corrosion, Rust, Run)
+GROUPS = (Geometry, Concrete, Chloride, Exposure, Corrosion, Rust, RunControl)
 
 
 class Member(Exposure, Geometry):
@@ -299,7 +299,7 @@ class Ingress(Exposure, Chloride, Concrete):
     """The values that say how chloride enters sound concrete."""
 
 
-class MeshInputs(Run, Rust, Member, Concrete):
+class MeshInputs(RunControl, Rust, Member, Concrete):
     """The values that decide the mesh."""
 
 

@@ -75,12 +75,12 @@ def test_a_thin_bar_initiates_when_the_error_function_says():
 
 
 def _decaying_mode(line, cells, steps):
-    from covercrack.fem.chloride import Chloride
+    from covercrack.fem.chloride import ChlorideTransport
 
     case = Case(binding_ratio=0, surface_history=[[0, 0], [1e4, 0], [2e4, 1]], duration=2e4)
     domain, system = line(10, cells)
     x, nothing = domain.points[:, 0], np.zeros(cells + 1)
-    chloride = Chloride(case, domain, system, x == 0)
+    chloride = ChlorideTransport(case, domain, system, x == 0)
     free = np.sin(np.pi * x / 20)
     exact = free * np.exp(-2.7e-12 / 0.15 * MM2_PER_DAY * (np.pi / 20) ** 2 * 30)
     for start, end in pairwise(np.linspace(1, 31, steps + 1)):

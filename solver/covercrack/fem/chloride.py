@@ -26,7 +26,7 @@ class _Stage:
     supply: np.ndarray  # the flow into each node from a unit concentration at the exposed ones
 
 
-class Chloride:
+class ChlorideTransport:
     """∂(θl cf)/∂t = ∇·(θl D ∇cf) - θl Rb and ∂(θl cb)/∂t = θl Rb, with Rb = ⟨α (β cf - cb)⟩."""
 
     def __init__(self, case: Case, domain: Domain, system: LinearSystem, exposed: np.ndarray):

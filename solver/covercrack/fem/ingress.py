@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from covercrack import materials, schedule
 from covercrack.case import Case
 from covercrack.errors import InputError
-from covercrack.fem.chloride import Chloride
+from covercrack.fem.chloride import ChlorideTransport
 from covercrack.fem.domain import Domain
 from covercrack.fem.linear import LinearSystem
 from covercrack.layout import boundary_depth
@@ -38,7 +38,7 @@ def solve_profiles(case: Case, depths_mm: ArrayLike, times_days: ArrayLike) -> n
 
     domain = Domain(Grid(nodes[:, None], cells, np.zeros(_CELLS, dtype=bool)))
     with closing(LinearSystem(domain, "diffusion", Counter())) as system:
-        chloride = Chloride(case, domain, system, domain.node_ids == 0)
+        chloride = ChlorideTransport(case, domain, system, domain.node_ids == 0)
         (free, bound), zeros = chloride.initial(), np.zeros(len(nodes))
         profiles = {}
         for start, end in zip([0.0, *ends], ends, strict=False):

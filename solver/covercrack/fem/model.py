@@ -9,7 +9,7 @@ import numpy as np
 from covercrack import materials
 from covercrack.case import Case
 from covercrack.fem.anode import Anode
-from covercrack.fem.chloride import Chloride
+from covercrack.fem.chloride import ChlorideTransport
 from covercrack.fem.domain import Domain
 from covercrack.fem.fracture import Fracture
 from covercrack.fem.gauges import WidthGauge
@@ -53,7 +53,8 @@ class Model:
         self.case, self.domain = case, domain
         self.work: Counter[str] = Counter()
         self._diffusion = LinearSystem(domain, "diffusion", self.work)
-        self.chloride = Chloride(case, domain, self._diffusion, exposed_nodes(case, layout, domain))
+        exposed = exposed_nodes(case, layout, domain)
+        self.chloride = ChlorideTransport(case, domain, self._diffusion, exposed)
         self.anode = Anode(case, layout, domain)
         self.iron = Iron(case, domain, self._diffusion)
         self.layer = RustLayer(case, layout, domain)
