@@ -39,9 +39,9 @@ def read_ages(
         raise reading.refusal("--column age takes one column")
     column = chosen[0] if chosen else _best(reading, found, unit)
     ages = _days(reading, column, unit)
-    how = f"{column.header!r} in {_unit(column) or unit or 'the unit of each cell'}"
     if read_in := _unit(column) or unit:
         reading.survey.units["age"] = read_in
+    how = f"{column.header!r} in {read_in or 'the unit of each cell'}"
     onset = reading.found("age at exposure", extra=extra)[:1]
     if onset and label_of(column).role == "age" and not chosen:
         ages = carried_down(ages, cores) - carried_down(_days(reading, onset[0], unit), cores)

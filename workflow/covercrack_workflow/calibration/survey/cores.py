@@ -9,7 +9,6 @@ import numpy as np
 from covercrack_workflow.calibration.survey.headings import (
     LENGTH_UNITS,
     TIME_UNITS,
-    Label,
     holds_numbers,
     label_of,
 )
@@ -207,4 +206,4 @@ def _names_places(column: Column) -> bool:
 
 def _numbers_replicates(column: Column) -> bool:
     words = ("replicate", "rep", "repeat", "duplicate", "trial", "run", "wiederholung")
-    return any(word in words for word in Label(column.header).words)
+    return any(word in words for word in label_of(column).words)

@@ -21,7 +21,7 @@ from covercrack_workflow.calibration.survey.model import (
     require_within,
 )
 from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables.cells import conversion_factor, is_missing, usual_spelling
+from covercrack_workflow.files.tables.cells import conversion_factor, is_missing
 
 # Profiles in cm or inches end well before this number, so larger bare depths are in mm.
 PLAINLY_MM = 20
@@ -286,7 +286,7 @@ def _millimetres(column: Column, row: int, text: str, unit: str) -> float:
     else:
         number, written = column.quantity(row, text)
         own = written or ""
-    factor = conversion_factor(usual_spelling(own) if own else unit, "mm")
+    factor = conversion_factor(own or unit, "mm")
     if factor is None:
         raise column.error(row, f"is {column.cells[row]!r}, and {own!r} is not a unit of length")
     return number * factor

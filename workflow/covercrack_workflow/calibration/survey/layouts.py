@@ -87,8 +87,7 @@ def _drop_summary_rows(reading: TableReading) -> None:
     rows = {
         row
         for column in naming
-        if not {"free"}
-        & {meaning for cell in set(column.cells) for meaning in Label(cell).meanings}
+        if not any(Label(cell).has("free") for cell in set(column.cells))
         for row, cell in enumerate(column.cells)
         if len(cell) > 2 and Label(cell).has("summary") and Label(cell).has_only({"summary"})
         if not any(map(str.isdigit, cell))
