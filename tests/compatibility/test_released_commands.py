@@ -1,8 +1,10 @@
 """The commands, flags, exit codes, Snakemake targets and profiles of the release."""
 
 import os
+import re
 import resource
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -29,6 +31,39 @@ uncertain:
   - {name: porosity, distribution: triangular, low: 0.12, mode: 0.15, high: 0.2}
 analysis: {times: [1 year, 2 year], failed_runs: omit}
 """
+# The keys and the spellings that the study of `third_release` does not use.
+OTHER_KEYS = """\
+case: {duration: 30 year, resolution: draft, binder_content: 360, concrete_density: 2350}
+sweeps_at: case
+uncertain:
+  - {name: cover, distribution: normal, mean: 30, sd: 4, low: 15, high: 45, mean_sd: 2}
+  - {name: threshold, distribution: lognormal, mean: 0.09 % concrete, cov: 0.25, source: measured}
+sampling: {runs: 4}
+service_life: {design_life: 25 year}
+alternatives:
+  - {name: higher threshold, case: {threshold: 1.2}}
+  - name: slag cement
+    uncertain: [{name: ageing_exponent, distribution: beta, mean: 0.45, sd: 0.2, low: 0, high: 1}]
+observations:
+  - {time: 22 year, widest_crack: 0.15, sd: 0.05, section: B7}
+  - {time: 15 year, cracked: false}
+  - {time: 22 year, bar_chloride: 0.9, sd: 0.15}
+  - {time: 22 year, delaminated: 6, of: 80}
+  - {input: cover, value: 28, sd: 3}
+"""
+DRAWING_FLAGS = ("structure", "exposure", "concrete", "cement", "wb", "cover", "bar", "life")
+# Together they have each value that the manual lists, and both ends of each range.
+DRAWINGS = [
+    ("slab", "XD3", "C35/45", "CEM-III/B", 0.45, 60, 16, 100),
+    ("beam", "XS1", "C12/15", "CEM-I", 0.6, 25, 8, 10),
+    ("column", "XS2", "C90/105", "fly-ash", 0.4, 120, 40, 200),
+    ("wall", "XD1", "C30/37", "CEM-III/B", 0.5, 50, 16, 50),
+    ("pile", "XD2", "C35/45", "fly-ash", 0.45, 70, 25, 50),
+]
+DRAWN_INPUTS = {
+    *("apparent_diffusivity", "ageing_exponent", "threshold", "current_density"),
+    *("surface_chloride", "rust_volume_ratio", "compressive_strength", "cover"),
+}
 
 
 def test_the_run_script(checkout):
@@ -38,10 +73,11 @@ def test_the_run_script(checkout):
     assert version[0].isdigit()
 
 
-def test_solve(project, call, assert_released_files):
+def test_solve(project, call, third_release, assert_released_files):
     changes = ["--set", "cover=9", "--set", "duration=20 day"]
     call("covercrack", "solve", "case.yaml", *changes, "--out", "solve/run.zarr", cwd=project)
     assert_released_files("solve", project / "solve")
+    assert_released_files("solve", project / "solve", release=third_release)
     run = xr.open_zarr(project / "solve/run.zarr")
     # 2 µA/cm² for 20 days on an 8 mm bar, by Faraday's law.
     assert run.mass_loss.sel(time=20).item() == pytest.approx(0.0635, rel=0.02)
@@ -66,6 +102,47 @@ def test_init_writes_a_valid_study_and_overwrites_nothing(tmp_path, call):
     call("covercrack", "init", "study.yaml", cwd=tmp_path, code=2)
 
 
+def init(call, folder, drawing, *more):
+    """Write deck.yaml from a drawing, and return its keys and the source of each input."""
+    flags = [w for f, value in zip(DRAWING_FLAGS, drawing, strict=True) for w in (f"--{f}", value)]
+    call("covercrack", "init", "deck.yaml", *flags, *more, cwd=folder)
+    study = yaml.safe_load((folder / "deck.yaml").read_text(encoding="utf-8"))
+    sources = {entry["name"]: entry["source"] for entry in study["uncertain"]}
+    assert sources.keys() >= DRAWN_INPUTS
+    assert "runs" in study["sampling"]
+    assert study["service_life"].keys() >= {"design_life", "cover"}
+    return study, sources
+
+
+@pytest.mark.parametrize("drawing", DRAWINGS[1:], ids=lambda drawing: drawing[0])
+def test_init_takes_every_word_of_a_drawing(tmp_path, call, drawing):
+    study, _ = init(call, tmp_path, drawing)
+    assert study["case"]["preset"] == drawing[2]
+
+
+def test_a_study_from_a_drawing_is_valid_and_is_drawn(tmp_path, call):
+    _, sources = init(call, tmp_path, DRAWINGS[0])
+    assert "exposure_depth" in sources
+    assert not any(source.startswith("measured") for source in sources.values())
+    call("covercrack", "check", "deck.yaml", "--plot", "section.png", cwd=tmp_path)
+    assert (tmp_path / "section.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_init_takes_the_fits_that_the_third_release_wrote(third_held, call):
+    drawing = ("pile", "XS3", "C35/45", "CEM-I", 0.35, 75, 25, 50)  # this w/b needs cores
+    study, sources = init(call, third_held, drawing, "--fits", "fit/fits.csv")
+    assert sources["apparent_diffusivity"].startswith("measured")
+    assert sources["surface_chloride"].startswith("measured")
+    assert study["case"].keys() >= {"initial_chloride", "exposure_depth", "ageing_reference_time"}
+    assert "temperature" not in study["case"]
+    call("covercrack", "check", "deck.yaml", cwd=third_held)
+
+
+def test_check_takes_every_kind_of_observation_and_alternative(tmp_path, call):
+    (tmp_path / "my.yaml").write_text(OTHER_KEYS)
+    assert "results/my" in call("covercrack", "check", "my.yaml", cwd=tmp_path)
+
+
 @pytest.mark.parametrize(
     "sampling",
     [
@@ -79,7 +156,7 @@ def test_check_takes_every_distribution_and_design(tmp_path, call, sampling):
     assert "results/my" in call("covercrack", "check", "my.yaml", cwd=tmp_path)
 
 
-def test_fit(project, call, assert_released_files):
+def test_fit(project, call, third_release, assert_released_files):
     fit = ["covercrack", "fit", "profiles.csv"]
     call(*fit, "--convection-depth", 9, "--out", "fit/fits.csv", cwd=project)
     assert_released_files("fit", project / "fit")
@@ -90,6 +167,8 @@ def test_fit(project, call, assert_released_files):
     model = ["--model", "concrete.yaml", "--set", "binding_ratio=1"]
     call(*fit, "--only", "Core=P01", *model, "--out", "model/fits.csv", cwd=project)
     assert_released_files("model", project / "model")
+    for kind in ("fit", "model"):
+        assert_released_files(kind, project / kind, release=third_release)
 
 
 def test_the_other_flags_of_fit(tmp_path, call):
@@ -117,6 +196,7 @@ def test_exit_code_1_is_a_failed_job(project, call):
 def test_exit_code_2_is_bad_input(tmp_path, call):
     (tmp_path / "bad.yaml").write_text("case: {covr: 20}")
     assert "cover" in call("covercrack", "run", "bad.yaml", cwd=tmp_path, code=2)
+    call("covercrack", "init", "--structure", "slab", cwd=tmp_path, code=2)
 
 
 def test_exit_code_75_is_a_refusal_of_the_system(tmp_path, call):
@@ -124,6 +204,20 @@ def test_exit_code_75_is_a_refusal_of_the_system(tmp_path, call):
         resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
 
     call("covercrack", "init", cwd=tmp_path, code=75, preexec_fn=full_disk)
+
+
+def test_exit_code_130_is_ctrl_c(tmp_path):
+    def as_in_a_terminal():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    (tmp_path / "long.yaml").write_text("case: {resolution: fine}")
+    command = [Path(sys.executable).with_name("covercrack"), "run", "long.yaml", "--cores", "1"]
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": as_in_a_terminal}
+    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **options) as running:
+        assert any(re.search(r"0 of 1 run", line) for line in running.stderr)
+        os.killpg(running.pid, signal.SIGINT)
+        printed = running.stderr.read()
+    assert running.returncode == 130, printed
 
 
 def test_every_target_and_config_key_of_snakemake(project, checkout, call):
