@@ -19,7 +19,6 @@ from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq import curves
 from covercrack_workflow.uq.analysis import fit_limit_states, observe
-from covercrack_workflow.uq.limit_states import limit_state_times
 from covercrack_workflow.uq.methods import Problem
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.stored import load_surrogate
@@ -71,9 +70,9 @@ def solve(name, cores):
 def probabilities(name, reference):
     """The largest error over time of each event, in points."""
     table = pd.read_csv(f"results/{name}/service_life/probabilities.csv").groupby("event")
-    for event, days in limit_state_times(reference, 0.3).items():
+    for event, state in states_of(study_of(reference)).items():
         rows = table.get_group(event.removesuffix("_time"))
-        counted = (days[:, None] <= rows["time"].values).mean(axis=0)
+        counted = (state.days(reference)[:, None] <= rows["time"].values).mean(axis=0)
         errors = [
             100 * np.abs(rows[column] - counted).max() for column in ("probability", "counted")
         ]
@@ -93,7 +92,7 @@ def blocks(name, reference):
     held, errors, withheld = [], [], 0
     for seed, start in enumerate(range(0, reference.sizes["run"], 32)):
         runs = reference.isel(run=slice(start, start + 32))
-        observed = observe(runs, times[-1:], problem.limit_width)
+        observed = observe(runs, times[-1:], problem.answered)
         surrogate = problem.fit(runs, {key: observed[key] for key in observed if key[0] in truth})
         inputs = problem.population.inputs(problem.population.ranks(curves.POINTS, 2 + seed))
         found = curves.event_days(surrogate, inputs, 2 + seed)

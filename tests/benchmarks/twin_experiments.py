@@ -18,10 +18,9 @@ from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.study.observations import MODEL_ERROR, Observation
-from covercrack_workflow.study.service_life import limit_width_of
 from covercrack_workflow.updating.update import update
 from covercrack_workflow.uq import runs as sample
-from covercrack_workflow.uq.limit_states import limit_state_times
+from covercrack_workflow.uq.limit_states import states_of
 from covercrack_workflow.uq.stored import from_dataset
 
 SD = 0.02  # mm, of a reading
@@ -46,7 +45,7 @@ def measure(folder, truths, count, model_error):
     study, surrogate = study_of(runs), from_dataset(stored)
     is_new = ~np.isin(truths["run_id"].values, runs["run_id"].values)
     case, truths = study.median_case(), truths.isel(run=is_new & ~sample.failed(truths))
-    events = limit_state_times(truths, limit_width_of(study.service_life, case))
+    events = {name: state.days(truths) for name, state in states_of(study).items()}
     rows, stopped = [], Counter()
     chosen = trials(truths, case.duration, model_error, np.random.default_rng(0))
     for _, (run, times, later, read) in zip(range(count), chosen, strict=False):
@@ -54,7 +53,7 @@ def measure(folder, truths, count, model_error):
             Observation(time=t, crack_width=w, sd=SD, place="synthetic")
             for t, w in zip(times, read, strict=False)
         ]
-        inspection = Inspection(observations=seen, mean_sds={}, study_digest="")
+        inspection = Inspection(observations=seen, mean_sds={})
         # An update draws its curves at the times of the runs, and only one time is needed.
         result = update(study, runs.reindex(time=times[2:]), surrogate, inspection)
         if result.section is None:

@@ -58,7 +58,7 @@ def changed(**changes):
 def answered(study, runs=None, fitted_to=None):
     runs, problem = MODEL.store(study) if runs is None else runs, Problem.of(study)
     seen = runs if fitted_to is None else fitted_to
-    surrogate = problem.fit(seen, observe(seen, np.array([100 * YEAR]), problem.limit_width))
+    surrogate = problem.fit(seen, observe(seen, np.array([100 * YEAR]), problem.answered))
     return assess(study, runs, surrogate)
 
 

@@ -157,5 +157,5 @@ def test_stored_stages_predict_the_same(tmp_path):
 def test_the_limit_width_is_found_between_stored_times():
     runs = MadeUp().store(study_with(stop_width=0.3, output_interval="1 year"))
     expected = (runs.initiation_time + 0.15 / (3.75e-4 * runs.current_density)).values
-    found = limit_states.limit_state_times(runs, 0.15)[limit_states.LIMIT_WIDTH]
+    found = limit_states.LIMIT_STATES[limit_states.LIMIT_WIDTH].days_in(runs, 0.15)
     np.testing.assert_allclose(found, np.where(expected <= 3 * YEAR, expected, np.nan))

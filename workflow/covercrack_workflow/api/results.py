@@ -96,16 +96,16 @@ def open_study(folder: str | Path) -> StudyResults:
     if sample is not None and (folder / "sensitivity.zarr").exists():
         sensitivity = open_store(folder / "sensitivity.zarr")
         if not _describes(sensitivity, sample):
-            sensitivity = None
-            outdated += ["sensitivity.zarr", "the tables", "report.html"]
+            sensitivity, outdated = None, [*outdated, "sensitivity.zarr", "the tables"]
+    words = OpeningWords.read(folder / FILE_NAME) if (folder / FILE_NAME).exists() else None
+    if words and (outdated or not words.describe({n: s.attrs for n, s in stores.items()})):
+        words, outdated = None, [*outdated, "report.html"]
     if outdated:
         warnings.warn(
             f"{folder}: these belong to an earlier version of the study, and are left out: "
             f"{', '.join(outdated)}. Run the study again.",
             stacklevel=2,
         )
-    has_report = not outdated and (folder / FILE_NAME).exists()
-    words = OpeningWords.read(folder / FILE_NAME) if has_report else OpeningWords([], [])
     report = folder / "report.html"
     return StudyResults(
         folder=folder,
@@ -119,7 +119,7 @@ def open_study(folder: str | Path) -> StudyResults:
             if (path := folder / "alternatives" / entry.name / "samples.zarr").exists()
             and not outdated
         },
-        answer=[*words.cautions, *words.answer],
+        answer=[*words.cautions, *words.answer] if words else [],
         report=report if report.exists() and not outdated else None,
     )
 

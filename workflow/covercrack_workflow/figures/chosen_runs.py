@@ -9,7 +9,8 @@ from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.sweep_groups import Sweep
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq import runs as sample
-from covercrack_workflow.uq.limit_states import CRACKING, limit_state_times, visible_widths
+from covercrack_workflow.uq.limit_states import CRACKING, LIMIT_STATES
+from covercrack_workflow.uq.passages import visible_widths
 from covercrack_workflow.uq.population import Population
 
 BAD_SHARE = 0.95  # of the sections are no worse than the bad run
@@ -33,7 +34,7 @@ def of_sample(samples: xr.Dataset) -> list[Chosen]:
     typical, bad = np.searchsorted(shares, np.array([0.5, BAD_SHARE]) - 1e-9).tolist()
     bad = min(max(bad, typical + 1), len(shares) - 1)
     # Where cracking is rarer than that, the mildest run that cracks is the bad one.
-    bad += int(np.isfinite(limit_state_times(runs)[CRACKING][bad:]).argmax())
+    bad += int(np.isfinite(LIMIT_STATES[CRACKING].days(runs)[bad:]).argmax())
     chosen = [Chosen("A typical run", "cracks_typical", runs.isel(run=typical))]
     return chosen + [Chosen("A bad run", "cracks_bad", runs.isel(run=bad))] * (bad > typical)
 

@@ -20,7 +20,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from covercrack_workflow.figures import palette, style
+from covercrack_workflow import palette
+from covercrack_workflow.figures import style
 from covercrack_workflow.figures.member import OUTWARDS, Outline, exposed_line
 
 # The damage and the saturation from which a picture of all three fields shows them.

@@ -13,7 +13,8 @@ from matplotlib.lines import Line2D
 
 from covercrack_workflow.figures import labels, sample, style
 from covercrack_workflow.figures.drawings import Drawings
-from covercrack_workflow.uq.outcomes import EVENTS, SERIES
+from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY
+from covercrack_workflow.uq.outcomes import SERIES
 
 _KINDS = {
     "S1": "First-order",
@@ -140,11 +141,11 @@ def _convergence(found: xr.Dataset) -> Figure:
         _lines(panel, found.sel(output=output), f"convergence_{kind}", sizes)
         panel.set_title(labels.sentence_case(labels.OUTPUT_NAMES[output]))
         panel.set(ylabel=_KINDS[kind], ylim=(0, 1))
-    for event, marker in zip(EVENTS, style.MARKERS, strict=False):
+    for (event, state), marker in zip(IN_EVERY_STUDY.items(), style.MARKERS, strict=False):
         at = found.sel(event=event)
         bounds = at["convergence_probability_low"], at["convergence_probability_high"]
         axes[count].fill_between(sizes, *bounds, color=style.GREY, alpha=0.15, linewidth=0)
-        label = EVENTS[event]
+        label = state.noun
         axes[count].plot(sizes, at["convergence_probability"], "k-", marker=marker, label=label)
     axes[count].set(ylabel="Counted probability", ylim=(0, 1))
     axes[count].set_title(f"Within {labels.span(horizon)}")

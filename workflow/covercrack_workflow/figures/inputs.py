@@ -15,7 +15,7 @@ from scipy.special import ndtr, ndtri
 
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.figures.member import OUTWARDS, Outline, exposed_line
-from covercrack_workflow.figures.palette import CONCRETE, STEEL
+from covercrack_workflow.palette import CONCRETE, STEEL
 from covercrack_workflow.study.distributions import Uncertain
 from covercrack_workflow.study.model import Study, rows_of
 from covercrack_workflow.study.points import points

@@ -6,12 +6,11 @@ from typing import Any
 from covercrack.parameters import Member, describe
 from covercrack.units import DAYS_PER_YEAR
 
-from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
-from covercrack_workflow.uq.outcomes import EVENTS, SERIES, UNITS
+from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY
+from covercrack_workflow.uq.outcomes import SERIES, UNITS
 
 OUTPUT_NAMES = {name: series.label for name, series in SERIES.items()} | {
-    name: f"time to {event}" for name, event in EVENTS.items()
+    name: f"time to {state.noun}" for name, state in IN_EVERY_STUDY.items()
 }
 
 
@@ -67,16 +66,6 @@ def value(given: Any) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def limit_states(study: Study) -> dict[str, str]:
-    """The names of the limit states that a study has."""
-    case, names = study.median_case(), {INITIATION: "Initiation", CRACKING: "Cracking"}
-    if "cracking_width" not in study.medians():
-        names[CRACKING] += f" ({case.cracking_width:g} mm)"
-    if study.service_life:
-        names[LIMIT_WIDTH] = f"Limit width ({study.service_life.width(case):g} mm)"
-    return names
 
 
 def member(case: Member) -> str:

@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 from matplotlib.transforms import offset_copy
 
 from covercrack_workflow.figures import style
-from covercrack_workflow.figures.palette import STEEL
+from covercrack_workflow.palette import STEEL
 
 OUTWARDS = {"top": (0, 1), "bottom": (0, -1), "left": (-1, 0), "right": (1, 0)}
 _EXPOSED_WIDTH = 2.5  # points

@@ -18,12 +18,10 @@ from covercrack_workflow.figures import labels, style
 from covercrack_workflow.figures.fields import CHLORIDE, CRACKS, RUST, Fields, key_of_all
 from covercrack_workflow.files.archive import replacing
 from covercrack_workflow.pipeline.lookup import find_run
+from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_STATES
 
-_EVENTS = {
-    "initiation_time": ("Corrosion starts", style.BLUE),
-    "cracking_time": ("Cracked", style.ORANGE),
-    "delamination_time": ("Delaminated", style.PURPLE),
-}
+# The times that the solver stores with a run.
+_MOMENTS = {INITIATION: "Corrosion starts", CRACKING: "Cracked", DELAMINATION: "Delaminated"}
 _LEAST_WIDTH_SHOWN = 0.01  # mm; the axis of a run with no crack does not magnify rounding errors
 _MAP_WIDTH = 2.15  # inches
 _FRAME_DPI = 120
@@ -155,7 +153,8 @@ def _widths(panel: Axes, run: xr.Dataset, days: float) -> None:
     panel.plot(times, widths, color=style.BLACK, label="On any face")
     if not np.allclose(widths, over_bar, rtol=0.02, atol=1e-4):
         panel.plot(times, over_bar, "--", color=style.GREY, label="Over a bar")
-    for event, (name, colour) in _EVENTS.items():
+    for event, name in _MOMENTS.items():
+        colour = LIMIT_STATES[event].colour
         if np.isfinite(day := float(run[event])):
             panel.axvline(day / length, color=colour, lw=0.9, label=f"{name}: {labels.span(day)}")
     now = days / length

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.curves import COUNTED
-from covercrack_workflow.uq.outcomes import EVENTS, SERIES
+from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY
+from covercrack_workflow.uq.outcomes import SERIES
 
 _SCATTER_COLUMNS = 4
 _DOTS = {"s": 9, "linewidth": 0, "alpha": 0.7, "color": style.BLUE}
@@ -19,11 +20,10 @@ def probabilities(found: xr.Dataset) -> Figure:
     unit, length = labels.time_unit(float(found["time"][-1]))
     times = found["curve_time"] / length
     figure, [panel] = style.subplots(width=style.DOUBLE_COLUMN)
-    for event, colour, dashes in zip(EVENTS, style.COLOURS, style.LINESTYLES, strict=False):
-        at = found.sel(event=event)
+    for event, state in IN_EVERY_STUDY.items():
+        at, colour, dashes, label = found.sel(event=event), state.colour, state.dashes, state.title
         bounds = at["probability_low"], at["probability_high"]
         panel.fill_between(times, *bounds, color=colour, alpha=0.2, linewidth=0)
-        label = labels.sentence_case(EVENTS[event])
         if at["probability_source"] == COUNTED:
             label += ", counted"
         else:
@@ -87,7 +87,7 @@ def predictions(last: xr.Dataset) -> Figure:
         at = last.sel(output=output)
         if not titled(panel, at, bool(at["q2"].notnull())):
             continue
-        unit, size = (time_unit, length) if output in EVENTS else (at["unit"].item(), 1.0)
+        unit, size = (at["unit"].item(), 1.0) if output in SERIES else (time_unit, length)
         sns.scatterplot(x=at["simulated"] / size, y=at["held_out"] / size, ax=panel, **_DOTS)
         middle = float(at["simulated"].mean()) / size
         panel.axline((middle, middle), slope=1, color=style.GREY, linewidth=0.6)

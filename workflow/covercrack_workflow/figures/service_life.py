@@ -11,25 +11,23 @@ from covercrack_workflow.figures import labels, style
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.counting import Band
-from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import LIMIT_STATES
 
-LOOKS = {
-    INITIATION: (style.BLUE, "-"),
-    CRACKING: (style.ORANGE, "-."),
-    LIMIT_WIDTH: (style.VERMILION, "--"),
-    FIB: (style.BLACK, ":"),
+_LOOKS = {name: (s.colour, s.dashes) for name, s in LIMIT_STATES.items()} | {
+    FIB: (style.BLACK, ":")
 }
 _COUNTED_TIMES = 5
 _LARGEST_INDEX = 3.5
 
 
-def limit_state_labels(study: Study) -> dict[str, str]:
-    return labels.limit_states(study) | {FIB: "Initiation by fib Bulletin 34"}
+def titles_of(answer: Answer) -> dict[str, str]:
+    titles = {name: state.title for name, state in answer.states.items()}
+    return titles | {FIB: "Initiation by fib Bulletin 34"}
 
 
 @style.context()
 def draw_answer(answer: Answer, study: Study, paths: Sequence[Path]) -> None:
-    question, names = study.service_life, limit_state_labels(study)
+    question, names = study.service_life, titles_of(answer)
     assert question is not None
     unit, length = labels.time_unit(answer.times[-1])
     times, target = answer.times / length, question.target_probability
@@ -63,7 +61,7 @@ def draw_answer(answer: Answer, study: Study, paths: Sequence[Path]) -> None:
 
 
 def _draw(panel: Axes, x: np.ndarray, band: Band, state: str, label: str | None = None) -> None:
-    colour, dashes = LOOKS[state]
+    colour, dashes = _LOOKS[state]
     panel.fill_between(x, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
     panel.plot(x, band.value, color=colour, linestyle=dashes, label=label)
 
@@ -77,5 +75,5 @@ def _draw_counted(panel: Axes, answer: Answer, times: np.ndarray) -> None:
         band = answer.counted[state][shown]
         errors = band.value - band.low, band.high - band.value
         label = None if place else "Counted from the runs"
-        look = {"color": LOOKS[state][0], "elinewidth": 0.6, "markersize": 2.5, "label": label}
+        look = {"color": _LOOKS[state][0], "elinewidth": 0.6, "markersize": 2.5, "label": label}
         panel.errorbar(times[shown], band.value, np.maximum(errors, 0), fmt="o", **look)  # type: ignore[arg-type]

@@ -24,9 +24,9 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
 
-from covercrack_workflow.figures.palette import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
-from covercrack_workflow.figures.palette import GREY as GREY
 from covercrack_workflow.files.archive import replacing
+from covercrack_workflow.palette import BLACK, BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION
+from covercrack_workflow.palette import GREY as GREY
 
 # Widths of a journal's columns, in inches.
 SINGLE_COLUMN = 3.54

@@ -13,8 +13,8 @@ from matplotlib.ticker import MaxNLocator
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.figures.drawings import Drawings
 from covercrack_workflow.figures.sweep_groups import Sweep, split
-from covercrack_workflow.uq.limit_states import limit_state_times, visible_widths
-from covercrack_workflow.uq.outcomes import EVENTS
+from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY
+from covercrack_workflow.uq.passages import visible_widths
 from covercrack_workflow.uq.runs import failed
 
 _MOST_CURVES = 40
@@ -101,8 +101,9 @@ def _final_widths(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
 def _events(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
     unit, length = labels.time_unit(float(runs["time"].max()))
     pending = np.zeros(len(cases), dtype=bool)
-    for (event, days), colour in zip(limit_state_times(runs).items(), style.COLOURS, strict=False):
-        _points(panel, cases.assign(y=days / length), colour, EVENTS[event])
+    for state in IN_EVERY_STUDY.values():
+        days = state.days(runs)
+        _points(panel, cases.assign(y=days / length), state.colour, state.noun)
         pending |= np.isnan(days)
     ended = cases.assign(y=runs["end_time"].values / length)
     _bounds(panel, ended[pending & ~failed(runs)], style.GREY, "no crack by then")

@@ -8,28 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from covercrack_workflow.figures import labels, style
-from covercrack_workflow.figures.service_life import LOOKS
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observations import Observation
-from covercrack_workflow.study.service_life import limit_width_of
 from covercrack_workflow.updating.outlooks import Outlook
 from covercrack_workflow.updating.update import Scope, Update
 from covercrack_workflow.uq.counting import binomial_interval
-from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import LIMIT_STATES, States
 from covercrack_workflow.uq.outcomes import SERIES
-
-_COLOURS = {event: colour for event, (colour, _) in LOOKS.items()} | {DELAMINATION: style.PURPLE}
-_MARKS = {INITIATION: "s", CRACKING: "^", DELAMINATION: "D"}
-
-
-def event_labels(study: Study) -> dict[str, str]:
-    case = study.median_case()
-    return {
-        INITIATION: "Initiation",
-        CRACKING: f"Cracking ({case.cracking_width:g} mm)",
-        LIMIT_WIDTH: f"Limit width ({limit_width_of(study.service_life, case):g} mm)",
-        DELAMINATION: "Delamination",
-    }
 
 
 @style.context()
@@ -38,19 +23,19 @@ def draw_update(result: Update, study: Study, paths: Sequence[Path]) -> None:
     inspection, before = result.inspection, result.before
     after = result.section.after if result.section else None
     read = [seen.quantity for seen in inspection.singles]
-    widths = [name for name in SERIES if name in read] or list(before.bands if before else [])
+    series = [name for name in SERIES if name in read] or list(before.bands if before else [])
     has_section = bool(inspection.singles)
     figure, axes = style.subplots(
-        1, len(widths) + has_section + bool(inspection.counts), row_height=3.2
+        1, len(series) + has_section + bool(inspection.counts), row_height=3.2
     )
     unit, length = labels.time_unit(result.question.times[-1])
-    for panel, name in zip(axes, widths, strict=False):
+    for panel, name in zip(axes, series, strict=False):
         panel.set_title("That section" if has_section else "Any section")
         _draw_series(panel, result, name, length)
     if has_section:
-        axes[len(widths)].set(title="That section", ylabel="Probability")
-        _draw_chances(axes[len(widths)], result, result.section, length)
-        _draw_states(axes[len(widths)], inspection.singles, result.question.confidence, length)
+        axes[len(series)].set(title="That section", ylabel="Probability")
+        _draw_chances(axes[len(series)], result, result.section, length)
+        _draw_states(axes[len(series)], inspection.singles, result.question.confidence, length)
     if inspection.counts:
         axes[-1].set(title="The whole structure", ylabel="Share of the sections")
         _draw_chances(axes[-1], result, result.structure, length)
@@ -61,7 +46,7 @@ def draw_update(result: Update, study: Study, paths: Sequence[Path]) -> None:
     style.letter_panels(axes)
     figure.suptitle(style.plain(study.name), fontsize=9)
     figure.legend(
-        handles=_key(study, before, after), loc="outside lower center", ncols=len(axes) + 1
+        handles=_key(result.states, before, after), loc="outside lower center", ncols=len(axes) + 1
     )
     style.save(figure, *paths)
 
@@ -85,9 +70,9 @@ def _draw_chances(panel: Axes, result: Update, scope: Scope | None, length: floa
     drawn = [(scope.before, ":"), (scope.after, "-")] if scope else [(result.before, ":")]
     for outlook, dashes in drawn:
         for event, band in outlook.probabilities.items() if outlook else ():
-            panel.plot(times, band.value, color=_COLOURS[event], linestyle=dashes)
+            panel.plot(times, band.value, color=LIMIT_STATES[event].colour, linestyle=dashes)
     if scope:
-        band, colour = scope.after.probabilities[result.event], _COLOURS[result.event]
+        band, colour = scope.after.probabilities[result.event], LIMIT_STATES[result.event].colour
         panel.fill_between(times, band.low, band.high, color=colour, alpha=0.2, linewidth=0)
     panel.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
 
@@ -104,9 +89,9 @@ def _draw_states(
                 seen.days / length,
                 share,
                 np.abs(np.array(ends) - share)[:, None],
-                fmt=_MARKS[seen.quantity],
+                fmt=LIMIT_STATES[seen.quantity].marker,
                 color=style.BLACK,
-                markerfacecolor=_COLOURS[seen.quantity],
+                markerfacecolor=LIMIT_STATES[seen.quantity].colour,
                 markersize=5,
                 markeredgewidth=0.7,
                 elinewidth=1,
@@ -115,11 +100,11 @@ def _draw_states(
             )
 
 
-def _key(study: Study, before: Outlook | None, after: Outlook | None) -> list[Line2D]:
-    names, events = event_labels(study), before.probabilities if before else {}
+def _key(states: States, before: Outlook | None, after: Outlook | None) -> list[Line2D]:
+    drawn = [states[event] for event in before.probabilities] if before else []
     return [
         *[Line2D([], [], color=style.GREY, linestyle=":", label="Before")] * bool(before),
         *[Line2D([], [], color=style.GREY, label="After")] * bool(after),
         Line2D([], [], color=style.BLACK, marker="o", linestyle="", label="Observed"),
-        *(Line2D([], [], color=_COLOURS[event], lw=4, label=names[event]) for event in events),
+        *(Line2D([], [], color=state.colour, lw=4, label=state.title) for state in drawn),
     ]

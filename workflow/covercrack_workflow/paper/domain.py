@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation
 
 from covercrack_workflow.figures import style
-from covercrack_workflow.figures.palette import STEEL
+from covercrack_workflow.palette import STEEL
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, new_plot
 from covercrack_workflow.paper.runs import Runs

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from covercrack_workflow.figures import style
-from covercrack_workflow.figures.palette import STEEL
+from covercrack_workflow.palette import STEEL
 from covercrack_workflow.paper import labels, rendering
 from covercrack_workflow.paper.measurements import Measurements
 from covercrack_workflow.paper.plot import Plot, line_style

@@ -1,9 +1,11 @@
 """The sentences that open a study's report, in a file that the terminal and Python can read."""
 
+import hashlib
 import json
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from covercrack_workflow.files.archive import write_json
 
@@ -14,11 +16,22 @@ FILE_NAME = "answer.json"
 class OpeningWords:
     cautions: list[str]
     answer: list[str]
+    stores: dict[str, str] | None = None  # only in the files of older releases
 
     def write(self, path: Path) -> None:
-        write_json(asdict(self), path)
+        write_json({"cautions": self.cautions, "answer": self.answer}, path)
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        stored = json.loads(path.read_bytes())
-        return cls(stored["cautions"], stored["answer"])
+        return cls(**json.loads(path.read_bytes()))
+
+    def describe(self, stores: Mapping[str, Mapping[Any, Any]]) -> bool:
+        """Whether these words are about the stores with these attributes.
+
+        A call removes the words that it outdates. Older releases left them in the folder, with a
+        hash of each store that they were about.
+        """
+        keys = ("study", "design_digest", "status_counts")
+        texts = {kind: json.dumps([attrs.get(k) for k in keys]) for kind, attrs in stores.items()}
+        hashes = {kind: hashlib.sha256(t.encode()).hexdigest()[:16] for kind, t in texts.items()}
+        return self.stores in (None, hashes)

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import xarray as xr
 
 from covercrack_workflow.figures import labels
-from covercrack_workflow.figures.service_life import limit_state_labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.report.service_life import censoring
 from covercrack_workflow.service_life.answer import Answer
 from covercrack_workflow.study.alternatives import Alternative
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study, study_of
-from covercrack_workflow.uq.limit_states import CRACKING
+from covercrack_workflow.uq.limit_states import CRACKING, states_of
 from covercrack_workflow.uq.runs import failed
 
 
@@ -22,11 +22,14 @@ def alternatives_section(
     """The first of the `answers` is that of the study itself."""
     assert study.service_life is not None
     life, level = labels.span(study.service_life.design_life), words.level(study)
-    chances = [f"{_chance(answer, CRACKING)} for “{name}”" for name, answer in answers.items()]
-    sentence = (
-        f"Among the alternatives, the probability of cracking within {life} is "
-        f"{labels.listed(chances[1:])}."
-    )
+    others, sentences = dict(list(answers.items())[1:]), []
+    for limit in states_of(study).values():
+        if limit.name == CRACKING or limit.is_separate:
+            chances = [f"{_chance(found, limit.name)} for “{n}”" for n, found in others.items()]
+            sentences.append(
+                f"Among the alternatives, the probability of {limit.noun} within {life} is "
+                f"{labels.listed(chances)}."
+            )
     caption = (
         f"Each alternative, with {level} intervals. Grey lines mark the design life and the "
         "target. A band with no line is counted from the runs, as its surrogate is withheld."
@@ -36,35 +39,37 @@ def alternatives_section(
         "Every alternative has its own runs, on the same random numbers as the study, and its own "
         "surrogate. Inputs that it does not name stay as they are.",
         Figure(name="alternatives", caption=caption),
-        _table(answers, study, f"At {life}, with {level} intervals"),
+        _table(answers, f"At {life}, with {level} intervals"),
         Table(caption="What each alternative changes", header=["Name", "Changes"], rows=changes),
     ]
     cautions, known = [], study_warnings(study_of(next(iter(samples.values()))))
-    for name, answer in list(answers.items())[1:]:
+    for name, answer in others.items():
         blocks += [
             f"Warning for “{name}”: {w}."
             for w in study_warnings(study_of(samples[name]))
             if w not in known
         ]
         for state, times in answer.disagreements().items():
-            event = limit_state_labels(study)[state].lower()
+            event = answer.states[state].title.lower()
             cautions.append(words.disagreement(f"{event} in “{name}”", times))
+        for state, sentence in censoring(answer, samples[name].sizes["run"]).items():
+            (cautions if state in answer.withheld else blocks).append(f"“{name}”: {sentence}")
         if lost := int(failed(samples[name]).sum()):
             cautions.append(
                 f"Caution: {words.count(lost, 'run')} of “{name}” failed, which may bias it."
             )
-    return Section(title="Alternatives", cautions=cautions, answer=[sentence], blocks=blocks)
+    return Section(title="Alternatives", cautions=cautions, answer=sentences, blocks=blocks)
 
 
-def _table(answers: Mapping[str, Answer], study: Study, caption: str) -> Table:
-    rows, titles = [], limit_state_labels(study)
+def _table(answers: Mapping[str, Answer], caption: str) -> Table:
+    rows = []
     for name, answer in answers.items():
         for place, state in enumerate(answer.counted):
             passed, least = answer.target_passed[state], answer.least_cover.get(state)
             rows.append(
                 [
                     "" if place else labels.sentence_case(name),
-                    titles[state],
+                    answer.states[state].title,
                     _chance(answer, state),
                     words.days_interval(passed.value, passed.low, passed.high, answer.times[-1]),
                     words.least_cover(least, answer.covers) if least else "–",

@@ -18,7 +18,7 @@ from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import kinds, points
 from covercrack_workflow.uq import runs
-from covercrack_workflow.uq.limit_states import CRACKING, limit_state_times
+from covercrack_workflow.uq.limit_states import CRACKING, LIMIT_STATES
 
 _DEEP_CORROSION = 200  # µm
 
@@ -112,7 +112,7 @@ def _deep_corrosion(stores: Mapping[str, xr.Dataset]) -> list[str]:
     """Runs in which the model is far from any test: much steel is lost before the cover cracks."""
     deep = total = 0
     for store in [store for store in stores.values() if "final_corrosion_depth" in store]:
-        cracking = xr.DataArray(limit_state_times(store)[CRACKING], dims="run")
+        cracking = xr.DataArray(LIMIT_STATES[CRACKING].days(store), dims="run")
         before = store["corrosion_depth"].where(~(store["time"] > cracking)).fillna(0).max("time")
         depth = before.where(cracking.notnull(), store["final_corrosion_depth"])
         deep, total = deep + int((depth > _DEEP_CORROSION).sum()), total + store.sizes["run"]

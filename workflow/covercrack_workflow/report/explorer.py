@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from covercrack_workflow.figures import labels, palette
+from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Explorer, Section
 from covercrack_workflow.service_life.answer import least_cover
@@ -22,14 +22,9 @@ from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import THIN_TAIL, ServiceLife
 from covercrack_workflow.uq.counting import Band
 from covercrack_workflow.uq.curves import BOUNDS, COUNTED
-from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import LIMIT_STATES, states_of
 from covercrack_workflow.uq.population import Population
 
-_LOOKS = {
-    INITIATION: (palette.BLUE, "solid"),
-    CRACKING: (palette.ORANGE, "dashdot"),
-    LIMIT_WIDTH: (palette.VERMILION, "dashed"),
-}
 # A target under 1 % needs more points from the surrogate, so only a study's own may be smaller.
 _TARGETS = np.array([*range(1, 11), 15, 20, 25, 30, 40, 50]) / 100
 _RANKS = (np.arange(4096) + 0.5) / 4096
@@ -58,7 +53,7 @@ def section(
     thinnest = _thinnest_covers(study, samples, curves.covers, targets)
     unit, length = labels.time_unit(curves.times[-1])
     nominal = question.cover.mean if question.cover else study.medians().get("cover", 0)
-    names = labels.limit_states(study)
+    states = states_of(study)
     data = {
         "covers": curves.covers.tolist(),
         "times": (curves.times / length).tolist(),
@@ -73,7 +68,7 @@ def section(
             "target": _nearest(targets, question.target_probability),
         },
         "events": [
-            {"name": names[state] + ", counted" * (state in curves.counted)}
+            {"name": states[state].title + ", counted" * (state in curves.counted)}
             | _event(state, curves, targets, thinnest)
             for state in curves.bands
         ],
@@ -91,7 +86,7 @@ def _read(path: Path) -> _Curves:
     columns, shape = [f"probability{bound}" for bound in BOUNDS], (3, -1, len(times))
     bands = {
         state: Band(*table.loc[states == state, columns].to_numpy().T.reshape(shape))
-        for state in _LOOKS
+        for state in LIMIT_STATES
         if (states == state).any()
     }
     counted = set(states[table["source"] == COUNTED]) if "source" in table else set()
@@ -123,7 +118,8 @@ def _event(state: str, curves: _Curves, targets: np.ndarray, thinnest: list[int]
         return words.least_cover(found, covers[first:])
 
     return {
-        **dict(zip(("colour", "dashes"), _LOOKS[state], strict=True)),
+        "colour": LIMIT_STATES[state].colour,
+        "dashes": LIMIT_STATES[state].dashes,
         # Rounding keeps the page small. An interval is rounded outwards.
         "value": (np.round(band.value * _STEPS) / _STEPS).tolist(),
         "low": (np.floor(band.low * _STEPS) / _STEPS).tolist(),
@@ -151,8 +147,8 @@ def _notes(study: Study, curves: _Curves) -> list[str]:
             f"{curves.covers[-1]:g} mm, and up to {labels.span(curves.times[-1])}. "
             "service_life/covers_and_times.csv has the probabilities."
         )
-        names = labels.limit_states(study)
-        if withheld := [names[state].lower() for state in _LOOKS if state not in curves.bands]:
+        states = states_of(study).values()
+        if withheld := [s.title.lower() for s in states if s.name not in curves.bands]:
             notes.append(
                 f"The surrogate is withheld for {labels.listed(withheld)}, so that is not shown."
             )

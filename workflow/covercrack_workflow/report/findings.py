@@ -7,21 +7,14 @@ import numpy as np
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Table
+from covercrack_workflow.study.observables import READINGS
 from covercrack_workflow.study.observations import Observation
 from covercrack_workflow.updating.posterior import CONFLICT, Conflict
-from covercrack_workflow.updating.sections import BAR_CHLORIDE
 from covercrack_workflow.updating.update import LEAST_SECTIONS, LEAST_STRUCTURES, Obstacle, Update
-from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import LIMIT_STATES
 
-QUANTITIES = {
-    "crack_width": "crack width",
-    "widest_crack": "widest crack",
-    BAR_CHLORIDE: "chloride at the bar",
-    INITIATION: "initiation",
-    CRACKING: "cracking",
-    LIMIT_WIDTH: "the limit width",
-    DELAMINATION: "delamination",
-}
+QUANTITIES = {name: gauge.label for name, gauge in READINGS.items()}
+QUANTITIES |= {name: state.noun for name, state in LIMIT_STATES.items()}
 _MOST_NAMED = 3
 
 
@@ -76,11 +69,13 @@ def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str]) -> str:
                 f"The update is refused: {seen} needs the surrogate of "
                 f"{QUANTITIES[obstacle.about]}. That is withheld: {withheld[obstacle.about]}."
             )
-        case "width":
+        case "reading":
+            gauge = READINGS[obstacle.about]
+            noun = "width" if gauge.is_width else "value"
             return (
-                f"The update is refused: the runs show widths only up to {obstacle.number:.3g} mm, "
-                f"so the surrogate does not know {seen}. Raise the duration or sampling.runs, and "
-                "let the runs go on to that width."
+                f"The update is refused: the runs show {noun}s only up to {obstacle.number:.3g} "
+                f"{gauge.unit}, so the surrogate does not know {seen}. Raise the duration or "
+                f"sampling.runs, and let the runs go on to that {noun}."
             )
         case "input":
             return (
@@ -142,6 +137,4 @@ def _range(seen: Observation, low: float, high: float, caps: Mapping[str, float]
 
 
 def _unit(seen: Observation) -> str:
-    if seen.input:
-        return f" {labels.unit_of(seen.input)}".rstrip()
-    return " % of binder" if seen.quantity == BAR_CHLORIDE else " mm"
+    return f" {labels.unit_of(seen.input) if seen.input else READINGS[seen.key].unit}".rstrip()

@@ -7,7 +7,7 @@ from pathlib import Path
 import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from covercrack_workflow.figures import palette
+from covercrack_workflow import palette
 from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.pipeline.opening_words import OpeningWords
 from covercrack_workflow.report import context, cracks, explorer, ranking, sample, sweeps

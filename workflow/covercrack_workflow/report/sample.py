@@ -12,13 +12,14 @@ from covercrack_workflow.report.sections import Block, Figure, Section, Table
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.counting import Band
 from covercrack_workflow.uq.curves import BOUNDS, COUNTED
-from covercrack_workflow.uq.outcomes import EVENTS, SERIES
+from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY, INITIATION
+from covercrack_workflow.uq.outcomes import SERIES
 
 
 def likelihood(found: xr.Dataset, study: Study) -> Section:
     horizon, level, width = labels.span(float(found["time"][-1])), words.level(study), _width(study)
     end = found.isel(curve_time=-1)
-    initiation, cracking = (_chance(end.sel(event=event)) for event in EVENTS)
+    initiation, cracking = (_chance(end.sel(event=event)) for event in (INITIATION, CRACKING))
     built = study.service_life and study.service_life.cover
     opening = f"With the cover as built, and within {horizon}" if built else f"Within {horizon}"
     answer = [
@@ -101,15 +102,15 @@ def _disagreements(found: xr.Dataset) -> list[str]:
         for name in ("probability", "counted")
     )
     return [
-        words.disagreement(label, found["curve_time"].values[apart])
-        for label, apart in zip(EVENTS.values(), best.excludes(counted), strict=True)
+        words.disagreement(state.noun, found["curve_time"].values[apart])
+        for state, apart in zip(IN_EVERY_STUDY.values(), best.excludes(counted), strict=True)
         if apart.any()
     ]
 
 
 def _sources(found: xr.Dataset) -> str:
     """Which curves are counted from the runs, and why."""
-    curves = {name: f"probability of {label}" for name, label in EVENTS.items()}
+    curves = {name: f"probability of {state.noun}" for name, state in IN_EVERY_STUDY.items()}
     curves |= {name: f"band of the {series.label}" for name, series in SERIES.items()}
     sources = [*found["probability_source"].values, *found["band_source"].values]
     counted = [name for name, source in zip(curves, sources, strict=True) if source == COUNTED]
@@ -135,14 +136,14 @@ def _outcomes(found: xr.Dataset) -> Table:
     rows = []
     for time in np.unique(times):
         at = found[names].sel(curve_time=time)
-        row = [labels.span(time), *(_chance(at.sel(event=event)) for event in EVENTS)]
+        row = [labels.span(time), *(_chance(at.sel(event=event)) for event in IN_EVERY_STUDY)]
         for name in SERIES:
             one = at.sel(series=name)
             limit, upper = float(one["exact_below"]), float(one["quantiles"].sel(level=0.95))
             row.append(f"{'≥ ' * bool(np.isfinite(limit))}{float(one['mean']):.3f}")
             row.append(f"{'≥ ' * (upper >= limit)}{upper:.3f}")
         rows.append(row)
-    header = ["Time", "Initiation", "Cracking"]
+    header = ["Time", *(state.title for state in IN_EVERY_STUDY.values())]
     for name in SERIES:
         counted = ", counted" * (found["band_source"].sel(series=name).item() == COUNTED)
         header += [f"{labels.series_label(name)}{counted}: mean", "95 % quantile"]

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from covercrack_workflow.figures import labels
-from covercrack_workflow.figures.service_life import limit_state_labels
+from covercrack_workflow.figures.service_life import titles_of
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import (
     Block,
@@ -20,14 +20,15 @@ from covercrack_workflow.report.sections import (
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.counting import Band
-from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import INITIATION, leading_to
 
 # The closed form disagrees if it is outside the interval, and off by both of these.
 _NOTABLE_RATIO, _NOTABLE_DIFFERENCE = 1.25, 0.01
+_ALL = {3: "all three", 4: "all four"}
 
 
 def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
-    text = _Text(answer, study, runs)
+    text = _AnswerText(answer, study, runs)
     caption = (
         f"Probabilities and reliability indices, with {words.level(study)} intervals. Grey lines "
         "mark the design life and the target."
@@ -49,7 +50,26 @@ def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
     )
 
 
-class _Text:
+def censoring(answer: Answer, runs: int) -> dict[str, str]:
+    """For each limit state that some runs stopped too soon to show, what that means."""
+    sentences = {}
+    for name, count in answer.censored.items():
+        meaning = "The surrogate takes that into account."
+        if name in answer.withheld:
+            meaning = (
+                "The counted probability is therefore likely to be too low, so use its upper "
+                "bound. To let the runs go on, raise stop_width and turn off stop_at_delamination."
+            )
+        if count:
+            sentences[name] = (
+                f"In {count} of {words.count(runs, 'run')}, the cover failed and the run stopped "
+                f"before {answer.states[name].event}. Such a run is censored: it shows only that "
+                f"this had not happened by then. {meaning}"
+            )
+    return sentences
+
+
+class _AnswerText:
     """The sentences and tables of one answer."""
 
     def __init__(self, answer: Answer, study: Study, runs: xr.Dataset) -> None:
@@ -57,14 +77,11 @@ class _Text:
         self._answer, self._study, self._question = answer, study, study.service_life
         self._runs = runs.sizes["run"]
         self._delaminated = int(runs["delamination_time"].notnull().sum())
-        self._labels, case = limit_state_labels(study), study.median_case()
+        self._labels = titles_of(answer)
         self._life = labels.span(self._question.design_life)
         self._target = f"{100 * self._question.target_probability:g} %"
-        self._events = {
-            INITIATION: "corrosion starting",
-            CRACKING: f"a {case.cracking_width:g} mm crack",
-            LIMIT_WIDTH: f"a crack wider than {self._question.width(case):g} mm",
-        }
+        self._events = {name: state.event for name, state in answer.states.items()}
+        self._censoring = censoring(answer, self._runs)
         self._counted = [state for state in self._events if state in answer.withheld]
 
     def headline(self) -> Headline:
@@ -78,7 +95,7 @@ class _Text:
             if state in self._counted:
                 facts.append("Counted from the runs")
             title = labels.sentence_case(event)
-            if state != INITIATION and self._delaminated:
+            if self._answer.states[state].is_width and self._delaminated:
                 title += ", or delamination"
             cards.append(
                 Card(event=title, chance=self._chance(state), verdict=verdict, facts=facts)
@@ -97,7 +114,7 @@ class _Text:
 
     def confidence(self) -> str:
         sentences = []
-        if len(self._counted) < 3:
+        if len(self._counted) < len(self._events):
             sentences.append(
                 f"The probabilities come from a surrogate of {words.count(self._runs, 'run')}, "
                 "which was checked against runs left out of its fit."
@@ -105,12 +122,13 @@ class _Text:
         if self._counted:
             which = (
                 "The probabilities are"
-                if len(self._counted) == 3
+                if len(self._counted) == len(self._events)
                 else f"For {self._named(self._counted)} it is"
             )
             sentences.append(
                 f"{which} counted from {self._sample()}, as the surrogate is withheld."
             )
+        sentences += [text for s, text in self._censoring.items() if s not in self._counted]
         return " ".join([*sentences, words.meaning_of_intervals(self._study)])
 
     def verdict(self) -> str:
@@ -123,7 +141,8 @@ class _Text:
             passed = [f"{self._passed(state)} for {self._events[state]}" for state in missed]
             sentences.append(f"is missed: it is exceeded after {labels.listed(passed)}")
         if met:
-            sentences.append(f"is met for {'all three' if len(met) == 3 else self._named(met)}")
+            every = _ALL.get(len(met)) if len(met) == len(self._events) else None
+            sentences.append(f"is met for {every or self._named(met)}")
         if open_:
             sentences.append(
                 f"lies within the interval for {self._named(open_)}, so these runs cannot tell "
@@ -140,8 +159,13 @@ class _Text:
             f"The least nominal cover that keeps the probability within {self._target} is "
             f"{labels.listed(covers)}."
         )
-        if later := list(self._events)[list(self._events).index(found[-1]) + 1 :]:
-            sentence += f" For {self._named(later)} it is withheld, but it cannot be more."
+        # A withheld cover is bounded by that of a limit state which comes first.
+        before = {s: leading_to(s, found) for s in self._events if s not in found}
+        for state in found:
+            later = [s for s in before if before[s] == state and not self._precedes(s, found)]
+            more = "more" if state == found[-1] else f"more than for {self._events[state]}"
+            if later:
+                sentence += f" For {self._named(later)} it is withheld, but it cannot be {more}."
         return [sentence]
 
     def closed_form(self) -> list[str]:
@@ -168,7 +192,10 @@ class _Text:
 
     def cautions(self) -> list[str]:
         apart = self._answer.disagreements()
-        return [words.disagreement(self._events[state], times) for state, times in apart.items()]
+        return [
+            *(words.disagreement(self._events[state], times) for state, times in apart.items()),
+            *(text for state, text in self._censoring.items() if state in self._counted),
+        ]
 
     def method(self) -> str:
         answer, built, sentences = self._answer, self._question.cover, []
@@ -179,7 +206,7 @@ class _Text:
             )
         elif len(answer.covers):
             sentences.append("Other nominal covers shift the distribution of the cover.")
-        if len(self._counted) < 3:
+        if len(self._counted) < len(self._events):
             sentences.append(
                 f"Probabilities come from {answer.points:,} sections drawn from the surrogate, "
                 "except where they are marked as counted."
@@ -259,6 +286,9 @@ class _Text:
                 "surface, so it counts as cracked and as past the limit width."
             )
         return remarks
+
+    def _precedes(self, state: str, others: list[str]) -> bool:
+        return any(leading_to(other, [state]) for other in others)
 
     def _verdict(self, state: str) -> Verdict:
         chance = self._answer.at_design_life(self._answer.by_time[state])

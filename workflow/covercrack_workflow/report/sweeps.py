@@ -12,8 +12,9 @@ from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
 from covercrack_workflow.study.cautions import sweep_inputs
 from covercrack_workflow.study.model import study_of
-from covercrack_workflow.uq.limit_states import CRACKING, limit_state_times, visible_widths
-from covercrack_workflow.uq.outcomes import EVENTS, SERIES, series_of
+from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY
+from covercrack_workflow.uq.outcomes import SERIES, series_of
+from covercrack_workflow.uq.passages import visible_widths
 from covercrack_workflow.uq.runs import failed
 
 MOST_ROWS = 200
@@ -43,7 +44,7 @@ def section(sweeps: xr.Dataset) -> Section:
 
 def _finding(sweep: Sweep) -> str:
     runs, count = sweep.runs, sweep.runs.sizes["run"]
-    days = limit_state_times(runs)[CRACKING]
+    days = IN_EVERY_STUDY[CRACKING].days(runs)
     cracked, lost = days[~np.isnan(days)], failed(runs)
     if lost.all() and len(cracked) == 0:
         return f"In {sweep.title}, no run got as far as a crack or its end."
@@ -77,10 +78,10 @@ def _table(sweep: Sweep) -> Table:
     columns |= {
         labels.label(k): [labels.value(v) for v in runs[k].values.tolist()] for k in sweep.keys
     }
-    for event, days in limit_state_times(runs).items():
-        columns[f"{labels.sentence_case(EVENTS[event])} (days)"] = [
+    for state in IN_EVERY_STUDY.values():
+        columns[f"{state.title} (days)"] = [
             _number(time, ".1f", "unknown" if broken else "not reached")
-            for time, broken in zip(days, lost, strict=True)
+            for time, broken in zip(state.days(runs), lost, strict=True)
         ]
     columns["End (days)"] = [_number(time, ".1f", "unknown") for time in runs["end_time"].values]
     for name in SERIES:

@@ -6,18 +6,15 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from covercrack_workflow.figures import labels
-from covercrack_workflow.figures.updated import event_labels
 from covercrack_workflow.report import findings, words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
 from covercrack_workflow.service_life.answer import Interval
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.study.observations import STATES
-from covercrack_workflow.study.service_life import limit_width_of
-from covercrack_workflow.updating.next_measurement import USUAL_ERRORS, Measurement
+from covercrack_workflow.study.observables import READINGS, STATES
+from covercrack_workflow.updating.next_measurement import Measurement
 from covercrack_workflow.updating.outlooks import Outlook, moved
-from covercrack_workflow.updating.sections import BAR_CHLORIDE
 from covercrack_workflow.updating.update import Scope, Update
-from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, LIMIT_WIDTH
 
 _TITLE = "After the inspection"
 _REST = "The other answers in this report are from before the inspection, and do not use it."
@@ -34,7 +31,7 @@ def update_section(result: Update, study: Study) -> Section:
         return Section(
             title=_TITLE, cautions=[f"{why} {_REST}"], leads=True, blocks=[*blocks, table]
         )
-    texts: list[_Text] = []
+    texts: list[_ScopeText] = []
     if result.section and result.inspection.singles:
         texts.append(_SectionText(result, study, result.section))
     if result.structure:
@@ -50,7 +47,7 @@ def update_section(result: Update, study: Study) -> Section:
     )
 
 
-class _Text(ABC):
+class _ScopeText(ABC):
     """The sentences and tables of one scope."""
 
     name: str
@@ -61,12 +58,9 @@ class _Text(ABC):
         self.scope, self._result, self._study, case = scope, result, study, study.median_case()
         self._question, self._event = result.question, result.event
         self._target = f"{100 * result.question.target:g} %"
-        self._damage = {
-            INITIATION: "corroding steel",
-            CRACKING: f"a {case.cracking_width:g} mm crack",
-            LIMIT_WIDTH: f"a crack wider than {limit_width_of(study.service_life, case):g} mm",
-        }[self._event]
-        if self._event != INITIATION and (case.bars > 1 or case.section == "slab"):
+        state = result.states[self._event]
+        self._damage = state.event if state.is_width else "corroding steel"
+        if state.is_width and (case.bars > 1 or case.section == "slab"):
             self._damage += " or delaminated cover"
         self._left = self._question.times[-1] - self._question.now
 
@@ -83,10 +77,10 @@ class _Text(ABC):
         return f"{sentence} {self._next()}"
 
     def lives(self) -> Table:
-        before, after, names = self.scope.before, self.scope.after, event_labels(self._study)
+        before, after = self.scope.before, self.scope.after
         rows = [
             [
-                names[event],
+                self._result.states[event].title,
                 self._remaining(after, event),
                 self._remaining(before, event),
                 _chance(after.now[event]),
@@ -145,6 +139,15 @@ class _Text(ABC):
             sentence += f", as far as the runs go: they end at {labels.span(now + self._left)}"
         return f"{sentence}. Its life ends {ending}."
 
+    def _other_limits(self, who: str) -> list[str]:
+        """The limit states that the remaining life does not hold, although they may come first."""
+        return [
+            f"That leaves out {state.noun}: the time left until {who} {state.event} is "
+            f"{self._remaining(self.scope.after, name)}."
+            for name, state in self._result.states.items()
+            if state.is_separate and name in self.scope.after.ends
+        ]
+
     def _remaining(self, outlook: Outlook, event: str) -> str:
         life = outlook.remaining(event)
         value, low, high = map(self._span, (life.value, life.low, life.high))
@@ -198,7 +201,7 @@ class _Text(ABC):
     def _meaning(self) -> str: ...
 
 
-class _SectionText(_Text):
+class _SectionText(_ScopeText):
     name, inputs_name, so_far = "That section", "that section's inputs", "Probability so far"
 
     def life(self) -> str:
@@ -214,6 +217,7 @@ class _SectionText(_Text):
             sentences.append(f"{chance} passes {self._target} in {self._span(left)}.")
         elif self._left:
             sentences.append(f"{chance} stays within {self._target} until the runs end.")
+        sentences += self._other_limits("it has")
         if not self._result.structure:
             sentences.append("This says nothing about the other sections of the structure.")
         return " ".join(sentences)
@@ -222,19 +226,20 @@ class _SectionText(_Text):
         return "the median time from the last inspection to each event"
 
 
-class _StructureText(_Text):
+class _StructureText(_ScopeText):
     name, inputs_name, so_far = "The whole structure", "the structure's means", "Share so far"
 
     def life(self) -> str:
         ending = f"when {self._target} of its sections have {self._damage}"
         share = _chance(self.scope.after.now[self._event])
-        return f"{self._stated(self.name, ending)} At the last inspection that share was {share}."
+        life = f"{self._stated(self.name, ending)} At the last inspection that share was {share}."
+        return " ".join([life, *self._other_limits(f"{self._target} of its sections have")])
 
     def _meaning(self) -> str:
         return f"the median time from the last inspection until {self._target} have each event"
 
 
-def _cautions(result: Update, texts: list[_Text]) -> list[str]:
+def _cautions(result: Update, texts: list[_ScopeText]) -> list[str]:
     cautions = []
     for seen, draws in result.fitted.items():
         if seen.kind == "answer" and (wrong := (draws != seen.found).mean()) >= _DOUBTED:
@@ -273,7 +278,7 @@ def _figure(result: Update, study: Study) -> Figure:
     return Figure(name="updated", caption=caption)
 
 
-def _remarks(result: Update, study: Study, texts: list[_Text]) -> list[str]:
+def _remarks(result: Update, study: Study, texts: list[_ScopeText]) -> list[str]:
     sizes = [
         f"{scope.effective_size:,.0f} of {scope.drawn:,} {noun}"
         for scope, noun in ((result.section, "sections"), (result.structure, "structures"))
@@ -290,23 +295,25 @@ def _remarks(result: Update, study: Study, texts: list[_Text]) -> list[str]:
             "The whole structure is updated from the counts alone, which must be of sections that "
             "were not chosen for their damage. A section's own readings do not move it."
         )
-    if any(seen.quantity == BAR_CHLORIDE for seen in result.inspection.singles):
-        remarks.append(
-            "Chloride at the bar is compared with what ingress alone brings there. Rust and cracks "
-            "change the content, so the sample must be sound concrete from against the bar."
-        )
+    read = {seen.key for seen in result.inspection.singles}
+    remarks += [gauge.remark for name, gauge in READINGS.items() if name in read and gauge.remark]
     if any(text.scope.measurements for text in texts):
-        width, content = USUAL_ERRORS.values()
+        assumed = [
+            f"{gauge.usual_error[0]:g} {gauge.unit} for {gauge.usual_error[1]}"
+            for gauge in READINGS.values()
+            if gauge.usual_error
+        ]
         remarks.append(
             "A narrowing is the expected cut in the standard deviation of the life, up to the end "
             "of the runs. A further reading has the sd of the last of its kind, or else an assumed "
-            f"{width:g} mm for a width and {content:g} % of binder for chloride. An input's error "
-            "is assumed to be a third of its standard deviation before the inspection."
+            f"{labels.listed(assumed)}. An input's error is assumed to be a third of its standard "
+            "deviation before the inspection."
         )
+    expected = {CRACKING, *[DELAMINATION] * (study.median_case().section == "slab")}
     remarks += [
-        f"{labels.sentence_case(findings.QUANTITIES[event])} is left out, since {why}."
-        for event, why in result.withheld.items()
-        if event == CRACKING or (event == DELAMINATION and study.median_case().section == "slab")
+        f"{labels.sentence_case(state.noun)} is left out, since {result.withheld[name]}."
+        for name, state in result.states.items()
+        if name in result.withheld and (name in expected or state.is_separate)
     ]
     return remarks
 

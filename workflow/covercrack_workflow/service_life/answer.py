@@ -11,9 +11,9 @@ from covercrack_workflow.service_life.covers import CoverDesigns
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq import curves
 from covercrack_workflow.uq.counting import Band, effective_count
-from covercrack_workflow.uq.limit_states import limit_state_times
+from covercrack_workflow.uq.limit_states import States, states_of
 from covercrack_workflow.uq.population import Inputs, Population
-from covercrack_workflow.uq.runs import inputs_of
+from covercrack_workflow.uq.runs import inputs_of, stopped
 from covercrack_workflow.uq.staged.closed_form import ClosedForm, why_fib_does_not_apply
 from covercrack_workflow.uq.surrogate import Surrogate
 
@@ -39,6 +39,7 @@ class Interval:
 class Answer:
     """Every dict is by limit state, and most hold FIB too where it applies."""
 
+    states: States
     times: Array  # days
     life: int  # the place of the design life in `times`
     by_time: dict[str, Band]  # from the surrogate, or counted where that is withheld
@@ -48,6 +49,7 @@ class Answer:
     by_cover: dict[str, Band]  # [cover, time]; only from a validated surrogate
     least_cover: dict[str, Interval]  # mm
     reached: dict[str, int]  # the runs that got there
+    censored: dict[str, int]  # the runs that stopped too soon to show it
     effective_runs: float  # what the runs are worth as sections as built
     points: int  # the sections that were drawn from the surrogate
     q2: dict[str, float]
@@ -72,9 +74,9 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
     question, case, population = study.service_life, study.median_case(), Population.of(study)
     assert question is not None
     confidence, seed = study.analysis.confidence, study.sampling.seed
-    target, width = question.target_probability, question.width(case)
-    simulated = limit_state_times(runs, width)
-    withheld = {name: why for name, why in surrogate.withheld_curves.items() if name in simulated}
+    target, states = question.target_probability, states_of(study)
+    pending = {name: np.isnan(state.days(runs)) for name, state in states.items()}
+    withheld = {name: why for name, why in surrogate.withheld_curves.items() if name in states}
     if why := why_fib_does_not_apply(case):
         withheld[FIB] = why
 
@@ -91,7 +93,7 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
     ranks = population.ranks(curves.POINTS * (8 if target < _SMALL_TARGET else 1), seed)
     inputs, run_inputs = population.inputs(ranks), inputs_of(runs, study.uncertain)
     predicted = predict(inputs, dense)
-    counted = curves.counted_probabilities(runs, population, dense, confidence, width)
+    counted = curves.counted_probabilities(runs, population, dense, confidence, states)
     best = {name: found.best for name, found in curves.combined(counted, predicted).items()}
     best |= predicted
 
@@ -106,6 +108,7 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
 
     shown, life = dense.searchsorted(times), int(times.searchsorted(question.design_life))
     return Answer(
+        states=states,
         times=times,
         life=life,
         by_time={name: band[shown] for name, band in best.items()},
@@ -114,10 +117,15 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         covers=covers,
         by_cover=by_cover,
         least_cover={n: least_cover(covers, band[:, life], target) for n, band in by_cover.items()},
-        reached={name: int(np.isfinite(days).sum()) for name, days in simulated.items()},
+        reached={name: int((~rows).sum()) for name, rows in pending.items()},
+        censored={
+            name: int((pending[name] & stopped(runs)).sum())
+            for name, state in states.items()
+            if state.is_separate
+        },
         effective_runs=effective_count(population.weights(run_inputs)),
         points=len(ranks),
-        q2={name: fit.q2 for (name, _), fit in surrogate.fits.items() if name in simulated},
+        q2={name: fit.q2 for (name, _), fit in surrogate.fits.items() if name in states},
         withheld=withheld,
     )
 

@@ -12,10 +12,10 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from covercrack_workflow.files.tables import Column, Table, read_table
 from covercrack_workflow.files.tables.cells import is_missing
-from covercrack_workflow.study.observations import READINGS, STATES
+from covercrack_workflow.study.observables import FORMS, READINGS, STATES, Kind
 
 _ALIASES = {"age": "time", "location": "section"}
-_SHARED = ("time", "of", "input", "value", "sd", "wrong", "model_error", "section")
+_SHARED = ("input", *dict.fromkeys(key for form in FORMS.values() for key in form.keys))
 _TEXTS = (*STATES, "input", "section")
 _FOR_PEOPLE = ("note", "notes", "comment", "comments", "remark", "remarks", "date", "inspector")
 
@@ -90,23 +90,19 @@ def _entries(filled: Mapping[str, Any]) -> tuple[list[dict[str, Any]], set[str]]
     """The observations of one row, and the columns that they use."""
     entries, used = [], set()
     for name, found in filled.items():
-        own_sd = f"{name}_sd" if f"{name}_sd" in filled else "sd"
-        if name in STATES and found.isdecimal():
-            entry, takes = {name: found}, {"of": "of", "model_error": "model_error"}
-        elif name in STATES:
-            entry, takes = {name: found}, {"wrong": "wrong", "section": "section"}
-        elif name in READINGS:
-            entry = {name: found}
-            takes = {"sd": own_sd, "model_error": "model_error", "section": "section"}
-        elif name == "input":
-            entry, takes = {name: found}, {"value": "value", "sd": "sd", "section": "section"}
+        entry = {name: found}
+        if name in STATES:
+            kind: Kind = "count" if found.isdecimal() else "answer"
+        elif name in READINGS or name == "input":
+            kind = "reading" if name in READINGS else "input"
         elif name in describe() and name not in _SHARED:
-            entry, takes = {"input": name, "value": found}, {"sd": own_sd, "section": "section"}
+            kind, entry = "input", {"input": name, "value": found}
         else:
             continue
-        takes = {
-            key: column for key, column in {**takes, "time": "time"}.items() if column in filled
-        }
+        # A column such as `crack width sd` comes before one that the row's entries share.
+        own = {key: f"{name}_{key}" for key in FORMS[kind].keys if key not in entry}
+        takes = {key: column if column in filled else key for key, column in own.items()}
+        takes = {key: column for key, column in takes.items() if column in filled}
         entries.append(entry | {key: filled[column] for key, column in takes.items()})
         used |= {name, *takes.values()}
     return entries, used

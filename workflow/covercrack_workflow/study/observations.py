@@ -2,45 +2,42 @@
 
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from itertools import pairwise
-from typing import Any, Literal
+from typing import Any
 
 from covercrack import Case, InputError, parameters
 from covercrack.units import DAYS_PER_YEAR, convert, number_and_unit
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field, create_model
 
 from covercrack_workflow.study.entry_units import value_and_spread
+from covercrack_workflow.study.observables import FORMS, READINGS, STATES, Kind
 
-# Each quantity that can be read, with a parameter that has the same unit.
-READINGS = {"crack_width": "stop_width", "widest_crack": "stop_width", "bar_chloride": "threshold"}
-# Each state that can be seen, with the event that starts it.
-STATES = {
-    "corroding": "initiation_time",
-    "cracked": "cracking_time",
-    "delaminated": "delamination_time",
-}
+# A reading in one of these units is read as a parameter with that unit is.
+_READ_LIKE = {"mm": "stop_width", "% of binder": "threshold"}
 WRONG, MODEL_ERROR = 0.05, 0.1  # both assumed
 MOST_OBSERVATIONS = 60
-_KINDS = (*READINGS, *STATES, "input")
+_KEYS = (*READINGS, *STATES, "input")
 _ANSWERS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
 _CALENDAR_YEARS = (1900, 2100)
 _EXAMPLE = "{time: 22 year, crack_width: 0.15, sd: 0.05}"
 
 
-class Observation(BaseModel):
+def _optional(kind: Any, description: str) -> Any:
+    return kind | None, Field(None, description=description)
+
+
+_Found: Any = create_model(
+    "_Found",
+    time=_optional(float, "Time since exposure began, such as `22 year`."),
+    **{key: _optional(float, f"{g.meaning}, in {g.unit}.") for key, g in READINGS.items()},
+    **{key: _optional(bool | int, "Yes or no, or a count with `of`.") for key in STATES},
+)
+
+
+class Observation(_Found):
     """An entry of a study's `observations`: one reading, one yes or no, or one count."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    time: float | None = Field(None, description="Time since exposure began, such as `22 year`.")
-    crack_width: float | None = Field(None, description="Opening of the cover over the bar, in mm.")
-    widest_crack: float | None = Field(None, description="Widest single crack on any face, in mm.")
-    bar_chloride: float | None = Field(
-        None, description="Chloride in sound concrete that touches the bar, in % of binder."
-    )
-    corroding: bool | int | None = Field(None, description="Yes or no, or a count with `of`.")
-    cracked: bool | int | None = Field(None, description="Yes or no, or a count with `of`.")
-    delaminated: bool | int | None = Field(None, description="Yes or no, or a count with `of`.")
     of: int | None = Field(None, description="How many sections were examined for a count.")
     input: str | None = Field(None, description="An uncertain input, measured at the section.")
     value: float | None = Field(None, description="What was measured for `input`.")
@@ -56,10 +53,10 @@ class Observation(BaseModel):
     @property
     def key(self) -> str:
         """The key that says what was observed."""
-        return next(key for key in _KINDS if getattr(self, key) is not None)
+        return next(key for key in _KEYS if getattr(self, key) is not None)
 
     @property
-    def kind(self) -> Literal["reading", "input", "answer", "count"]:
+    def kind(self) -> Kind:
         """Only a count tells about the whole structure. An answer is a yes or no."""
         if self.key in STATES:
             return "answer" if self.of is None else "count"
@@ -99,33 +96,42 @@ def _converted(given: dict[str, Any], case: Mapping[str, Any]) -> dict[str, Any]
     if key in STATES:
         given[key] = _ANSWERS.get(str(given[key]).strip().lower(), given[key])
     if isinstance(given[key], bool) and key in STATES:
-        _check_keys(given, key, "a yes or no", ["time"], ["wrong", "section"])
+        _check_keys(given, key, "answer")
     elif key in STATES:
         given[key] = _whole_number(key, given[key])
-        _check_keys(given, key, "a count", ["time", "of"], ["model_error"])
+        _check_keys(given, key, "count")
         given["of"] = _whole_number("of", given["of"])
         if not given["of"] or given[key] > given["of"]:
             raise ValueError(
                 f"{key} is {given[key]} of {given['of']}; `of` is all that were examined"
             )
     elif key == "input":
-        _check_keys(given, key, "a measured input", ["value", "sd"], ["time", "section"])
+        _check_keys(given, key, "input")
         name = given[key] = parameters.lookup(str(given[key]).strip().lower()).name
         given["value"], given["sd"] = _measured(name, given["value"], given["sd"], case)
     else:
-        _check_keys(given, key, "a reading", ["time", "sd"], ["model_error", "section"])
-        try:
-            given[key], given["sd"] = _measured(READINGS[key], given[key], given["sd"], case)
-        except ValueError as error:
-            raise ValueError(str(error).replace(READINGS[key], key)) from None
-        if given[key] < 0:
-            raise ValueError(f"{key} cannot be negative")
+        _check_keys(given, key, "reading")
+        given[key], given["sd"] = _reading(key, given[key], given["sd"], case)
     for name, limit in (("wrong", 0.5), ("model_error", 1.0)):
         if name in given:
             given[name] = _share(name, given[name], limit)
     if "time" in given:
         given["time"] = _days(given["time"], case)
     return given | ({"section": str(given["section"]).strip()} if "section" in given else {})
+
+
+def _reading(key: str, value: Any, sd: Any, case: Mapping[str, Any]) -> tuple[float, float]:
+    unit = READINGS[key].unit
+    try:
+        if like := _READ_LIKE.get(unit):
+            value, sd = _measured(like, value, sd, case)
+        else:
+            value, sd = convert(value, unit), convert(sd, unit)
+    except ValueError as error:
+        raise ValueError(str(error).replace(like, key) if like else f"{key}: {error}") from None
+    if value < 0 or sd <= 0:
+        raise ValueError(f"{key} cannot be negative, and its sd must be above zero")
+    return value, sd
 
 
 def _measured(name: str, value: Any, sd: Any, case: Mapping[str, Any]) -> tuple[float, float]:
@@ -146,29 +152,28 @@ def _kind_of(given: Mapping[str, Any]) -> str:
             near = get_close_matches(str(key), known, n=1)
             cure = f"did you mean '{near[0]}'?" if near else f"the keys are {', '.join(known)}"
             raise ValueError(f"unknown key '{key}'; {cure}")
-    kinds = [key for key in _KINDS if key in given]
+    kinds = [key for key in _KEYS if key in given]
     if not kinds:
-        raise ValueError(f"it does not say what was found; add one of {', '.join(_KINDS)}")
+        raise ValueError(f"it does not say what was found; add one of {', '.join(_KEYS)}")
     if len(kinds) > 1:
         raise ValueError(f"it has both {kinds[0]} and {kinds[1]}; give each its own entry")
     return kinds[0]
 
 
-def _check_keys(
-    given: Mapping[str, Any], key: str, kind: str, needed: list[str], optional: list[str]
-) -> None:
+def _check_keys(given: Mapping[str, Any], key: str, kind: Kind) -> None:
+    form = FORMS[kind]
     cures = {
         "time": "the time since exposure began, such as `22 year`",
         "of": f"how many sections were examined; for one section, {key} is yes or no",
         "sd": "the standard deviation of the measurement's error",
         "value": "what was measured",
     }
-    for name in needed:
+    for name in form.needed:
         if name not in given:
-            raise ValueError(f"{kind} needs `{name}`: {cures[name]}")
+            raise ValueError(f"{form.phrase} needs `{name}`: {cures[name]}")
     for name in given:
-        if name not in (key, *needed, *optional):
-            raise ValueError(f"{kind} takes no `{name}`, but only {', '.join(needed + optional)}")
+        if name not in (key, *form.keys):
+            raise ValueError(f"{form.phrase} takes no `{name}`, but only {', '.join(form.keys)}")
 
 
 def _whole_number(name: str, value: Any) -> int:
@@ -225,9 +230,10 @@ def check_observations(
             "but an update follows one; choose it, as in "
             f"{{table: ..., section: {named[0]}}}, and give the others as a count"
         )
-    if {"crack_width", "widest_crack"} <= {o.key for o in observations}:
+    found = {o.key for o in observations}
+    if (widths := [key for key, g in READINGS.items() if g.is_width and key in found])[1:]:
         raise InputError(
-            "observations: an update follows one width; give crack_width or widest_crack, not both"
+            f"observations: an update follows one width; give {widths[0]} or {widths[1]}, not both"
         )
     for observation in observations:
         if fault := _fault(observation, case, inputs, shares_a_mean):
@@ -250,14 +256,4 @@ def _fault(seen: Observation, case: Case, inputs: Sequence[str], shares_a_mean: 
             f"{seen.input} is not uncertain, so a measurement cannot move it; add it to "
             f"`uncertain`, or give its value under `case`"
         )
-    if READINGS.get(seen.key) == "stop_width" and seen.found > (case.stop_width or seen.found):
-        return (
-            f"the runs end at a stop_width of {case.stop_width:g} mm, so they do not show a width "
-            f"of {seen.found:g} mm; raise stop_width"
-        )
-    if seen.key == "bar_chloride" and case.corrosion == "impressed":
-        return "under an impressed current the surrogate holds no chloride; remove bar_chloride"
-    contents = [content for _, content in case.surface_history]
-    if seen.key == "bar_chloride" and any(late < early for early, late in pairwise(contents)):
-        return "the surrogate does not follow bar_chloride under a surface_history that falls"
-    return None
+    return READINGS[seen.key].fault(seen.found, case) if seen.kind == "reading" else None

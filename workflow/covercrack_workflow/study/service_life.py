@@ -76,13 +76,9 @@ class ServiceLife(_Block):
         "designs to simulate. Unset: that entry is the cover as built.",
     )
 
-    def width(self, case: Case) -> float:
-        """The crack width that counts as failure, in mm."""
-        return limit_width_of(self, case)
-
     def check(self, case: Case, uncertain: Sequence[Marginal]) -> None:
         """Raise InputError if the study's runs could not answer the question."""
-        uncertain_names = [entry.name for entry in uncertain]
+        uncertain_names, width = [entry.name for entry in uncertain], limit_width_of(self, case)
         life = f"{self.design_life / DAYS_PER_YEAR:.3g} year"
         moving = {"duration", "stop_width", "cracking_width"}.intersection(uncertain_names)
         faults = [
@@ -98,12 +94,12 @@ class ServiceLife(_Block):
                 f"a bare design_life is in days; for years write '{self.design_life:g} year'",
             ),
             (
-                case.stop_width is not None and case.stop_width < self.width(case),
-                f"the runs end at stop_width, before limit_width of {self.width(case):g} mm; "
+                case.stop_width is not None and case.stop_width < width,
+                f"the runs end at stop_width, before limit_width of {width:g} mm; "
                 "raise stop_width or lower limit_width",
             ),
             (
-                self.width(case) < case.cracking_width,
+                width < case.cracking_width,
                 f"limit_width is in mm and must be at least cracking_width, "
                 f"{case.cracking_width:g} mm; raise it or lower cracking_width",
             ),

@@ -6,19 +6,17 @@ are grouped, and the spread of the life within the groups is what the measuremen
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from covercrack_workflow.study.observations import MODEL_ERROR, STATES, WRONG, Observation
+from covercrack_workflow.study.observables import READINGS, STATES, Kind
+from covercrack_workflow.study.observations import MODEL_ERROR, WRONG, Observation
 from covercrack_workflow.updating.outlooks import Outlook
-from covercrack_workflow.updating.sections import BAR_CHLORIDE, Sections
+from covercrack_workflow.updating.sections import Sections
 
 Array = NDArray[np.float64]
 
-# Assumed errors, where the inspection has no reading of that kind to take one from.
-USUAL_ERRORS = {"crack_width": 0.05, BAR_CHLORIDE: 0.15}
 INPUT_ERROR = 1 / 3  # of the input's standard deviation before the inspection
 WAIT = 0.1  # of the duration, until a later inspection
 # What a survey, or a test on a core, can measure.
@@ -34,7 +32,7 @@ _DRAWS_IN_A_GROUP, _LEAST_GROUPS, _MOST_GROUPS = 40, 4, 24
 class Measurement:
     """`narrowing` is the part of the life's standard deviation that it should remove."""
 
-    kind: Literal["reading", "input", "answer", "count"]
+    kind: Kind
     quantity: str
     wait: float  # days after the last inspection
     narrowing: float
@@ -51,12 +49,12 @@ def for_a_section(
     """The best first. The list is empty if the life within the duration has no spread."""
     model, now, count = sections.model, after.question.now, len(sections.fits)
     results = _of_inputs(before, after, rng)
-    errors = USUAL_ERRORS | {o.quantity: o.sd for o in seen if o.kind == "reading" and o.sd}
-    width = next((o.quantity for o in seen if o.quantity in model.caps), "crack_width")
+    errors = _errors_of_readings(seen)
     for wait in _waits(now, model.duration):
-        names = [width] * (width in model.caps)
-        names += [BAR_CHLORIDE] * (model.stages.ingress is not None and not wait)
-        for name in names:
+        has_ingress = model.stages.ingress is not None and not wait
+        for name in errors:
+            if not (has_ingress if READINGS[name].is_ingress else name in model.caps):
+                continue
             amounts = np.minimum(sections.amount(name, now + wait), model.caps.get(name, np.inf))
             sd = np.hypot(errors[name], MODEL_ERROR * amounts)
             results["reading", name, wait] = amounts + sd * rng.normal(size=count)
@@ -94,6 +92,18 @@ def narrowing(answer: Array, result: Array) -> float:
     left = np.var(answer - means[group]) / np.var(answer)
     # Groups explain a little by chance alone.
     return float(1 - np.sqrt(min(left * (distinct - 1) / max(distinct - len(means), 1), 1)))
+
+
+def _errors_of_readings(seen: Sequence[Observation]) -> dict[str, float]:
+    """For each quantity that could be read next, the sd of its last reading or an assumed one."""
+    own = {o.quantity: o.sd for o in seen if o.kind == "reading" and o.sd}
+    follows_a_width, errors = any(READINGS[name].is_width for name in own), {}
+    for name, gauge in READINGS.items():
+        if name in own:
+            errors[name] = own[name]
+        elif gauge.usual_error and not (gauge.is_width and follows_a_width):
+            errors[name] = gauge.usual_error[0]
+    return errors
 
 
 def _waits(now: float, duration: float) -> list[float]:

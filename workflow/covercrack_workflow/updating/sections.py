@@ -13,7 +13,7 @@ from covercrack_workflow.study.observations import Observation
 from covercrack_workflow.study.shared_means import InputScale
 from covercrack_workflow.updating.ties import Tie, ties_to
 from covercrack_workflow.uq import runs as sample
-from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import States, Use, in_order, states_of
 from covercrack_workflow.uq.outcomes import SERIES
 from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.staged.features import trusted_range
@@ -22,9 +22,6 @@ from covercrack_workflow.uq.surrogate import Surrogate
 
 Array = NDArray[np.float64]
 
-EVENTS = (INITIATION, CRACKING, LIMIT_WIDTH, DELAMINATION)
-BAR_CHLORIDE = "bar_chloride"
-
 
 @dataclass(frozen=True)
 class Model:
@@ -32,7 +29,7 @@ class Model:
 
     stages: StagedModel
     scales: dict[str, InputScale]
-    events: tuple[str, ...]  # those that are validated, in their order
+    events: States  # those that are validated
     caps: dict[str, float]  # for each validated series, the value at which the first runs stop
     ranges: dict[str, tuple[float, float]]  # of each input
     clipped: dict[str, tuple[float, float]]  # A built cover counts as at the end of this range.
@@ -42,7 +39,7 @@ class Model:
     def of(cls, study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Self:
         stages, built = surrogate.stages, Population.of(study).built
         assert stages is not None
-        caps = {}
+        caps, states = {}, states_of(study, Use.UPDATE)
         for name in SERIES:
             if name not in surrogate.withheld_curves:
                 last, _ = sample.series_at(runs, name, np.array([stages.case.duration]))
@@ -51,14 +48,14 @@ class Model:
         return cls(
             stages,
             {entry.name: InputScale.of(entry, built) for entry in study.uncertain},
-            tuple(name for name in EVENTS if name not in surrogate.withheld_stages),
+            {n: s for n, s in states.items() if n not in surrogate.withheld_stages},
             caps,
             {e.name: trusted_range(e, runs[e.name].values) for e in study.uncertain} | clipped,
             clipped,
         )
 
-    def tied_to(self, series: str, runs: xr.Dataset, limit_width: float) -> Self:
-        return replace(self, ties=ties_to(series, self.stages, runs, limit_width))
+    def tied_to(self, series: str, runs: xr.Dataset) -> Self:
+        return replace(self, ties=ties_to(series, self.stages, runs, self.events))
 
     @property
     def duration(self) -> float:
@@ -88,16 +85,16 @@ class Sections:
     @cached_property
     def days(self) -> dict[str, Array]:
         """To each validated event. None comes before the one that leads to it."""
-        days, latest = {}, np.zeros(1)
+        days = {}
         for name in self.model.events:
             tie = self.model.ties.get(name)
             found = tie.days(self._forecast, self.scatter) if tie else self._forecast.event(name)
-            days[name] = latest = np.maximum(latest, found[:, 0])
-        return days
+            days[name] = found[:, 0]
+        return in_order(days)
 
     def amount(self, name: str, day: float) -> Array:
         """A series, or the content on the bar."""
-        if name == BAR_CHLORIDE:
+        if name not in SERIES:
             return self._forecast.bar_content(day)[:, 0]
         return self._forecast.series(name, day)[:, 0]
 

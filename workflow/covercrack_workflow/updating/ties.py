@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 from covercrack_workflow.updating.sampler import picked
-from covercrack_workflow.uq import limit_states
-from covercrack_workflow.uq.limit_states import CRACKING, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import States
 from covercrack_workflow.uq.outcomes import series_of
+from covercrack_workflow.uq.passages import width_passages
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
-from covercrack_workflow.uq.staged.damage import LIMIT_STATES, Charge
+from covercrack_workflow.uq.staged.damage import WIDTHS, Charge
 from covercrack_workflow.uq.staged.model import Forecast, StagedModel
 
 Array = NDArray[np.float64]
@@ -35,22 +35,22 @@ class Tie:
     def days(self, forecast: Forecast, scatter: Array) -> Array:
         """`scatter` is [section, link]. The limit states' own link is free, so it picks a run."""
         assert forecast.model.damage is not None
-        ranks = ndtr(scatter[:, 1 + forecast.model.damage.links_of(LIMIT_STATES)[0]])
+        ranks = ndtr(scatter[:, 1 + forecast.model.damage.links_of(WIDTHS)[0]])
         shares = self.shares[picked(np.ones(len(self.shares)), ranks), None]
         return forecast.days_to_level(self.series, self.level, shares)
 
 
-def ties_to(series: str, stages: StagedModel, runs: xr.Dataset, limit: float) -> dict[str, Tie]:
-    """For each limit state that some run reaches. `limit` is the limit width."""
-    levels = {CRACKING: stages.case.cracking_width, LIMIT_WIDTH: limit}
+def ties_to(series: str, stages: StagedModel, runs: xr.Dataset, states: States) -> dict[str, Tie]:
+    """For each limit state that is a width, and that some run reaches."""
+    levels = {name: state.level for name, state in states.items() if state.is_width}
     curves, finals = (part.values for part in series_of(runs, series))
-    passed = limit_states.width_passages(runs, curves, finals, np.array(list(levels.values())))
+    passed = width_passages(runs, curves, finals, np.array(list(levels.values())))
     passed = np.fmin(passed, runs["end_time"].values[:, None])
     closed = ClosedForm(stages.case, inputs_of(runs, stages.uncertain))
     charge = Charge(closed, runs["initiation_time"].values[:, None])
-    events, ties = limit_states.limit_state_times(runs, limit), {}
+    ties = {}
     for (event, level), by_width in zip(levels.items(), charge.at(passed).T, strict=True):
-        at_event = charge.at(events[event][:, None])[:, 0]
+        at_event = charge.at(states[event].days(runs)[:, None])[:, 0]
         if (shown := (at_event > 0) & (by_width > 0)).any():
             shares = np.minimum(at_event[shown] / by_width[shown], 1)
             ties[event] = Tie(series, level, np.sort(shares))

@@ -1,6 +1,6 @@
 """One update: what is refused, what conflicts, and the forecast before and after."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -9,8 +9,9 @@ import xarray as xr
 
 from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.observables import READINGS
 from covercrack_workflow.study.observations import Observation
-from covercrack_workflow.study.service_life import USUAL_TARGET, limit_width_of
+from covercrack_workflow.study.service_life import USUAL_TARGET
 from covercrack_workflow.updating import next_measurement, posterior
 from covercrack_workflow.updating.next_measurement import Measurement
 from covercrack_workflow.updating.outlooks import (
@@ -21,10 +22,11 @@ from covercrack_workflow.updating.outlooks import (
 )
 from covercrack_workflow.updating.posterior import Conflict, Structures, Weighing
 from covercrack_workflow.updating.sampler import resampled
-from covercrack_workflow.updating.sections import BAR_CHLORIDE, Model
+from covercrack_workflow.updating.sections import Model
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.counting import effective_count
-from covercrack_workflow.uq.limit_states import DELAMINATION, INITIATION
+from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States, Use, states_of
+from covercrack_workflow.uq.outcomes import SERIES
 from covercrack_workflow.uq.surrogate import Surrogate
 
 # The least effective sample sizes for a result.
@@ -37,9 +39,9 @@ _DRAWS = 4096
 class Obstacle:
     """Why there is no update, other than a conflict."""
 
-    cause: Literal["surrogate", "width", "input", "sections", "structures"]
+    cause: Literal["surrogate", "reading", "input", "sections", "structures"]
     about: str = ""  # an output or an input
-    number: float = 0.0  # the widest crack of the runs, the share beyond them, or the sample size
+    number: float = 0.0  # the runs' largest reading, the share beyond them, or the sample size
     seen: Observation | None = None
 
 
@@ -61,6 +63,7 @@ class Update:
 
     inspection: Inspection
     question: Question
+    states: States
     withheld: dict[str, str]  # why the surrogate does not give an event or a series
     before: Outlook | None = None  # of any section
     section: Scope | None = None
@@ -74,9 +77,9 @@ class Update:
 
     @property
     def event(self) -> str:
-        """The last limit state that the surrogate gives. The remaining life ends with it."""
+        """The cover's last limit state that the surrogate gives. The remaining life ends there."""
         assert self.before is not None
-        return _last_limit_state(list(self.before.ends))
+        return _last_limit_state(self.before.ends)
 
 
 def update(study: Study, runs: xr.Dataset, surrogate: Surrogate, inspection: Inspection) -> Update:
@@ -88,8 +91,9 @@ def update(study: Study, runs: xr.Dataset, surrogate: Surrogate, inspection: Ins
         study.analysis.confidence,
         study.service_life.target_probability if study.service_life else USUAL_TARGET,
     )
-    series = {n: why for n, why in surrogate.withheld_curves.items() if not n.endswith("_time")}
-    result = Update(inspection, question, surrogate.withheld_stages | series)
+    series = {n: why for n, why in surrogate.withheld_curves.items() if n in SERIES}
+    states = states_of(study, Use.UPDATE)
+    result = Update(inspection, question, states, surrogate.withheld_stages | series)
     result.obstacle = _refusal(inspection.observations, result.withheld)
     if result.obstacle is None:
         _Updater(study, runs, surrogate, result).run()
@@ -102,15 +106,15 @@ def update(study: Study, runs: xr.Dataset, surrogate: Surrogate, inspection: Ins
 def _refusal(observations: Sequence[Observation], withheld: dict[str, str]) -> Obstacle | None:
     for seen in observations:
         # All else follows initiation, which is also what vouches for the content on the bar.
-        needed = INITIATION if seen.input or seen.quantity == BAR_CHLORIDE else seen.quantity
+        needed = seen.quantity if seen.quantity in (*SERIES, *LIMIT_STATES) else INITIATION
         for output in (needed, INITIATION):
             if output in withheld:
                 return Obstacle("surrogate", output, seen=seen)
     return None
 
 
-def _last_limit_state(events: Sequence[str]) -> str:
-    return [event for event in events if event != DELAMINATION][-1]
+def _last_limit_state(events: Iterable[str]) -> str:
+    return [event for event in events if event == INITIATION or LIMIT_STATES[event].is_width][-1]
 
 
 class _Updater:
@@ -128,12 +132,10 @@ class _Updater:
         self._rng = np.random.default_rng(study.sampling.seed)
         self._counts = sorted(result.inspection.counts, key=lambda seen: seen.days)
         self._singles = sorted(result.inspection.singles, key=lambda o: (not o.input, o.days))
+        self._read = [name for name in self._model.caps if name in {o.key for o in self._singles}]
         # A study reads one kind of width at most. Counts use the surrogate as the prior does.
-        self._read = [o.quantity for o in self._singles if o.quantity in self._model.caps][:1]
-        self._of_the_section = self._model
-        if self._read:
-            limit = limit_width_of(study.service_life, self._model.stages.case)
-            self._of_the_section = self._model.tied_to(self._read[0], runs, limit)
+        width = next((name for name in self._read if READINGS[name].is_width), None)
+        self._of_the_section = self._model.tied_to(width, runs) if width else self._model
 
     def run(self) -> None:
         model, result = self._of_the_section, self._result
@@ -145,7 +147,7 @@ class _Updater:
         result.before = section_outlook(drawn, rows, self._question, shown)
         result.caps, result.expected = model.caps, _shown(weighing, rows)
         result.conflict = weighing.conflict_with_the_prior()
-        result.obstacle = None if result.conflict else self._too_wide()
+        result.obstacle = None if result.conflict else self._too_large()
         if self._counts and not self._is_stopped():
             structures = self._weigh_structures() or structures
             weighing = posterior.draw_sections(model, structures, self._singles, self._rng)
@@ -201,13 +203,13 @@ class _Updater:
     def _is_stopped(self) -> bool:
         return bool(self._result.conflict or self._result.obstacle)
 
-    def _too_wide(self) -> Obstacle | None:
+    def _too_large(self) -> Obstacle | None:
         for seen in self._singles:
             if seen.quantity in self._model.caps:
                 last, _ = sample.series_at(self._runs, seen.quantity, self._question.times[-1:])
-                widest = min(float(last.max()), self._model.caps[seen.quantity])
-                if seen.found > widest * (1 + 1e-6):
-                    return Obstacle("width", seen.quantity, widest, seen)
+                largest = min(float(last.max()), self._model.caps[seen.quantity])
+                if seen.found > largest * (1 + 1e-6):
+                    return Obstacle("reading", seen.quantity, largest, seen)
         return None
 
 

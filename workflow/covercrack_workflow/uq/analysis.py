@@ -18,11 +18,12 @@ from covercrack_workflow.uq.chaos.observations import Observations, amounts, eve
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
 from covercrack_workflow.uq.counting import effective_count
 from covercrack_workflow.uq.curves import BOUNDS
-from covercrack_workflow.uq.limit_states import limit_state_times
+from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States
 from covercrack_workflow.uq.methods import OK, UNDEFINED, WITHHELD, Finding, Problem
-from covercrack_workflow.uq.outcomes import EVENTS, OUTPUTS, SERIES, UNITS
+from covercrack_workflow.uq.outcomes import SERIES, UNITS
 from covercrack_workflow.uq.surrogate import Key, Surrogate
 
+OUTPUTS = (*SERIES, *IN_EVERY_STUDY)
 # The summary over time may leave out withheld times that hold this much of the variance.
 _IGNORABLE_VARIANCE = 0.05
 _HALVINGS = 3
@@ -45,12 +46,12 @@ def analyse(samples: xr.Dataset, problem: Problem, cores: int = 1) -> Result:
         runs.random_runs(samples, len(population.names), sampling),
     )
     times = _analysis_times(_horizon(samples), options)
-    observed, surrogate = observe(used, times, problem.limit_width), Surrogate()
+    observed, surrogate = observe(used, times, problem.answered), Surrogate()
     if problem.method == "surrogate":
         surrogate = problem.fit(used, observed)
-    elif problem.limit_width is not None:  # A service life needs one, whatever gives the indices.
+    elif problem.asks_service_life:  # That needs one, whatever gives the indices.
         shown = random.isel(run=runs.failed_at(random) > 0)
-        surrogate = problem.fit(shown, observe(shown, times, problem.limit_width))
+        surrogate = problem.fit(shown, observe(shown, times, problem.answered))
     observed = {key: found for key, found in observed.items() if key[0] in OUTPUTS}
     screens = problem.method == "screening"
     sizes = _sample_sizes(len(rows), sampling.block(len(population.names)))
@@ -97,7 +98,7 @@ def fit_limit_states(samples: xr.Dataset, problem: Problem) -> Surrogate:
     """The part of a sobol or lhs sample's surrogate that a service life needs."""
     runs.check_sample(samples, problem.population, problem.sampling, problem.options)
     used = samples.isel(run=runs.failed_at(samples) > 0)
-    observed = observe(used, np.array([_horizon(samples)]), problem.limit_width)
+    observed = observe(used, np.array([_horizon(samples)]), problem.answered)
     return problem.fit(
         used, {key: found for key, found in observed.items() if key[0] not in SERIES}
     )
@@ -119,7 +120,7 @@ def _analysis_times(horizon: float, options: Analysis) -> NDArray[np.float64]:
 
 
 def observe(
-    used: xr.Dataset, times: NDArray[np.float64], limit_width: float | None = None
+    used: xr.Dataset, times: NDArray[np.float64], states: States = IN_EVERY_STUDY
 ) -> dict[Key, Observations]:
     """Every series at every time, and every limit state censored at the last time."""
     observed, stopped, horizon = {}, runs.stopped(used), float(times[-1])
@@ -132,8 +133,8 @@ def observe(
             )
         for time, column, ended in zip(times, values.T, is_bound.T, strict=True):
             observed[name, float(time)] = amounts(column, ended & stopped, ended & ~stopped)
-    for name, days in limit_state_times(used, limit_width).items():
-        observed[name, horizon] = event_times(days, horizon, runs.failed_at(used))
+    for name, state in states.items():
+        observed[name, horizon] = event_times(state.days(used), horizon, state.censored_at(used))
     return observed
 
 
@@ -287,11 +288,11 @@ def _converging_probabilities(
     data = {
         f"convergence_probability{bound}": (
             ("runs", "event"),
-            [[getattr(bands[event], edge)[0] for event in EVENTS] for bands in counted],
+            [[getattr(bands[event], edge)[0] for event in bands] for bands in counted],
         )
         for bound, edge in zip(BOUNDS, ("value", "low", "high"), strict=True)
     }
-    return xr.Dataset(data, {"runs": sizes, "event": list(EVENTS)})
+    return xr.Dataset(data, {"runs": sizes, "event": list(IN_EVERY_STUDY)})
 
 
 def _labelled(dataset: xr.Dataset) -> xr.Dataset:
@@ -307,4 +308,4 @@ def _labelled(dataset: xr.Dataset) -> xr.Dataset:
         else:
             own = str(name).startswith(in_output_units)
             variable.attrs = {"units": _OUTPUT_UNIT if own else "1"}
-    return dataset.assign_coords(unit=("output", np.array(list(UNITS.values()), dtype=object)))
+    return dataset.assign_coords(unit=("output", np.array([UNITS[n] for n in OUTPUTS], object)))

@@ -14,8 +14,8 @@ from scipy.special import ndtri, stdtrit
 from covercrack_workflow.uq import counting
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.counting import Band
-from covercrack_workflow.uq.limit_states import limit_state_times
-from covercrack_workflow.uq.outcomes import EVENTS, SERIES
+from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States, in_order, leading_to
+from covercrack_workflow.uq.outcomes import SERIES
 from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.staged.model import BEST
 from covercrack_workflow.uq.surrogate import Prediction, Surrogate
@@ -48,12 +48,8 @@ class Probability:
 def event_days(surrogate: Surrogate, inputs: Mapping[str, Array], seed: int) -> dict[str, Array]:
     """Days to each validated limit state, as [point, fit], with the scatter of real runs."""
     prediction = Prediction(surrogate, inputs, rng=np.random.default_rng(seed))
-    days, latest = {}, np.zeros(1)
-    for key in surrogate.fits:
-        if key[0] not in SERIES and key[0] not in surrogate.withheld_curves:
-            # No limit state comes before the one that leads to it.
-            days[key[0]] = latest = np.maximum(latest, prediction.of(key, capped=False))
-    return days
+    keys = [key for key in surrogate.fits if key[0] not in (*SERIES, *surrogate.withheld_curves)]
+    return in_order({key[0]: prediction.of(key, capped=False) for key in keys})
 
 
 def predicted_band(days: Array, times: Array, confidence: float) -> Band:
@@ -76,12 +72,12 @@ def counted_probabilities(
     population: Population,
     times: Array,
     confidence: float,
-    limit_width: float | None = None,
+    states: States = IN_EVERY_STUDY,
 ) -> dict[str, Band]:
     weights = population.weights(sample.inputs_of(runs, population.uncertain))
     return {
-        event: counting.reached_by(days, times, confidence, sample.failed_at(runs), weights)
-        for event, days in limit_state_times(runs, limit_width).items()
+        name: counting.reached_by(s.days(runs), times, confidence, s.censored_at(runs), weights)
+        for name, s in states.items()
     }
 
 
@@ -90,14 +86,14 @@ def combined(counted: Mapping[str, Band], predicted: Mapping[str, Band]) -> dict
 
     A counted probability cannot pass that of the limit state before it, which may be better known.
     """
-    found, before = {}, None
+    found: dict[str, Probability] = {}
     for event, count in counted.items():
         best = predicted.get(event, count)
-        if before is not None and event not in predicted:
-            high = np.minimum(count.high, before.high)
-            value = np.minimum(count.value, before.value)
+        if (before := leading_to(event, found)) and event not in predicted:
+            high = np.minimum(count.high, found[before].best.high)
+            value = np.minimum(count.value, found[before].best.value)
             best = Band(value, np.minimum(count.low, value), high)
-        found[event], before = Probability(predicted.get(event), count, best), best
+        found[event] = Probability(predicted.get(event), count, best)
     return found
 
 
@@ -112,19 +108,19 @@ def probabilities(
     """The probability that each event has happened by each time."""
     days = event_days(surrogate, population.inputs(population.ranks(POINTS, seed)), seed)
     predicted = {
-        name: predicted_band(days[name], times, confidence) for name in EVENTS.keys() & days
+        name: predicted_band(days[name], times, confidence) for name in IN_EVERY_STUDY.keys() & days
     }
     found = combined(counted_probabilities(runs, population, times, confidence), predicted)
     dims = ("event", "curve_time")
     data = {
-        name + bound: (dims, [getattr(getattr(found[e], part), edge) for e in EVENTS])
+        name + bound: (dims, [getattr(getattr(found[e], part), edge) for e in found])
         for name, part in (("probability", "best"), ("counted", "counted"))
         for bound, edge in zip(BOUNDS, ("value", "low", "high"), strict=True)
     }
-    sources = np.array([found[event].source for event in EVENTS], dtype=object)
+    sources = np.array([found[event].source for event in found], dtype=object)
     return xr.Dataset(
         {**data, "probability_source": ("event", sources)},
-        {"event": list(EVENTS), "curve_time": times},
+        {"event": list(found), "curve_time": times},
     )
 
 

@@ -1,18 +1,22 @@
-"""The limit states. Every probability, figure and sentence takes its times from here.
+"""The limit states. Every probability, table, figure and sentence takes them from here.
 
-- Initiation: the threshold is reached on a bar.
-- Cracking: a crack on any face is `cracking_width` wide, or the cover has delaminated.
-- Limit width: a crack on any face is as wide as the limit, or the cover has delaminated.
-
-Delaminated cover can fall off with no crack on its surface, so it counts as both later states.
+Delaminated cover can fall off with no crack on its surface, so it counts as every width.
 """
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum, auto
 
 import numpy as np
 import xarray as xr
-from covercrack.results import visible_width
+from covercrack import Case
 from numpy.typing import NDArray
 
+from covercrack_workflow import palette
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.service_life import ServiceLife, limit_width_of
 from covercrack_workflow.uq import runs as sample
+from covercrack_workflow.uq.passages import visible_widths, width_passages
 
 Array = NDArray[np.float64]
 
@@ -20,56 +24,153 @@ INITIATION, CRACKING, LIMIT_WIDTH = "initiation_time", "cracking_time", "limit_w
 DELAMINATION = "delamination_time"
 
 
-def limit_state_times(runs: xr.Dataset, limit_width: float | None = None) -> dict[str, Array]:
-    """Each run's days to each limit state, in their order. NaN means that it ended first."""
-    delamination = runs[DELAMINATION].values
-    times = {
-        INITIATION: runs["initiation_time"].values,
-        CRACKING: np.fmin(runs["cracking_time"].values, delamination),
+class Use(IntEnum):
+    """Where a limit state first appears. It appears in the later of these too."""
+
+    EVERY_STUDY = auto()  # sweeps, indices and probabilities.csv
+    SERVICE_LIFE = auto()
+    UPDATE = auto()
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """One declaration. `states_of` gives those that a study has, each with its `level`."""
+
+    name: str  # of its time; the service-life tables leave out `_time`
+    noun: str
+    wording: str  # as in "the probability of ..."; `{level}` stands for the level with its unit
+    use: Use
+    follows: str | None  # the limit state that always comes first
+    days_in: Callable[[xr.Dataset, float], Array]  # of each run, for a level; NaN if not reached
+    colour: str
+    dashes: str  # a name that matplotlib and Bokeh share
+    marker: str = "o"
+    # For a state with a level: its unit, and the study's value. Without one, it is not asked for.
+    unit: str = ""
+    level_in: Callable[[Case, ServiceLife | None], float | None] = lambda case, question: 0.0
+    level: float = 0.0
+
+    @property
+    def is_width(self) -> bool:
+        return self.unit == "mm"
+
+    @property
+    def is_separate(self) -> bool:
+        """Whether it is a limit of its own, off the way from initiation to a failed cover.
+
+        A run that stops at a failed cover may then stop too soon to show it.
+        """
+        return bool(self.unit) and not self.is_width
+
+    @property
+    def title(self) -> str:
+        """As in a legend: `Cracking (0.05 mm)`."""
+        name = self.noun.removeprefix("the ").capitalize()
+        return f"{name} ({self.level:g} {self.unit})" if self.level else name
+
+    @property
+    def event(self) -> str:
+        """As in a sentence: `a 0.05 mm crack`."""
+        return self.wording.format(level=f"{self.level:g} {self.unit}")
+
+    def days(self, runs: xr.Dataset) -> Array:
+        return self.days_in(runs, self.level)
+
+    def censored_at(self, runs: xr.Dataset) -> Array:
+        """The day after which a run does not show whether it is reached. Infinite for most runs."""
+        hidden = sample.stopped(runs) & self.is_separate
+        return np.where(hidden, runs["end_time"].values, sample.failed_at(runs))
+
+
+States = Mapping[str, LimitState]
+
+
+def _cracking_days(runs: xr.Dataset, _: float) -> Array:
+    return np.fmin(runs[CRACKING].values, runs[DELAMINATION].values)
+
+
+def _width_days(runs: xr.Dataset, width: float) -> Array:
+    passed = width_passages(runs, *visible_widths(runs), np.array([width]))[:, 0]
+    return np.maximum(np.fmin(passed, runs[DELAMINATION].values), _cracking_days(runs, width))
+
+
+# A new one goes last, so that rows and random numbers keep their places.
+_DECLARED = (
+    LimitState(
+        INITIATION,
+        noun="initiation",
+        wording="corrosion starting",
+        use=Use.EVERY_STUDY,
+        follows=None,
+        days_in=lambda runs, _: runs[INITIATION].values,
+        colour=palette.BLUE,
+        dashes="solid",
+        marker="s",
+    ),
+    LimitState(
+        CRACKING,
+        noun="cracking",
+        wording="a {level} crack",
+        use=Use.EVERY_STUDY,
+        follows=INITIATION,
+        days_in=_cracking_days,
+        colour=palette.ORANGE,
+        dashes="dashdot",
+        marker="^",
+        unit="mm",
+        level_in=lambda case, question: case.cracking_width,
+    ),
+    LimitState(
+        LIMIT_WIDTH,
+        noun="the limit width",
+        wording="a crack wider than {level}",
+        use=Use.SERVICE_LIFE,
+        follows=CRACKING,
+        days_in=_width_days,
+        colour=palette.VERMILION,
+        dashes="dashed",
+        unit="mm",
+        level_in=lambda case, question: limit_width_of(question, case),
+    ),
+    LimitState(
+        DELAMINATION,
+        noun="delamination",
+        wording="delaminated cover",
+        use=Use.UPDATE,
+        follows=LIMIT_WIDTH,
+        days_in=lambda runs, _: runs[DELAMINATION].values,
+        colour=palette.PURPLE,
+        dashes="solid",
+        marker="D",
+    ),
+)
+LIMIT_STATES: States = {state.name: state for state in _DECLARED}
+IN_EVERY_STUDY: States = {s.name: s for s in _DECLARED if s.use == Use.EVERY_STUDY}
+
+
+def states_of(study: Study, use: Use | None = None) -> States:
+    """By default, those that the study's own answer has."""
+    use = use or (Use.SERVICE_LIFE if study.service_life else Use.EVERY_STUDY)
+    if use == Use.EVERY_STUDY and "cracking_width" in study.medians():
+        return IN_EVERY_STUDY  # Each run has a level of its own.
+    case = study.median_case()
+    return {
+        state.name: replace(state, level=level)
+        for state in _DECLARED
+        if state.use <= use and (level := state.level_in(case, study.service_life)) is not None
     }
-    if limit_width is not None:
-        passed = width_passages(runs, *visible_widths(runs), np.array([limit_width]))[:, 0]
-        times[LIMIT_WIDTH] = np.maximum(np.fmin(passed, delamination), times[CRACKING])
-    return times
 
 
-def visible_widths(runs: xr.Dataset) -> tuple[Array, Array]:
-    """The width that the limit states use, as [run, time], and at each run's end."""
-    ordered = runs[["crack_width", "widest_crack"]].transpose("run", "time", "face")
-    return (
-        visible_width(ordered["crack_width"].values, ordered["widest_crack"].values),
-        visible_width(runs["final_crack_width"].values, runs["final_widest_crack"].values),
-    )
+def leading_to(name: str, among: Collection[str]) -> str | None:
+    """The last of these limit states that must come before this one."""
+    before = LIMIT_STATES[name].follows
+    return before if before is None or before in among else leading_to(before, among)
 
 
-def width_passages(runs: xr.Dataset, widths: Array, finals: Array, levels: Array) -> Array:
-    """Like `passages`, for a width. A run that stopped has then passed its `stop_width`."""
-    # A crack can open between two stored times, but the moment of cracking is known exactly.
-    visible = np.maximum(visible_widths(runs)[1], np.finfo(float).tiny)
-    at_cracking = sample.setting(runs, "cracking_width") * np.minimum(finals / visible, 1)
-    days = passages(runs, widths, finals, levels, (runs["cracking_time"].values, at_cracking))
-    by_stopping = sample.stopped(runs)[:, None] & (levels <= sample.stop_widths(runs)[:, None])
-    return np.where(np.isnan(days) & by_stopping, runs["end_time"].values[:, None], days)
-
-
-def passages(
-    runs: xr.Dataset, series: Array, finals: Array, levels: Array, *known: tuple[Array, Array]
-) -> Array:
-    """When a series first reached each level, as [run, level]. NaN means that it did not.
-
-    The series is zero until initiation. `known` are further (days, values) of every run.
-    """
-    stored, ends = runs["time"].values, runs["end_time"].values
-    exact = [(runs["initiation_time"].values, np.zeros(len(ends))), *known, (ends, finals)]
-    days = np.full((len(ends), len(levels)), np.nan)
-    for run in np.flatnonzero(runs["initiation_time"].notnull().values):
-        times = np.append(stored, [moment[run] for moment, _ in exact])
-        values = np.append(series[run], [value[run] for _, value in exact])
-        order = np.argsort(times, kind="stable")
-        order = order[np.isfinite(times + values)[order]]
-        times, highest = times[order], np.maximum.accumulate(values[order])
-        for column, after in enumerate(np.searchsorted(highest, levels)):
-            if after < len(times):
-                step = slice(max(after - 1, 0), after + 1)
-                days[run, column] = np.interp(levels[column], highest[step], times[step])
-    return days
+def in_order(days: Mapping[str, Array]) -> dict[str, Array]:
+    """Predicted days, with no limit state before one that leads to it."""
+    ordered: dict[str, Array] = {}
+    for name, own in days.items():
+        before = leading_to(name, ordered)
+        ordered[name] = np.maximum(ordered[before] if before else 0.0, own)
+    return ordered

@@ -13,6 +13,7 @@ from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq import indices
 from covercrack_workflow.uq.chaos.observations import Observations
+from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States, Use, states_of
 from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.surrogate import Fit, Key, Surrogate, fit_surrogate
 
@@ -41,13 +42,19 @@ class Problem:
     sampling: designs.Sampling
     options: Analysis
     case: Case | None = None
-    limit_width: float | None = None  # given if the study asks for a service life
+    states: States = field(default_factory=lambda: IN_EVERY_STUDY)  # all that the stages give
+    asks_service_life: bool = False
 
     @classmethod
     def of(cls, study: Study) -> "Problem":
-        case = study.median_case()
-        width = study.service_life.width(case) if study.service_life else None
-        return cls(Population.of(study), study.sampling, study.analysis, case, width)
+        model = study.median_case(), states_of(study, Use.UPDATE), study.service_life is not None
+        return cls(Population.of(study), study.sampling, study.analysis, *model)
+
+    @property
+    def answered(self) -> States:
+        """The limit states whose probabilities the study asks for."""
+        use = Use.SERVICE_LIFE if self.asks_service_life else Use.EVERY_STUDY
+        return {name: state for name, state in self.states.items() if state.use <= use}
 
     @property
     def method(self) -> str:
@@ -68,7 +75,7 @@ class Problem:
 
     def fit(self, runs: xr.Dataset, observed: Mapping[Key, Observations]) -> Surrogate:
         uncertain, min_q2, seed = self.population.uncertain, self.options.min_q2, self.sampling.seed
-        return fit_surrogate(runs, observed, uncertain, self.case, self.limit_width, min_q2, seed)
+        return fit_surrogate(runs, observed, uncertain, self.case, self.states, min_q2, seed)
 
     def find(
         self, runs: xr.Dataset, observed: Mapping[Key, Observations], surrogate: Surrogate

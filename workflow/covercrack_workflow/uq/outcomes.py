@@ -1,6 +1,6 @@
-"""The outcomes of a run that a study analyses.
+"""The series of a run that a study analyses.
 
-Every series declared here gets indices, bands, panels in the figures and rows in the report.
+Each that is declared here gets indices, bands, panels in the figures and rows in the report.
 """
 
 from collections.abc import Callable
@@ -23,9 +23,8 @@ SERIES = {
     "mass_loss": Series("mass loss"),
     "widest_crack": Series("widest crack", lambda faces: faces.max("face", skipna=False)),
 }
-EVENTS = {"initiation_time": "initiation", "cracking_time": "cracking"}
-OUTPUTS = (*SERIES, *EVENTS)
-UNITS = {name: (results.SERIES | results.FACE_SERIES | results.EVENTS)[name][0] for name in OUTPUTS}
+_STORED = results.SERIES | results.FACE_SERIES | results.EVENTS
+UNITS = {name: unit for name, (unit, _) in _STORED.items()}
 
 
 def is_width(name: str) -> bool:

@@ -15,14 +15,13 @@ from covercrack import Case
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.study.service_life import limit_width_of
 from covercrack_workflow.uq.chaos import fitting
 from covercrack_workflow.uq.chaos.basis import Inputs, checked_inputs
 from covercrack_workflow.uq.chaos.observations import EXACT, Observations, event_times
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
-from covercrack_workflow.uq.limit_states import DELAMINATION, limit_state_times
+from covercrack_workflow.uq.limit_states import States
 from covercrack_workflow.uq.outcomes import SERIES
-from covercrack_workflow.uq.runs import failed_at, inputs_of
+from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.staged import damage, ingress
 from covercrack_workflow.uq.staged.model import ALL_FITS, BEST, Evidence, Forecast, StagedModel
 
@@ -88,9 +87,6 @@ class Surrogate:
     withheld_curves: dict[str, str] = field(default_factory=dict)
     withheld_stages: dict[str, str] = field(default_factory=dict)
 
-    def last_key(self, output: str) -> Key:
-        return max(key for key in self.fits if key[0] == output)
-
 
 class Prediction:
     """A surrogate at some points, for which the stages are worked out only once."""
@@ -123,16 +119,20 @@ def fit_surrogate(
     observed: Mapping[Key, Observations],
     uncertain: Sequence[Marginal],
     case: Case | None,
-    limit_width: float | None,
+    states: States,
     min_q2: float,
     seed: int,
 ) -> Surrogate:
     """Fit and validate every observed output. Without a `case`, only polynomials are fitted."""
     count, inputs = runs.sizes["run"], inputs_of(runs, uncertain)
-    limit_width = limit_width or (limit_width_of(None, case) if case else None)
-    evidence = Evidence.of(case, uncertain, runs, limit_width) if case else None
+    evidence = Evidence.of(case, uncertain, runs, states) if case else None
     stages = evidence.fit(np.ones(count, bool), fitting.REPLICATES, seed) if evidence else None
-    events = _all_events(runs, limit_width, max(time for _, time in observed)) if case else {}
+    horizon = max(time for _, time in observed)
+    events = {
+        (name, horizon): event_times(state.days(runs), horizon, state.censored_at(runs))
+        for name, state in states.items()
+        if case
+    }
     staged = (
         _staged_outputs(evidence, stages, {**events, **observed}) if evidence and stages else {}
     )
@@ -167,13 +167,6 @@ def fit_surrogate(
 
 def _from_stages(forecast: Forecast, key: Key) -> Array:
     return forecast.series(*key) if key[0] in SERIES else forecast.event(key[0])
-
-
-def _all_events(
-    runs: xr.Dataset, limit_width: float | None, horizon: float
-) -> dict[Key, Observations]:
-    days = limit_state_times(runs, limit_width) | {DELAMINATION: runs[DELAMINATION].values}
-    return {(name, horizon): event_times(days[name], horizon, failed_at(runs)) for name in days}
 
 
 def _staged_outputs(

@@ -16,8 +16,9 @@ from covercrack.parameters import Chloride, Exposure
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq import limit_states
+from covercrack_workflow.uq import passages
 from covercrack_workflow.uq import runs as sample
+from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States
 from covercrack_workflow.uq.outcomes import SERIES, is_width, series_of
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.features import LIKELY, MAIN, UNLIKELY, Terms, input_features
@@ -25,7 +26,7 @@ from covercrack_workflow.uq.staged.shrinkage import Posterior, regress
 
 Array = NDArray[np.float64]
 
-LIMIT_STATES = "limit_states"  # the curve whose levels are cracking and the limit width
+WIDTHS = "limit_states"  # the curve whose levels are the limit states that are widths
 LEAST_RUNS = 4
 _LEVELS = (np.arange(1, 9) / 8) ** 2  # as shares of the highest level
 _FIRST_EFFECT, _LATER_EFFECT = 0.15, 0.04
@@ -71,6 +72,12 @@ class Charge:
         return np.interp(days, self._days, self._integral)
 
 
+def place_of(state: str) -> tuple[str, int]:
+    """The curve of a limit state, and its level there. One that is no width has its own curve."""
+    widths = [name for name, declared in LIMIT_STATES.items() if declared.is_width]
+    return (WIDTHS, widths.index(state)) if state in widths else (state, 0)
+
+
 def damage_features(uncertain: Sequence[Marginal], closed: ClosedForm) -> dict[str, Array]:
     features = input_features(uncertain, closed.inputs)
     if closed.case.corrosion == "impressed":
@@ -105,11 +112,7 @@ class DamageEvidence:
 
     @classmethod
     def of(
-        cls,
-        uncertain: Sequence[Marginal],
-        closed: ClosedForm,
-        runs: xr.Dataset,
-        limit_width: float | None,
+        cls, uncertain: Sequence[Marginal], closed: ClosedForm, runs: xr.Dataset, states: States
     ) -> Self | None:
         """None if too few runs have corroded."""
         started = runs["initiation_time"].notnull().values
@@ -117,15 +120,17 @@ class DamageEvidence:
             return None
         charge = Charge(closed, runs["initiation_time"].values[:, None])
         final = charge.at(runs["end_time"].values[:, None])[:, 0]
-        _, *events = limit_states.limit_state_times(runs, limit_width).values()
-        links = _chain(
-            LIMIT_STATES, np.arange(len(events), dtype=float), charge.at(np.array(events).T), final
-        )
-        for name in SERIES:
-            levels, days = _passages(runs, name)
-            links += _chain(name, levels, charge.at(days), final)
-        joined = charge.at(runs[limit_states.DELAMINATION].values[:, None])
-        links += _chain(limit_states.DELAMINATION, np.zeros(1), joined, final)
+        widths = np.column_stack([state.days(runs) for state in states.values() if state.is_width])
+        curves = {WIDTHS: (np.arange(widths.shape[1], dtype=float), widths)}
+        curves |= {name: _passages(runs, name) for name in SERIES}
+        curves |= {
+            name: (np.zeros(1), state.days(runs)[:, None])
+            for name, state in states.items()
+            if name != INITIATION and not state.is_width
+        }
+        links: list[Link] = []
+        for curve, (levels, days) in curves.items():
+            links += _chain(curve, levels, charge.at(days), final)
 
         features = damage_features(uncertain, closed)
         relevance = {
@@ -154,7 +159,7 @@ def _passages(runs: xr.Dataset, name: str) -> tuple[Array, Array]:
     reached = np.nan_to_num(sample.series_at(runs, name, np.array([np.inf]))[0][:, 0])
     top = np.sort(reached)[-LEAST_RUNS] * (1 - 1e-9)
     levels = top * _LEVELS[: None if top > 0 else 0]
-    find = limit_states.width_passages if is_width(name) else limit_states.passages
+    find = passages.width_passages if is_width(name) else passages.passages
     return levels, find(runs, series, finals, levels)
 
 

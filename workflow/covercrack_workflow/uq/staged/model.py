@@ -11,15 +11,10 @@ from covercrack import Case
 from numpy.typing import NDArray
 
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
-from covercrack_workflow.uq.staged.damage import (
-    LIMIT_STATES,
-    Charge,
-    DamageEvidence,
-    damage_features,
-)
+from covercrack_workflow.uq.staged.damage import Charge, DamageEvidence, damage_features, place_of
 from covercrack_workflow.uq.staged.features import Terms
 from covercrack_workflow.uq.staged.ingress import IngressEvidence, ingress_features
 from covercrack_workflow.uq.staged.shrinkage import Posterior
@@ -28,7 +23,6 @@ Array = NDArray[np.float64]
 
 BEST, ALL_FITS = slice(1), slice(None)
 _FOLDS = 8
-_LATER_STATES = (CRACKING, LIMIT_WIDTH)
 _LARGEST_LOG = 50.0
 _CONTENT_ITERATIONS = 4
 
@@ -61,9 +55,9 @@ class StagedModel:
             return True
         if self.damage is None:
             return False
-        if output in _LATER_STATES:
-            return len(self.damage.links_of(LIMIT_STATES)) > _LATER_STATES.index(output)
-        return len(self.damage.links_of(output)) > (0 if output == DELAMINATION else 2)
+        # A series needs three levels, since its last rate comes from them.
+        curve, level = place_of(output) if output in LIMIT_STATES else (output, 2)
+        return len(self.damage.links_of(curve)) > level
 
     @property
     def links(self) -> int:
@@ -130,14 +124,13 @@ class Forecast:
         return self.days_to_content(self.closed.values.threshold)
 
     def event(self, name: str) -> Array:
-        """Days to a limit state, or to delamination."""
+        """Days to a limit state."""
         if name == INITIATION:
             return self.initiation
         if not self.model.corrodes:
             return np.full_like(self.initiation, np.inf)
-        if name == DELAMINATION:
-            return self._charge.days(self._charges_of(name)[0])
-        return self._charge.days(self._charges_of(LIMIT_STATES)[_LATER_STATES.index(name)])
+        curve, level = place_of(name)
+        return self._charge.days(self._charges_of(curve)[level])
 
     def series(self, name: str, days: float) -> Array:
         """A series at one time. It is linear in the charge between levels, and beyond the last."""
@@ -217,7 +210,7 @@ class Evidence:
 
     @classmethod
     def of(
-        cls, case: Case, uncertain: Sequence[Marginal], runs: xr.Dataset, limit_width: float | None
+        cls, case: Case, uncertain: Sequence[Marginal], runs: xr.Dataset, states: States
     ) -> Self | None:
         """None if the runs do not show the first stage."""
         inputs = inputs_of(runs, uncertain)
@@ -226,7 +219,7 @@ class Evidence:
             ingress = IngressEvidence.of(uncertain, closed, runs)
             if ingress is None:
                 return None
-        damage = DamageEvidence.of(uncertain, closed, runs, limit_width)
+        damage = DamageEvidence.of(uncertain, closed, runs, states)
         return cls(case, uncertain, inputs, ingress, damage)
 
     def fit(self, seen: NDArray[np.bool_], replicates: int, seed: int) -> StagedModel:
