@@ -19,6 +19,7 @@ from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq import curves
 from covercrack_workflow.uq.analysis import fit_limit_states, observe
+from covercrack_workflow.uq.limit_states import states_of
 from covercrack_workflow.uq.methods import Problem
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.stored import load_surrogate

@@ -30,14 +30,12 @@ rule sensitivity:
         f"{RESULTS}/logs/sensitivity.log",
     conda:
         ENVIRONMENT
-    # A second core saves about a second, which is not worth a longer wait in a cluster's queue.
-    threads: 2 if CALL.local_cores else 1
     params:
         files=named_files,
         # Not an output: it is written only if runs failed, and must outlive the job that they stop.
         failed_runs=f"{RESULTS}/failed_runs.csv",
     shell:
-        job("analysis.sensitivity", "--failed_runs={params.failed_runs:q}", "--cores={threads}")
+        job("analysis.sensitivity", "--failed_runs={params.failed_runs:q}")
 
 
 rule service_life:

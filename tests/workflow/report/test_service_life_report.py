@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.report import words
 
 STUDY = """
@@ -87,10 +88,10 @@ def test_a_probability_is_never_rounded_to_more_than_is_known(numbers, said):
 def test_a_time_beyond_the_runs_is_said_to_be_so():
     year = 365.25
     assert (
-        words.days_interval(20 * year, 300, np.inf, 50 * year)
+        words.days_interval(Band(20 * year, 300, np.inf), 50 * year)
         == "20 years (300 days to over 50 years)"
     )
     assert (
-        words.days_interval(np.inf, 40 * year, np.inf, 50 * year)
+        words.days_interval(Band(np.inf, 40 * year, np.inf), 50 * year)
         == "after 50 years (or as soon as 40 years)"
     )

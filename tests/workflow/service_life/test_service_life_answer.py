@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 import yaml
 from covercrack import InputError
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.service_life import answer as answers
 from covercrack_workflow.service_life.answer import FIB, assess
 from covercrack_workflow.service_life.tables import tables_of
 from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.analysis import observe
-from covercrack_workflow.uq.counting import Band
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_WIDTH
 from covercrack_workflow.uq.methods import Problem
 from scipy.optimize import brentq

@@ -7,7 +7,7 @@ from covercrack_workflow.study.designs import Sampling, draw
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.chaos import observations
 from covercrack_workflow.uq.chaos.basis import basis_for
-from covercrack_workflow.uq.chaos.fitting import TooFewRuns, fit
+from covercrack_workflow.uq.chaos.fitting import fit
 from covercrack_workflow.uq.chaos.regression import CensoredRidge
 from covercrack_workflow.uq.stored import load_surrogate, to_dataset
 from covercrack_workflow.uq.surrogate import Surrogate
@@ -75,8 +75,7 @@ def test_noise_gets_no_credit():
 
 def test_too_few_exact_values_are_refused():
     times = np.where(np.arange(len(SEEN)) < 5, arrival(SEEN), np.nan)
-    with pytest.raises(TooFewRuns, match="only 5 of 64"):
-        fit(INPUTS, SEEN, observations.event_times(times, 5000))
+    assert fit(INPUTS, SEEN, observations.event_times(times, 5000)) is None
 
 
 def test_a_stored_surrogate_predicts_the_same_and_refuses_what_it_does_not_know(tmp_path):

@@ -2,15 +2,14 @@
 
 import argparse
 import os
-import sys
 from pathlib import Path
 
 from covercrack_workflow.cache import RESULTS
-from covercrack_workflow.cli.words import counted, duration_in_words
 from covercrack_workflow.pipeline.design import designs_of
 from covercrack_workflow.pipeline.run_states import RunStates
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.wording import duration_in_words, number_of, warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     designs = designs_of(arguments.study)
     study = next(iter(designs.values())).study
-    for warning in study_warnings(study):
-        print(f"warning: {arguments.study}: {warning}", file=sys.stderr)
+    warn(*(f"{arguments.study}: {warning}" for warning in study_warnings(study)))
     if arguments.plot:
         _draw(study, arguments.plot)
     distinct = {run.id: run for design in designs.values() for run in design.runs}
@@ -46,7 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
         seconds = [cost.seconds for cost in costs]
         wall = max(sum(seconds) / cores, *seconds)
         print(
-            f"Estimate:        about {duration_in_words(wall)} on {counted(cores, 'core')}, "
+            f"Estimate:        about {duration_in_words(wall)} on {number_of(cores, 'core')}, "
             f"and up to {max(cost.megabytes for cost in costs):.0f} MB a core"
         )
     if arguments.plot:

@@ -7,10 +7,10 @@ from covercrack import InputError
 from rich.filesize import decimal
 
 from covercrack_workflow.cache import CACHE, RESULTS
-from covercrack_workflow.cli.words import counted
 from covercrack_workflow.pipeline.locks import Cleaning
 from covercrack_workflow.pipeline.run_states import cached_files
 from covercrack_workflow.pipeline.runs_in_use import runs_in_use
+from covercrack_workflow.wording import number_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,9 +50,11 @@ def _delete(sizes: dict[Path, int], cleaning: Cleaning) -> None:
     for deleted, path in enumerate(sizes):
         if cleaning.is_disturbed():
             raise InputError(
-                f"a study has started, so only {deleted} of the {counted(len(sizes), 'file')} "
+                f"a study has started, so only {deleted} of the {number_of(len(sizes), 'file')} "
                 "were deleted; call again when it has ended"
             )
         path.unlink(missing_ok=True)
     if sizes:
-        print(f"Deleted {counted(len(sizes), 'file')}, which freed {decimal(sum(sizes.values()))}.")
+        print(
+            f"Deleted {number_of(len(sizes), 'file')}, which freed {decimal(sum(sizes.values()))}."
+        )

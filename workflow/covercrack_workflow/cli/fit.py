@@ -4,7 +4,6 @@ The slow imports are inside the functions, so that `--help` answers at once.
 """
 
 import argparse
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from covercrack_workflow.calibration.survey import ROLES, Survey, read_profiles
 from covercrack_workflow.files.tables import write_csv
 from covercrack_workflow.files.tables.cells import unit_named
 from covercrack_workflow.report import survey as survey_report
+from covercrack_workflow.wording import warn
 
 _UNITS = {"binder": BINDER, "concrete": CONCRETE, "kg/m3": VOLUME}
 _EXTRAS = ("profiles.pdf", "profiles.png", "scan.csv", "scan.png", "uncertain.yaml")
@@ -117,7 +117,7 @@ def run(args: argparse.Namespace) -> None:
     survey = _read(args)
     print(f"Read {len(survey.profiles)} profile(s) from {args.profiles}")
     print(*survey_report.reading(survey), sep="\n", flush=True)
-    _warn(survey_report.warnings(survey))
+    warn(*survey_report.warnings(survey))
     if args.dry_run:
         print(*survey_report.preview(survey), "Nothing was fitted or written.", sep="\n")
     else:
@@ -173,12 +173,7 @@ def _fit(
         print(f"Study entries need {pooling.FEWEST_CORES} cores that determine a diffusivity.")
     written = [out, *filter(Path.exists, extras.values())]
     print("Wrote", ", ".join(map(str, written)), flush=True)
-    _warn(report.warnings(fits, survey.units))
-
-
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    warn(*report.warnings(fits, survey.units))
 
 
 def _unit(word: str) -> str:

@@ -3,7 +3,6 @@
 import argparse
 import json
 import shlex
-import sys
 from importlib import resources
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from covercrack_workflow.study import priors
 from covercrack_workflow.study.drawing import Cores, Drawing, study_text
 from covercrack_workflow.study.loading import explain
 from covercrack_workflow.study.model import Study, is_study_name
+from covercrack_workflow.wording import warn
 
 
 def _range(option: str) -> str:
@@ -100,7 +100,7 @@ def _read_cores(path: Path, drawing: Drawing) -> Cores:
         notes = pool_notes(pool)
     cores = Cores(path.name, pool.case, pool.uncertain, notes)
     if not cores.has("surface_chloride"):
-        _warn(
+        warn(
             f"{path} has no surface contents in % of binder, so the study assumes one; "
             "fit the profiles again with --binder"
         )
@@ -112,7 +112,7 @@ def _convection_depth_beside(path: Path) -> float | None:
     entries = path.with_name(f"{path.stem}.uncertain.yaml")
     case = read_yaml(entries).get("case") if entries.is_file() else None
     if not isinstance(case, dict):
-        _warn(
+        warn(
             f"{path} does not say whether its fit had a convection depth, so the study has none; "
             "if it had, set exposure_depth to that depth"
         )
@@ -130,7 +130,3 @@ def _check_with_cores(text: str, fits: Path) -> None:
     except ValidationError as error:
         raise InputError(f"{source}: {explain(error)}") from None
     expand(study, "samples", source)
-
-
-def _warn(text: str) -> None:
-    print(f"warning: {text}", file=sys.stderr)

@@ -21,6 +21,7 @@ from covercrack_workflow.files.yaml_files import parse_yaml, read_yaml
 from covercrack_workflow.pipeline.checkpoints import CheckpointFile
 from covercrack_workflow.processes import mpi_world
 from covercrack_workflow.stores import write_store
+from covercrack_workflow.wording import warn
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,8 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
         launched = int(os.environ.get("SLURM_STEP_NUM_TASKS", 1))
     world = mpi_world(launched) if launched > 1 else None
     leads = world is None or world.rank == 0
-    for warning in case.warnings() if leads else []:
-        print(f"warning: {warning}", file=sys.stderr)
+    if leads:
+        warn(*case.warnings())
 
     checkpoint = CheckpointFile(out.with_name(f"{out.name}.{run_id(case)}.checkpoint.npz"))
     progress = _ProgressLine()

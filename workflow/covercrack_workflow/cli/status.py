@@ -10,12 +10,12 @@ from typing import Any
 from covercrack import InputError
 
 from covercrack_workflow.cache import CRASHED, RESULTS
-from covercrack_workflow.cli.words import counted
 from covercrack_workflow.pipeline.design import designs_of, read_manifest
 from covercrack_workflow.pipeline.job_logs import stated_error
 from covercrack_workflow.pipeline.locks import is_held, study_lock
 from covercrack_workflow.pipeline.planner import batch_folder
 from covercrack_workflow.pipeline.run_states import RunState, RunStates
+from covercrack_workflow.wording import number_of
 
 # The manifest of each store, by the study's folder under results/ and the store's kind.
 Manifests = Mapping[tuple[str, str], Mapping[str, Any]]
@@ -100,7 +100,9 @@ def _print_reasons(failed: dict[str, RunState]) -> None:
     for reason, runs in ranked[:_MOST_REASONS]:
         print(f"  run {runs[0]}{f' and {len(runs) - 1} more' if runs[1:] else ''}: {reason}")
     if others := sum(len(runs) for _, runs in ranked[_MOST_REASONS:]):
-        print(f"  and {counted(others, 'other run')}; status_detail in the stores has each reason")
+        print(
+            f"  and {number_of(others, 'other run')}; status_detail in the stores has each reason"
+        )
 
 
 def _print_job_errors(manifests: Manifests) -> None:
@@ -111,6 +113,6 @@ def _print_job_errors(manifests: Manifests) -> None:
     ]
     errors = {log: error for log in logs if (error := stated_error(log))}
     if errors:
-        print(f"\n{counted(len(errors), 'job')} of the latest call ended early:")
+        print(f"\n{number_of(len(errors), 'job')} of the latest call ended early:")
     for log, error in sorted(errors.items())[:_MOST_REASONS]:
         print(f"  {log}: {error}")

@@ -1,6 +1,11 @@
 """Writes the report's figures, on more than one core where the job has them."""
 
+import multiprocessing
+import os
+import sys
+import threading
 from collections.abc import Callable
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -8,24 +13,50 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
 
 from covercrack_workflow.figures import style
-from covercrack_workflow.processes.forking import in_parallel
 
 _MOST_INTERVALS = 5
 
 # By the stem of its file, what makes each figure. It returns None if it has nothing to show.
 Drawings = dict[str, Callable[[], Figure | None]]
 
+_inherited: Drawings = {}  # in a forked process, since a drawing cannot be pickled
+
 
 def draw_all(drawings: Drawings, folder: Path, cores: int) -> None:
-    @style.context()
-    def draw(name: str) -> None:
-        if figure := drawings[name]():
-            _simplify(figure)
-            style.save_compact(figure, folder / f"{name}.png")
-
     # The pictures of cracks are the quickest, so they come last and even out the cores' ends.
     names = sorted(drawings, key=lambda name: "cracks" in name)
-    in_parallel([partial(draw, name) for name in names], cores)
+    # Only a forked process is worth starting: any other would import everything again.
+    if cores < 2 or sys.platform != "linux":
+        for name in names:
+            _draw(folder, name, drawings)
+        return
+    # Each process writes its own files. One that was killed while it sent a result back would
+    # leave the pool waiting for the rest.
+    with ProcessPoolExecutor(
+        cores, multiprocessing.get_context("fork"), _start, (drawings,)
+    ) as pool:
+        try:
+            list(pool.map(partial(_draw, folder), names))
+        except BrokenProcessPool:
+            raise OSError("killed while drawing, perhaps for lack of memory; call again") from None
+
+
+def _start(drawings: Drawings) -> None:
+    def end_with_the_job() -> None:
+        job = multiprocessing.parent_process()
+        assert job is not None
+        job.join()
+        os._exit(1)
+
+    _inherited.update(drawings)
+    threading.Thread(target=end_with_the_job, daemon=True).start()
+
+
+@style.context()
+def _draw(folder: Path, name: str, drawings: Drawings = _inherited) -> None:
+    if figure := drawings[name]():
+        _simplify(figure)
+        style.save_compact(figure, folder / f"{name}.png")
 
 
 def _simplify(figure: Figure) -> None:

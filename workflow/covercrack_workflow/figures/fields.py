@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import xarray as xr
 from covercrack import Case, make_case
-from covercrack.layout import Point
+from covercrack.layout import ON_PLANE, Point
 from covercrack.parameters import Face
 from covercrack.symmetry import reflected, unfolded
 from matplotlib.artist import Artist
@@ -26,7 +26,6 @@ from covercrack_workflow.figures.member import OUTWARDS, Outline, exposed_line
 
 # The damage and the saturation from which a picture of all three fields shows them.
 DAMAGED, CRACKED, RUSTY = 0.2, 0.5, 0.05
-_ON_PLANE = 1e-6  # mm
 _THRESHOLD_LINE = {"colors": style.BLUE, "linewidths": 0.7, "linestyles": "--"}
 
 
@@ -161,7 +160,7 @@ def _concrete(run: xr.Dataset) -> np.ndarray:
 def _triangles_at(run: xr.Dataset, axis: int, position: float) -> np.ndarray:
     """The faces of the concrete's tetrahedra that lie in a plane which bounds the mesh."""
     faces = _concrete(run)[:, list(combinations(range(4), 3))].reshape(-1, 3)
-    on_plane = np.abs(run["points"].values[:, axis] - position) < _ON_PLANE
+    on_plane = np.abs(run["points"].values[:, axis] - position) < ON_PLANE
     return faces[on_plane[faces].all(axis=1)]
 
 

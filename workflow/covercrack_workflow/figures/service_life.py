@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.counting import Band
 from covercrack_workflow.uq.limit_states import LIMIT_STATES
 
 _LOOKS = {name: (s.colour, s.dashes) for name, s in LIMIT_STATES.items()} | {

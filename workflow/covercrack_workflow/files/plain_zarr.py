@@ -1,7 +1,7 @@
 """A Dataset as the members of a zarr store of format 2 with no codecs, and back.
 
-The members are those that xarray would write. Its own way, through zarr's event loop, takes a
-tenth of a second for one run, and these functions take a few milliseconds.
+The members are those that xarray would write. Its own way, through zarr's event loop, takes ten
+times as long for one run. docs/developing.md says what that saves in a whole study.
 """
 
 import json

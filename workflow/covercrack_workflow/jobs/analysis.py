@@ -10,12 +10,7 @@ from covercrack_workflow.uq import runs
 
 
 def sensitivity(
-    samples: Path,
-    sensitivity: Path,
-    surrogate: Path,
-    tables: Sequence[Path],
-    failed_runs: Path,
-    cores: int = 1,
+    samples: Path, sensitivity: Path, surrogate: Path, tables: Sequence[Path], failed_runs: Path
 ) -> None:
     from covercrack_workflow.uq.analysis import analyse
     from covercrack_workflow.uq.methods import Problem
@@ -28,7 +23,7 @@ def sensitivity(
     if len(failures):
         write_csv(failures, failed_runs)
 
-    result = analyse(sample, Problem.of(study), cores)
+    result = analyse(sample, Problem.of(study))
     write_store(result.dataset, sensitivity)
     attrs = {key: result.dataset.attrs[key] for key in ("study", "min_q2", "omitted_runs")}
     write_store(to_dataset(result.surrogate, study.uncertain, attrs), surrogate)

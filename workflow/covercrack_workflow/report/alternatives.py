@@ -14,6 +14,7 @@ from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study, study_of
 from covercrack_workflow.uq.limit_states import CRACKING, states_of
 from covercrack_workflow.uq.runs import failed
+from covercrack_workflow.wording import number_of
 
 
 def alternatives_section(
@@ -56,7 +57,7 @@ def alternatives_section(
             (cautions if state in answer.withheld else blocks).append(f"“{name}”: {sentence}")
         if lost := int(failed(samples[name]).sum()):
             cautions.append(
-                f"Caution: {words.count(lost, 'run')} of “{name}” failed, which may bias it."
+                f"Caution: {number_of(lost, 'run')} of “{name}” failed, which may bias it."
             )
     return Section(title="Alternatives", cautions=cautions, answer=sentences, blocks=blocks)
 
@@ -71,7 +72,7 @@ def _table(answers: Mapping[str, Answer], caption: str) -> Table:
                     "" if place else labels.sentence_case(name),
                     answer.states[state].title,
                     _chance(answer, state),
-                    words.days_interval(passed.value, passed.low, passed.high, answer.times[-1]),
+                    words.days_interval(passed, answer.times[-1]),
                     words.least_cover(least, answer.covers) if least else "–",
                 ]
             )
@@ -80,8 +81,7 @@ def _table(answers: Mapping[str, Answer], caption: str) -> Table:
 
 
 def _chance(answer: Answer, state: str) -> str:
-    at = answer.at_design_life(answer.by_time[state])
-    return words.chance(at.value, at.low, at.high) + " [counted]" * (state in answer.withheld)
+    return words.chance(*answer.at_design_life(state)) + " [counted]" * (state in answer.withheld)
 
 
 def _changes(entry: Alternative) -> str:

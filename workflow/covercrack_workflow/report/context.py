@@ -10,7 +10,6 @@ from covercrack import make_case
 from covercrack.parameters import describe
 
 from covercrack_workflow.figures import labels
-from covercrack_workflow.report import words
 from covercrack_workflow.report.limits import limits
 from covercrack_workflow.report.sections import Block, Section, Table
 from covercrack_workflow.report.sweeps import MOST_ROWS
@@ -19,6 +18,7 @@ from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import kinds, points
 from covercrack_workflow.uq import runs
 from covercrack_workflow.uq.limit_states import CRACKING, LIMIT_STATES
+from covercrack_workflow.wording import number_of
 
 _DEEP_CORROSION = 200  # µm
 
@@ -42,7 +42,7 @@ def failures(stores: Mapping[str, xr.Dataset]) -> Section:
         if table.empty:
             continue
         counted = (
-            f"{len(table)} of {words.count(stores[kind].sizes['run'], 'run')} in {kind}.zarr failed"
+            f"{len(table)} of {number_of(stores[kind].sizes['run'], 'run')} in {kind}.zarr failed"
         )
         if kind == "samples":
             cautions.append(f"Caution: {counted}. {_use_of_failed_runs(stores['sensitivity'])}")
@@ -65,7 +65,7 @@ def _use_of_failed_runs(found: xr.Dataset) -> str:
         sentences.append("Probabilities count what a failed run had reached when it ended.")
     if omitted := found.attrs["omitted_runs"]:
         blocks = ", in whole blocks of the design" * (found.attrs["method"] != "surrogate")
-        sentences.append(f"The indices leave out {words.count(omitted, 'run')}{blocks}.")
+        sentences.append(f"The indices leave out {number_of(omitted, 'run')}{blocks}.")
     return " ".join([*sentences, "Failures are seldom random, so the results may be biased."])
 
 
@@ -119,7 +119,7 @@ def _deep_corrosion(stores: Mapping[str, xr.Dataset]) -> list[str]:
     if not deep:
         return []
     return [
-        f"Caution: in {deep} of {words.count(total, 'run')}, the bar loses over "
+        f"Caution: in {deep} of {number_of(total, 'run')}, the bar loses over "
         f"{_DEEP_CORROSION} µm before the cover cracks, which is several times what tests need. "
         "The model probably cracks too late there. Rely on initiation, or lower length_scale."
     ]

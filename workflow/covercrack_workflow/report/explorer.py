@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from covercrack_workflow.arrays import Band, bounded
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Explorer, Section
@@ -20,8 +21,7 @@ from covercrack_workflow.service_life.answer import least_cover
 from covercrack_workflow.service_life.covers import CoverDesigns
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import THIN_TAIL, ServiceLife
-from covercrack_workflow.uq.counting import Band
-from covercrack_workflow.uq.curves import BOUNDS, COUNTED
+from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import LIMIT_STATES, states_of
 from covercrack_workflow.uq.population import Population
 
@@ -83,7 +83,7 @@ def _read(path: Path) -> _Curves:
     table = pd.read_csv(path)
     states = table["event"].astype(str).str.removesuffix("_time") + "_time"
     covers, times = np.unique(table.get("cover", [])), np.unique(table["time"])
-    columns, shape = [f"probability{bound}" for bound in BOUNDS], (3, -1, len(times))
+    columns, shape = bounded("probability"), (3, -1, len(times))
     bands = {
         state: Band(*table.loc[states == state, columns].to_numpy().T.reshape(shape))
         for state in LIMIT_STATES
@@ -124,9 +124,7 @@ def _event(state: str, curves: _Curves, targets: np.ndarray, thinnest: list[int]
         "value": (np.round(band.value * _STEPS) / _STEPS).tolist(),
         "low": (np.floor(band.low * _STEPS) / _STEPS).tolist(),
         "high": (np.ceil(band.high * _STEPS) / _STEPS).tolist(),
-        "words": np.vectorize(words.chance, otypes=[object])(
-            band.value, band.low, band.high
-        ).tolist(),
+        "words": np.vectorize(words.chance, otypes=[object])(*band).tolist(),
         "leastCover": [
             [least(target, first, time) for time in range(len(curves.times))]
             for target, first in zip(targets, thinnest, strict=True)

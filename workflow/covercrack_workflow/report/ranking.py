@@ -3,13 +3,14 @@
 import numpy as np
 import xarray as xr
 
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Section, Shares, Table
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.curves import BOUNDS
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION
 from covercrack_workflow.uq.outcomes import SERIES, UNITS
+from covercrack_workflow.wording import number_of
 
 _MEANINGS = {
     "ST": "A first-order index is the share of an output's variance that one input causes alone. "
@@ -97,7 +98,7 @@ def _subject(at: xr.Dataset) -> str:
 
 
 def _interval(at: xr.Dataset, name: str, form: str = "z.3f") -> str:
-    value, low, high = (format(float(at[name + bound]), form) for bound in BOUNDS)
+    value, low, high = (format(edge, form) for edge in Band.read(at, name))
     return f"{value} ({low} to {high})"
 
 
@@ -115,7 +116,7 @@ def _size(first: xr.Dataset) -> str:
     kind = _measure(first)
     if kind == "mu_star":
         return f"its mean effect is {_interval(first, kind, 'z.3g')} {first['unit'].item()}"
-    share = words.share(*np.clip([float(first[kind + bound]) for bound in BOUNDS], 0, 1))
+    share = words.share(*np.clip(list(Band.read(first, kind)), 0, 1))
     verb = "it is involved in" if kind == "ST" else "its Shapley effect is"
     return f"{verb} {share} of the variance"
 
@@ -194,7 +195,7 @@ def _gaps(found: xr.Dataset) -> list[str]:
     ]
     if earlier := int((found["state"].isel(time=slice(-1)) == "withheld").sum()):
         verb = "is" if earlier == 1 else "are"
-        notes.append(f"At earlier times, {words.count(earlier, 'set')} of indices {verb} withheld.")
+        notes.append(f"At earlier times, {number_of(earlier, 'set')} of indices {verb} withheld.")
     if (found["state"] == "withheld").any():
         notes.append("If you raise sampling.runs, the runs that are already solved are kept.")
     return [" ".join(notes)] if notes else []

@@ -6,14 +6,15 @@ import numpy as np
 import xarray as xr
 from covercrack.parameters import describe
 
+from covercrack_workflow.arrays import Band, bounded
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.counting import Band
-from covercrack_workflow.uq.curves import BOUNDS, COUNTED
+from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY, INITIATION
 from covercrack_workflow.uq.outcomes import SERIES
+from covercrack_workflow.wording import number_of
 
 
 def likelihood(found: xr.Dataset, study: Study) -> Section:
@@ -27,7 +28,7 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
         f"starting is {initiation}."
     ]
     confidence = [
-        f"The answer rests on {words.count(found.attrs['runs_used'], 'run')}. "
+        f"The answer rests on {number_of(found.attrs['runs_used'], 'run')}. "
         + words.meaning_of_intervals(study)
     ]
     blocks: list[Block] = [
@@ -42,7 +43,7 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
     ]
     if stopped := found.attrs["runs_stopped"]:
         blocks.append(
-            f"{words.count(stopped, 'run')} stopped at stop_width, or at delamination if the study "
+            f"{number_of(stopped, 'run')} stopped at stop_width, or at delamination if the study "
             "asks for that. From then on a run counts as cracked and as that wide, so values "
             "marked ≥ are lower bounds."
         )
@@ -58,7 +59,7 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
 
 
 def trust(found: xr.Dataset) -> Section:
-    runs = words.count(found.attrs["runs_used"], "run")
+    runs = number_of(found.attrs["runs_used"], "run")
     methods = {
         "surrogate": f"Indices come from one surrogate of {runs}. It takes ingress from the closed "
         "form with a fitted correction, and fits damage against the corrosion since initiation. "
@@ -93,14 +94,11 @@ def _width(study: Study) -> str:
 
 
 def _chance(at: xr.Dataset) -> str:
-    return words.chance(*(float(at[f"probability{bound}"]) for bound in BOUNDS))
+    return words.chance(*Band.read(at, "probability"))
 
 
 def _disagreements(found: xr.Dataset) -> list[str]:
-    best, counted = (
-        Band(*(found[name + bound].values for bound in BOUNDS))
-        for name in ("probability", "counted")
-    )
+    best, counted = Band.read(found, "probability"), Band.read(found, "counted")
     return [
         words.disagreement(state.noun, found["curve_time"].values[apart])
         for state, apart in zip(IN_EVERY_STUDY.values(), best.excludes(counted), strict=True)
@@ -115,7 +113,7 @@ def _sources(found: xr.Dataset) -> str:
     sources = [*found["probability_source"].values, *found["band_source"].values]
     counted = [name for name, source in zip(curves, sources, strict=True) if source == COUNTED]
     runs, reasons = (
-        words.count(found.attrs["runs_counted"], "run"),
+        number_of(found.attrs["runs_counted"], "run"),
         json.loads(found.attrs["withheld_curves"]),
     )
     if not counted:
@@ -131,7 +129,7 @@ def _sources(found: xr.Dataset) -> str:
 
 
 def _outcomes(found: xr.Dataset) -> Table:
-    names = [*(f"probability{bound}" for bound in BOUNDS), "mean", "quantiles", "exact_below"]
+    names = [*bounded("probability"), "mean", "quantiles", "exact_below"]
     times = found["curve_time"].sel(curve_time=found["time"], method="nearest").values
     rows = []
     for time in np.unique(times):

@@ -19,8 +19,8 @@ from covercrack_workflow.report.sections import (
 )
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.counting import Band
 from covercrack_workflow.uq.limit_states import INITIATION, leading_to
+from covercrack_workflow.wording import number_of
 
 # The closed form disagrees if it is outside the interval, and off by both of these.
 _NOTABLE_RATIO, _NOTABLE_DIFFERENCE = 1.25, 0.01
@@ -62,7 +62,7 @@ def censoring(answer: Answer, runs: int) -> dict[str, str]:
             )
         if count:
             sentences[name] = (
-                f"In {count} of {words.count(runs, 'run')}, the cover failed and the run stopped "
+                f"In {count} of {number_of(runs, 'run')}, the cover failed and the run stopped "
                 f"before {answer.states[name].event}. Such a run is censored: it shows only that "
                 f"this had not happened by then. {meaning}"
             )
@@ -116,7 +116,7 @@ class _AnswerText:
         sentences = []
         if len(self._counted) < len(self._events):
             sentences.append(
-                f"The probabilities come from a surrogate of {words.count(self._runs, 'run')}, "
+                f"The probabilities come from a surrogate of {number_of(self._runs, 'run')}, "
                 "which was checked against runs left out of its fit."
             )
         if self._counted:
@@ -171,9 +171,7 @@ class _AnswerText:
     def closed_form(self) -> list[str]:
         if FIB not in self._answer.by_time:
             return []
-        fib, ours = (
-            self._answer.at_design_life(self._answer.by_time[s]) for s in (FIB, INITIATION)
-        )
+        fib, ours = map(self._answer.at_design_life, (FIB, INITIATION))
         sentence = (
             "For comparison, the closed form of fib Bulletin 34, which sees one face and no bar, "
             f"gives {self._chance(FIB)} for corrosion starting"
@@ -225,7 +223,7 @@ class _AnswerText:
                     _index(band.value[answer.life]),
                     self._passed(state),
                     self._cover(state) if state in answer.least_cover else "–",
-                    _chance(counted, answer.life) if counted else "–",
+                    words.chance(*counted[answer.life]) if counted else "–",
                     "–" if math.isnan(q2) else f"{q2:.3f}",
                 ]
             )
@@ -243,7 +241,10 @@ class _AnswerText:
         rows = [
             [
                 labels.span(times[at]),
-                *(f"{_chance(band, at)}; β {_index(band.value[at])}" for band in bands.values()),
+                *(
+                    f"{words.chance(*band[at])}; β {_index(band.value[at])}"
+                    for band in bands.values()
+                ),
             ]
             for at in shown
         ]
@@ -255,7 +256,7 @@ class _AnswerText:
         answer = self._answer
         remarks = [
             f"{self._labels[state]}: the surrogate is withheld, since {answer.withheld[state]}. "
-            f"It was reached in {answer.reached[state]} of {words.count(self._runs, 'run')}."
+            f"It was reached in {answer.reached[state]} of {number_of(self._runs, 'run')}."
             for state in self._counted
         ]
         if self._counted and INITIATION not in self._counted:
@@ -281,7 +282,7 @@ class _AnswerText:
             )
         if self._delaminated:
             remarks.append(
-                f"In {self._delaminated} of {words.count(self._runs, 'run')} the cracks of "
+                f"In {self._delaminated} of {number_of(self._runs, 'run')} the cracks of "
                 "neighbouring bars joined. Delaminated cover can fall off with no crack on its "
                 "surface, so it counts as cracked and as past the limit width."
             )
@@ -291,7 +292,7 @@ class _AnswerText:
         return any(leading_to(other, [state]) for other in others)
 
     def _verdict(self, state: str) -> Verdict:
-        chance = self._answer.at_design_life(self._answer.by_time[state])
+        chance = self._answer.at_design_life(state)
         if chance.high <= self._question.target_probability:
             return "met"
         return "missed" if chance.low > self._question.target_probability else "open"
@@ -300,25 +301,20 @@ class _AnswerText:
         return labels.listed([self._events[state] for state in states])
 
     def _sample(self) -> str:
-        runs = words.count(self._runs, "run")
+        runs = number_of(self._runs, "run")
         if self._question.cover is None:
             return runs
         worth = f"{self._answer.effective_runs:.0f}"
         return f"{runs} (worth {worth} when they are weighted to the cover as built)"
 
     def _chance(self, state: str) -> str:
-        return _chance(self._answer.by_time[state], self._answer.life)
+        return words.chance(*self._answer.at_design_life(state))
 
     def _passed(self, state: str) -> str:
-        passed = self._answer.target_passed[state]
-        return words.days_interval(passed.value, passed.low, passed.high, self._answer.times[-1])
+        return words.days_interval(self._answer.target_passed[state], self._answer.times[-1])
 
     def _cover(self, state: str) -> str:
         return words.least_cover(self._answer.least_cover[state], self._answer.covers)
-
-
-def _chance(band: Band, at: int) -> str:
-    return words.chance(band.value[at], band.low[at], band.high[at])
 
 
 def _index(chance: float) -> str:

@@ -8,7 +8,6 @@ import xarray as xr
 
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.sweep_groups import Sweep, split
-from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
 from covercrack_workflow.study.cautions import sweep_inputs
 from covercrack_workflow.study.model import study_of
@@ -16,6 +15,7 @@ from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY
 from covercrack_workflow.uq.outcomes import SERIES, series_of
 from covercrack_workflow.uq.passages import visible_widths
 from covercrack_workflow.uq.runs import failed
+from covercrack_workflow.wording import number_of
 
 MOST_ROWS = 200
 _MOST_ANSWERS = 6
@@ -56,10 +56,10 @@ def _finding(sweep: Sweep) -> str:
         sentence = f"the cover does not crack within {within}"
     sentences = [f"In {sweep.title}, {sentence}."]
     if delaminated := int(runs["delamination_time"].notnull().sum()):
-        which = f" in {words.count(delaminated, 'case')}" * (count > 1)
+        which = f" in {number_of(delaminated, 'case')}" * (count > 1)
         sentences.append(f"It delaminates{which}, which counts as cracking.")
     if unknown := int((lost & np.isnan(days)).sum()):
-        sentences.append(f"For {words.count(unknown, 'failed run')} that is not known.")
+        sentences.append(f"For {number_of(unknown, 'failed run')} that is not known.")
     if not lost.all():
         widths = _range(visible_widths(runs)[1][~lost], "{:.3f}".format)
         early = ", or more where a run ended early" * bool((runs["status"] != "completed").any())

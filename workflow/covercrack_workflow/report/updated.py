@@ -8,7 +8,6 @@ import numpy as np
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import findings, words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
-from covercrack_workflow.service_life.answer import Interval
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observables import READINGS, STATES
 from covercrack_workflow.updating.next_measurement import Measurement
@@ -83,8 +82,8 @@ class _ScopeText(ABC):
                 self._result.states[event].title,
                 self._remaining(after, event),
                 self._remaining(before, event),
-                _chance(after.now[event]),
-                _chance(before.now[event]),
+                words.chance(*after.now[event]),
+                words.chance(*before.now[event]),
             ]
             for event in after.ends
         ]
@@ -150,7 +149,7 @@ class _ScopeText(ABC):
 
     def _remaining(self, outlook: Outlook, event: str) -> str:
         life = outlook.remaining(event)
-        value, low, high = map(self._span, (life.value, life.low, life.high))
+        value, low, high = map(self._span, life)
         if low == high:
             return value
         if math.isinf(life.value):
@@ -209,7 +208,7 @@ class _SectionText(_ScopeText):
         subject = f"The inspected section{f' ({label})' if label else ''}"
         sentences = [self._stated(subject, f"with {self._damage}")]
         after = self.scope.after
-        left, so_far = after.until_target(self._event), _chance(after.now[self._event])
+        left, so_far = after.until_target(self._event), words.chance(*after.now[self._event])
         chance = "The probability that it has ended"
         if left == 0:
             sentences.append(f"{chance} is already {so_far}.")
@@ -231,7 +230,7 @@ class _StructureText(_ScopeText):
 
     def life(self) -> str:
         ending = f"when {self._target} of its sections have {self._damage}"
-        share = _chance(self.scope.after.now[self._event])
+        share = words.chance(*self.scope.after.now[self._event])
         life = f"{self._stated(self.name, ending)} At the last inspection that share was {share}."
         return " ".join([life, *self._other_limits(f"{self._target} of its sections have")])
 
@@ -316,10 +315,6 @@ def _remarks(result: Update, study: Study, texts: list[_ScopeText]) -> list[str]
         if name in result.withheld and (name in expected or state.is_separate)
     ]
     return remarks
-
-
-def _chance(chance: Interval) -> str:
-    return words.chance(chance.value, chance.low, chance.high)
 
 
 def _moments(draws: np.ndarray) -> str:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
-from covercrack_workflow.service_life.answer import Interval
 from covercrack_workflow.study.model import Study
 
 _NEGLIGIBLE = 0.001
@@ -49,13 +49,9 @@ def meaning_of_intervals(study: Study) -> str:
     )
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def days_interval(value: float, low: float, high: float, horizon: float) -> str:
+def days_interval(days: Band, horizon: float) -> str:
     """A time with its interval. An infinite one lies after the horizon."""
-    end = labels.span(horizon)
+    (value, low, high), end = days, labels.span(horizon)
     if math.isinf(value):
         return f"after {end}" + ("" if math.isinf(low) else f" (or as soon as {labels.span(low)})")
     if low == high:
@@ -65,7 +61,7 @@ def days_interval(value: float, low: float, high: float, horizon: float) -> str:
     return f"{labels.span(value)} ({earliest} to {latest})"
 
 
-def least_cover(least: Interval, covers: np.ndarray) -> str:
+def least_cover(least: Band, covers: np.ndarray) -> str:
     """A least cover with its interval. An infinite one lies beyond the covers that were tried."""
 
     def millimetres(cover: float) -> str:
@@ -73,7 +69,7 @@ def least_cover(least: Interval, covers: np.ndarray) -> str:
             return f"{cover:.1f} mm"
         return f"over {covers[-1]:g} mm" if cover > 0 else f"under {covers[0]:g} mm"
 
-    value, low, high = map(millimetres, (least.value, least.low, least.high))
+    value, low, high = map(millimetres, least)
     return value if low == high else f"{value} ({low.removesuffix(' mm')} to {high})"
 
 

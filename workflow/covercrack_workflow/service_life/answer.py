@@ -4,35 +4,24 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from covercrack_workflow.arrays import Array, Band, stacked
 from covercrack_workflow.service_life.covers import CoverDesigns
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq import curves
-from covercrack_workflow.uq.counting import Band, effective_count
+from covercrack_workflow.uq.counting import effective_count
 from covercrack_workflow.uq.limit_states import States, states_of
 from covercrack_workflow.uq.population import Inputs, Population
 from covercrack_workflow.uq.runs import inputs_of, stopped
 from covercrack_workflow.uq.staged.closed_form import ClosedForm, why_fib_does_not_apply
 from covercrack_workflow.uq.surrogate import Surrogate
 
-Array = NDArray[np.float64]
-
 FIB = "fib_initiation_time"  # initiation by the closed form alone, for comparison
 _TIMES = 100
 # In durations: where the time at which a target is passed is looked for.
 _SEARCHED_TIMES = np.append(0, np.geomspace(1e-4, 1, 500))
 _SMALL_TARGET = 0.01  # Below this, more points are needed to count the probability.
-
-
-@dataclass(frozen=True)
-class Interval:
-    """An infinite value lies beyond what the runs cover, on that side."""
-
-    value: float
-    low: float
-    high: float
 
 
 @dataclass(frozen=True)
@@ -44,10 +33,10 @@ class Answer:
     life: int  # the place of the design life in `times`
     by_time: dict[str, Band]  # from the surrogate, or counted where that is withheld
     counted: dict[str, Band]
-    target_passed: dict[str, Interval]  # days
+    target_passed: dict[str, Band]  # days
     covers: Array  # nominal, in mm; empty if the runs cannot compare covers
     by_cover: dict[str, Band]  # [cover, time]; only from a validated surrogate
-    least_cover: dict[str, Interval]  # mm
+    least_cover: dict[str, Band]  # mm
     reached: dict[str, int]  # the runs that got there
     censored: dict[str, int]  # the runs that stopped too soon to show it
     effective_runs: float  # what the runs are worth as sections as built
@@ -55,8 +44,8 @@ class Answer:
     q2: dict[str, float]
     withheld: dict[str, str]  # why the surrogate, or the closed form, is not used
 
-    def at_design_life(self, band: Band) -> Interval:
-        return Interval(*(float(edge[self.life]) for edge in (band.value, band.low, band.high)))
+    def at_design_life(self, state: str) -> Band:
+        return self.by_time[state][self.life]
 
     def disagreements(self) -> dict[str, Array]:
         """The times at which the surrogate's interval and the counted one do not overlap."""
@@ -104,7 +93,7 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         )
         covers = designs.nominal_covers(target)
         rows = [predict(inputs | {"cover": designs.as_built(cover)}, times) for cover in covers]
-        by_cover = {name: _stacked([row[name] for row in rows]) for name in predicted if rows}
+        by_cover = {name: stacked([row[name] for row in rows]) for name in predicted if rows}
 
     shown, life = dense.searchsorted(times), int(times.searchsorted(question.design_life))
     return Answer(
@@ -130,7 +119,7 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
     )
 
 
-def target_passed(times: Array, band: Band, target: float) -> Interval:
+def target_passed(times: Array, band: Band, target: float) -> Band:
     """When a probability first passes the target. Its upper bound does so first."""
 
     def passing(chances: Array) -> float:
@@ -139,10 +128,10 @@ def target_passed(times: Array, band: Band, target: float) -> Interval:
             return np.inf
         return _crossing(times, chances, max(after - 1, 0), after, target)
 
-    return Interval(passing(band.value), passing(band.high), passing(band.low))
+    return Band(passing(band.value), passing(band.high), passing(band.low))
 
 
-def least_cover(covers: Array, band: Band, target: float) -> Interval:
+def least_cover(covers: Array, band: Band, target: float) -> Band:
     """The cover from which on the probability stays within the target."""
 
     def least(chances: Array) -> float:
@@ -153,7 +142,7 @@ def least_cover(covers: Array, band: Band, target: float) -> Interval:
             return np.inf
         return _crossing(covers, chances, failing[-1] + 1, failing[-1], target)
 
-    return Interval(least(band.value), least(band.low), least(band.high))
+    return Band(least(band.value), least(band.low), least(band.high))
 
 
 def _crossing(axis: Array, chances: Array, within: int, beyond: int, target: float) -> float:
@@ -161,7 +150,3 @@ def _crossing(axis: Array, chances: Array, within: int, beyond: int, target: flo
     pair = np.array([target, chances[within], chances[beyond]])
     level, *ends = ndtri(pair) if pair.min() > 0 and pair.max() < 1 else pair
     return float(np.interp(level, ends, axis[[within, beyond]]))
-
-
-def _stacked(bands: list[Band]) -> Band:
-    return Band(*(np.array([getattr(b, edge) for b in bands]) for edge in ("value", "low", "high")))

@@ -4,14 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.study.service_life import THICK_TAIL, THIN_TAIL
 from covercrack_workflow.uq.population import Population
-
-Array = NDArray[np.float64]
 
 _MOST_NOMINAL_COVERS = 20
 

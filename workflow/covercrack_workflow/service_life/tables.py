@@ -5,11 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from covercrack_workflow.service_life.answer import FIB, Answer, Interval, reliability_index
-from covercrack_workflow.uq.counting import Band
-from covercrack_workflow.uq.curves import BOUNDS, COUNTED, SURROGATE
-
-_CHANCES = [*(f"probability{bound}" for bound in BOUNDS), "reliability_index"]
+from covercrack_workflow.arrays import Band, bounded
+from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
+from covercrack_workflow.uq.curves import COUNTED, SURROGATE
 
 
 def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
@@ -21,8 +19,8 @@ def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
     sources = {name: COUNTED if name in answer.withheld else SURROGATE for name in answer.counted}
     probabilities["source"] = events.map(sources | {FIB: "closed_form"})
     for name, band in answer.counted.items():
-        for bound, edge in zip(BOUNDS, (band.value, band.low, band.high), strict=True):
-            probabilities.loc[events == name, f"counted{bound}"] = edge
+        for column, edge in band.named("counted").items():
+            probabilities.loc[events == name, column] = edge
     return {
         "probabilities": probabilities,
         "covers": _chances(at_life, cover=answer.covers),
@@ -36,15 +34,15 @@ def _chances(bands: Mapping[str, Band], **axes: np.ndarray) -> pd.DataFrame:
     rows = [
         (name.removesuffix("_time"), *row)
         for name, band in bands.items()
-        for row in zip(
-            *map(np.ravel, (*axes.values(), band.value, band.low, band.high)),
-            np.ravel(reliability_index(band.value)),
-            strict=True,
+        for row in np.column_stack(
+            [np.ravel(part) for part in (*axes.values(), *band, reliability_index(band.value))]
         )
     ]
-    return pd.DataFrame(rows, columns=["event", *axes, *_CHANCES])
+    return pd.DataFrame(
+        rows, columns=["event", *axes, *bounded("probability"), "reliability_index"]
+    )
 
 
-def _intervals(found: Mapping[str, Interval], column: str) -> pd.DataFrame:
-    rows = [(name.removesuffix("_time"), i.value, i.low, i.high) for name, i in found.items()]
-    return pd.DataFrame(rows, columns=["event", *(column + bound for bound in BOUNDS)])
+def _intervals(found: Mapping[str, Band], column: str) -> pd.DataFrame:
+    rows = [(name.removesuffix("_time"), *band) for name, band in found.items()]
+    return pd.DataFrame(rows, columns=["event", *bounded(column)])

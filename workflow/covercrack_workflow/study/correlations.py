@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 from covercrack import InputError
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-Array = NDArray[np.float64]
+from covercrack_workflow.arrays import Array
 
 _LEAST_EIGENVALUE = 1e-6
 _TAIL = 1e-12

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.correlations import Correlation, correlated
 from covercrack_workflow.study.distributions import Marginal
 
@@ -91,7 +91,7 @@ def draw(
 
 def draw_ranks(
     names: Sequence[str], sampling: Sampling, correlations: Sequence[Correlation] = ()
-) -> NDArray[np.float64]:
+) -> Array:
     """Each input's rank from 0 to 1. An input that is shared with another study has its ranks."""
     columns = list(dict.fromkeys([*sampling.shared_with, *names]))
     points = unit_points(len(columns), sampling)
@@ -100,7 +100,7 @@ def draw_ranks(
     return correlated(points[:, [columns.index(name) for name in names]], names, correlations)
 
 
-def unit_points(inputs: int, sampling: Sampling) -> NDArray[np.float64]:
+def unit_points(inputs: int, sampling: Sampling) -> Array:
     """The design in the unit cube. A larger design starts with the smaller one's points."""
     blocks = math.ceil(sampling.runs / sampling.block(inputs))
     # A generator, since SALib takes the integer 0 to mean unseeded.
@@ -130,7 +130,7 @@ def unit_problem(inputs: int) -> dict[str, Any]:
     return {"num_vars": inputs, "names": names, "bounds": [[0.0, 1.0]] * inputs}
 
 
-def _latin_hypercube(inputs: int, runs: int, rng: np.random.Generator) -> NDArray[np.float64]:
+def _latin_hypercube(inputs: int, runs: int, rng: np.random.Generator) -> Array:
     """Built by doubling: halve every stratum, and put a new point in each empty half."""
     kept = np.empty((0, inputs)) if runs % 2 else _latin_hypercube(inputs, runs // 2, rng)
     empty = [np.setdiff1d(np.arange(runs), np.floor(column * runs)) for column in kept.T]
@@ -138,7 +138,7 @@ def _latin_hypercube(inputs: int, runs: int, rng: np.random.Generator) -> NDArra
     return np.vstack([kept, (strata + rng.random(strata.shape)) / runs])
 
 
-def _morris_trajectories(inputs: int, count: int, rng: np.random.Generator) -> NDArray[np.float64]:
+def _morris_trajectories(inputs: int, count: int, rng: np.random.Generator) -> Array:
     from SALib.sample import morris
 
     grid = morris.sample(unit_problem(inputs), count, num_levels=MORRIS_LEVELS, seed=rng)

@@ -7,9 +7,10 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from covercrack import parameters
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.entry_units import NUMBERS, in_documented_unit, value_and_spread
 
 Family = Literal["uniform", "loguniform", "normal", "lognormal", "beta", "triangular"]
@@ -51,7 +52,7 @@ class Marginal(BaseModel):
     def logarithmic(self) -> bool:
         return self.distribution in ("loguniform", "lognormal")
 
-    def quantile(self, probability: ArrayLike) -> NDArray[np.float64]:
+    def quantile(self, probability: ArrayLike) -> Array:
         """Map the unit interval to the parameter's values."""
         law, start, stop = self._truncated_law()
         inside = np.clip(np.asarray(probability, dtype=float), _TAIL, 1 - _TAIL)

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from covercrack import Case, InputError
 from covercrack.units import DAYS_PER_YEAR, convert
-from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 
 Days = Annotated[float, BeforeValidator(lambda value: convert(value, "days"))]
@@ -45,7 +45,7 @@ class BuiltCover(_Block):
         variance = math.log1p((self.sd / nominal) ** 2)
         return nominal * math.e ** (math.sqrt(variance) * score - variance / 2)
 
-    def probability_below(self, covers: NDArray[np.float64]) -> NDArray[np.float64]:
+    def probability_below(self, covers: Array) -> Array:
         """The share of the built covers that are thinner than each of these."""
         if self.sd == 0:
             return (covers >= self.mean).astype(float)

@@ -10,13 +10,11 @@ from typing import Self
 
 import numpy as np
 from covercrack import InputError
-from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.correlations import Correlation, copula_matrix
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.study.service_life import BuiltCover
-
-Array = NDArray[np.float64]
 
 _SCORES = np.linspace(-7, 7, 1401)
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(40)

@@ -9,13 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 from scipy.special import ndtr
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.observations import Observation
-
-Array = NDArray[np.float64]
 
 _LEAST_SHARE = 1e-6
 _LEAST_MODEL_ERROR = 1e-3  # With none, the beta-binomial distribution is the binomial one.
@@ -39,7 +37,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Answer:
+class YesOrNo:
     """A yes or no. Its chance of being wrong holds the errors of the inspector and of the model."""
 
     found: float
@@ -88,14 +86,14 @@ class Count:
         return 1 / (variance * (1 - share)), 1 / (variance * share)
 
 
-Likelihood = Reading | Answer | Count
+Likelihood = Reading | YesOrNo | Count
 
 
 def likelihood_of(seen: Observation, among: Sequence[Observation]) -> Likelihood:
     if seen.of is not None:
         return Count(int(seen.found), seen.of, seen.model_error)
     if seen.sd is None:
-        return Answer(seen.found, seen.wrong)
+        return YesOrNo(seen.found, seen.wrong)
     if seen.kind == "input":
         return Reading(seen.found, seen.sd)
     # Repeated readings share one model error. This much for each leaves it whole in their mean.

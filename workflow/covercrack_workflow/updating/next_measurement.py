@@ -8,14 +8,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.observables import READINGS, STATES, Kind
 from covercrack_workflow.study.observations import MODEL_ERROR, WRONG, Observation
 from covercrack_workflow.updating.outlooks import Outlook
 from covercrack_workflow.updating.sections import Sections
-
-Array = NDArray[np.float64]
 
 INPUT_ERROR = 1 / 3  # of the input's standard deviation before the inspection
 WAIT = 0.1  # of the duration, until a later inspection

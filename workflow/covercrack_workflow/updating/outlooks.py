@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from covercrack_workflow.service_life.answer import Interval
+from covercrack_workflow.arrays import Array, Band
 from covercrack_workflow.study.shared_means import Sharing
 from covercrack_workflow.updating.sampler import Outcomes
-from covercrack_workflow.updating.sections import Model, Sections
-from covercrack_workflow.uq.counting import Band, binomial_interval
+from covercrack_workflow.updating.sections import Sections, ValidatedStages
+from covercrack_workflow.uq.counting import binomial_interval
 from covercrack_workflow.uq.curves import QUANTILES
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -48,15 +46,15 @@ class Outlook:
 
     question: Question
     probabilities: dict[str, Band]
-    now: dict[str, Interval]  # the probabilities at the last inspection
+    now: dict[str, Band]  # the probabilities at the last inspection
     ends: dict[str, Array]  # [draw]: the day on which the life ends; infinite after the duration
     inputs: dict[str, Array]  # [draw]
     beyond: dict[str, float]  # for each input, the share of the sections that lie beyond the runs
     bands: dict[str, Spread]
 
-    def remaining(self, event: str) -> Interval:
+    def remaining(self, event: str) -> Band:
         """Days from the last inspection: the median and its interval. Zero if it is over."""
-        return Interval(*self._left(event, self.question.levels))
+        return Band(*self._left(event, self.question.levels))
 
     def until_target(self, event: str) -> float:
         """Days until the probability that the life is over passes the target."""
@@ -87,7 +85,8 @@ def section_outlook(
             np.maximum.accumulate(low[:-1]),
             np.minimum.accumulate(high[-2::-1]),
         )
-        probabilities[name], now[name] = _apart(Band(value, low, high))
+        band = Band(value, low, high)
+        probabilities[name], now[name] = band[:-1], band[-1]
     bands = {}
     for name in series:
         cap = model.caps[name]
@@ -105,7 +104,7 @@ def section_outlook(
 
 
 def structure_outlook(
-    model: Model, sharing: Sharing, found: Outcomes, question: Question
+    model: ValidatedStages, sharing: Sharing, found: Outcomes, question: Question
 ) -> Outlook:
     """`found` holds equally likely structures. Their shares are at the times, and then at `now`."""
     probabilities, now, ends = {}, {}, {}
@@ -115,7 +114,7 @@ def structure_outlook(
         mean = found[name].mean(axis=0)
         _, low, high = np.quantile(found[name], question.levels, axis=0)
         band = Band(mean, np.minimum(low, mean), np.maximum(high, mean))
-        probabilities[name], now[name] = _apart(band)
+        probabilities[name], now[name] = band[:-1], band[-1]
         ends[name] = _passing(times[order], found[name][:, order], question.target)
     means = {
         name: scale.mean(shared, loading)
@@ -159,11 +158,6 @@ class _Errors:
         # The means of the fits also differ by their own sampling error, which is taken out.
         between = (1 / sizes) @ ((self._members @ off) ** 2 - noise) / total
         return mean, np.maximum(between, 0) + noise.sum(axis=0) / total**2
-
-
-def _apart(band: Band) -> tuple[Band, Interval]:
-    """All but the last time, and the last."""
-    return band[:-1], Interval(*(float(edge[-1]) for edge in (band.value, band.low, band.high)))
 
 
 def _passing(times: Array, shares: Array, target: float) -> Array:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 from scipy.stats import qmc
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.observations import Observation
 from covercrack_workflow.study.shared_means import Sharing
 from covercrack_workflow.updating.likelihood import likelihood_of
@@ -25,10 +26,8 @@ from covercrack_workflow.updating.sampler import (
     picked,
     scores_of,
 )
-from covercrack_workflow.updating.sections import Model, Sections
+from covercrack_workflow.updating.sections import Sections, ValidatedStages
 from covercrack_workflow.uq.counting import effective_count
-
-Array = NDArray[np.float64]
 
 CONFLICT = 0.001  # An observation conflicts if its chance is below this.
 _STRUCTURES = Budget(first=512, batch=256, fitted=48)
@@ -114,7 +113,7 @@ class Structures:
     own: Array
 
     @classmethod
-    def unseen(cls, model: Model, sharing: Sharing) -> Self:
+    def unseen(cls, model: ValidatedStages, sharing: Sharing) -> Self:
         """With no count, all of an input's score can be drawn with the section."""
         fits, whole = model.draws, np.hstack([sharing.own, sharing.shared])
         return cls(np.zeros((len(fits), len(whole))), fits, np.ones(len(fits)), whole)
@@ -129,7 +128,7 @@ class Structures:
     def chosen(self, points: Array) -> NDArray[np.int_]:
         return picked(self.weights, ndtr(points[:, 0]))
 
-    def sections(self, model: Model, points: Array) -> Sections:
+    def sections(self, model: ValidatedStages, points: Array) -> Sections:
         """A point holds the choice of a structure, the section's own variables and its scatter."""
         chosen, end = self.chosen(points), 1 + self.own.shape[1]
         scores = self.shared[chosen] + points[:, 1:end] @ self.own.T
@@ -137,7 +136,10 @@ class Structures:
 
 
 def draw_sections(
-    model: Model, structures: Structures, singles: Sequence[Observation], rng: np.random.Generator
+    model: ValidatedStages,
+    structures: Structures,
+    singles: Sequence[Observation],
+    rng: np.random.Generator,
 ) -> Weighing:
     def simulate(points: Array) -> Outcomes:
         sections, shown = structures.sections(model, points), np.empty((len(points), len(singles)))
@@ -151,7 +153,7 @@ def draw_sections(
 
 
 def draw_structures(
-    model: Model,
+    model: ValidatedStages,
     sharing: Sharing,
     counts: Sequence[Observation],
     times: Array,

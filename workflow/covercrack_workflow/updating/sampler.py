@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from scipy.special import ndtri, softmax
 from scipy.stats import qmc
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.uq.counting import effective_count
 
-Array = NDArray[np.float64]
 Outcomes = dict[str, Array]  # each has one row for each point
 LogLikelihood = Callable[[], Array]  # of each point that the pool has at the time
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observations import Observation
 from covercrack_workflow.study.shared_means import InputScale
@@ -20,11 +21,9 @@ from covercrack_workflow.uq.staged.features import trusted_range
 from covercrack_workflow.uq.staged.model import Forecast, StagedModel
 from covercrack_workflow.uq.surrogate import Surrogate
 
-Array = NDArray[np.float64]
-
 
 @dataclass(frozen=True)
-class Model:
+class ValidatedStages:
     """The stages, and how far the runs vouch for them."""
 
     stages: StagedModel
@@ -72,7 +71,7 @@ class Model:
 class Sections:
     """Each has its inputs, one draw of the fit and its own scatter about that fit."""
 
-    model: Model
+    model: ValidatedStages
     scores: Array  # [section, input]
     fits: NDArray[np.int_]
     scatter: Array  # [section, link]

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from covercrack_workflow.arrays import bounded
 from covercrack_workflow.updating.outlooks import Outlook, Spread, moved, shift
 from covercrack_workflow.updating.update import Scope, Update
-from covercrack_workflow.uq.counting import Band
-from covercrack_workflow.uq.curves import BOUNDS, QUANTILES
+from covercrack_workflow.uq.curves import QUANTILES
 
 TABLES = ("inputs", "remaining_life", "probabilities", "bands", "structure_probabilities")
 _SOURCE = "updated"
 _QUANTILE_COLUMNS = [f"q{100 * level:02.0f}" for level in QUANTILES]
-_BAND_COLUMNS = ["output", "time", "mean", "mean_low", "mean_high", *_QUANTILE_COLUMNS]
+_BAND_COLUMNS = ["output", "time", *bounded("mean"), *_QUANTILE_COLUMNS]
 _BAND_COLUMNS += ["exact_below", "omitted_runs", "source"]
 
 
@@ -34,26 +34,20 @@ def tables_of(result: Update, omitted_runs: int) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _edges(name: str, band: Band) -> dict[str, np.ndarray]:
-    return {
-        name + b: edge for b, edge in zip(BOUNDS, (band.value, band.low, band.high), strict=True)
-    }
-
-
 def _probabilities(after: Outlook, omitted_runs: int) -> pd.DataFrame:
     """Runs cannot be counted after an update, so those columns are blank."""
     about = {"omitted_runs": omitted_runs, "source": _SOURCE}
-    about |= {f"counted{bound}": np.nan for bound in BOUNDS}
+    about |= dict.fromkeys(bounded("counted"), np.nan)
     return pd.concat(
         pd.DataFrame(
-            {"event": name, "time": after.question.times, **_edges("probability", band), **about}
+            {"event": name, "time": after.question.times, **band.named("probability"), **about}
         )
         for name, band in after.probabilities.items()
     )
 
 
 def _band(name: str, spread: Spread, after: Outlook, omitted_runs: int) -> pd.DataFrame:
-    columns = [name, after.question.times, *_edges("mean", spread.mean).values(), *spread.quantiles]
+    columns = [name, after.question.times, *spread.mean, *spread.quantiles]
     columns += [spread.exact_below, omitted_runs, _SOURCE]
     return pd.DataFrame(dict(zip(_BAND_COLUMNS, columns, strict=True)))
 
@@ -76,9 +70,7 @@ def _lives(name: str, scope: Scope) -> pd.DataFrame:
     for event in scope.after.ends:
         row = {"event": event, "scope": name, "inspection_time": scope.after.question.now}
         for prefix, outlook in (("", scope.after), ("prior_", scope.before)):
-            life = outlook.remaining(event)
-            edges = zip(BOUNDS, (life.value, life.low, life.high), strict=True)
-            row |= {f"{prefix}remaining{bound}": days for bound, days in edges}
+            row |= outlook.remaining(event).named(f"{prefix}remaining")
             row[f"{prefix}already_over"] = outlook.over(event)
         rows.append(row | {"effective_sample_size": scope.effective_size})
     return pd.DataFrame(rows)

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 from scipy.special import ndtr
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.updating.sampler import picked
 from covercrack_workflow.uq.limit_states import States
 from covercrack_workflow.uq.outcomes import series_of
@@ -21,8 +21,6 @@ from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.damage import WIDTHS, Charge
 from covercrack_workflow.uq.staged.model import Forecast, StagedModel
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

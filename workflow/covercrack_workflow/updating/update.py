@@ -22,7 +22,7 @@ from covercrack_workflow.updating.outlooks import (
 )
 from covercrack_workflow.updating.posterior import Conflict, Structures, Weighing
 from covercrack_workflow.updating.sampler import resampled
-from covercrack_workflow.updating.sections import Model
+from covercrack_workflow.updating.sections import ValidatedStages
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.counting import effective_count
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States, Use, states_of
@@ -125,7 +125,7 @@ class _Updater:
     ) -> None:
         self._runs, self._result, self._question = runs, result, result.question
         self._model, self._sharing = (
-            Model.of(study, runs, surrogate),
+            ValidatedStages.of(study, runs, surrogate),
             result.inspection.sharing(study),
         )
         self._event = _last_limit_state(self._model.events)

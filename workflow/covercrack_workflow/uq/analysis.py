@@ -3,7 +3,6 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -11,13 +10,12 @@ from covercrack import InputError
 from covercrack.units import DAYS_PER_YEAR
 from numpy.typing import NDArray
 
-from covercrack_workflow.processes.forking import in_parallel
+from covercrack_workflow.arrays import BOUNDS, Array, stacked
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.uq import curves, runs
 from covercrack_workflow.uq.chaos.observations import Observations, amounts, event_times
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
 from covercrack_workflow.uq.counting import effective_count
-from covercrack_workflow.uq.curves import BOUNDS
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States
 from covercrack_workflow.uq.methods import OK, UNDEFINED, WITHHELD, Finding, Problem
 from covercrack_workflow.uq.outcomes import SERIES, UNITS
@@ -36,7 +34,7 @@ class Result:
     surrogate: Surrogate
 
 
-def analyse(samples: xr.Dataset, problem: Problem, cores: int = 1) -> Result:
+def analyse(samples: xr.Dataset, problem: Problem) -> Result:
     """Analyse a sample by the method that fits its design. Failed runs may raise InputError."""
     population, sampling, options = problem.population, problem.sampling, problem.options
     runs.check_sample(samples, population, sampling, options)
@@ -54,17 +52,14 @@ def analyse(samples: xr.Dataset, problem: Problem, cores: int = 1) -> Result:
         surrogate = problem.fit(shown, observe(shown, times, problem.answered))
     observed = {key: found for key, found in observed.items() if key[0] in OUTPUTS}
     screens = problem.method == "screening"
-    sizes = _sample_sizes(len(rows), sampling.block(len(population.names)))
-    tasks = [partial(problem.find, used, observed, surrogate)]
-    tasks += [
-        partial(_find_at, used.isel(run=slice(size)), problem, times[-1]) for size in sizes[:-1]
-    ]
-    findings, *from_fewer = in_parallel(tasks[:1] if screens else tasks, cores)
+    findings = problem.find(used, observed, surrogate)
 
     layout = _Layout(population.names, problem.kinds, clip=problem.method == "surrogate")
     parts = [layout.tabulate(findings, "time", times)]
     parts.append(_facts(observed, findings, times, rows, problem.method))
     if not screens:
+        sizes = _sample_sizes(len(rows), sampling.block(len(population.names)))
+        from_fewer = [_find_at(used.isel(run=slice(n)), problem, times[-1]) for n in sizes[:-1]]
         stored = samples["time"].values
         curve_times = np.append(stored[stored < times[-1]], times[-1])
         against_time = surrogate, random, population, curve_times, options.confidence, sampling.seed
@@ -111,7 +106,7 @@ def _horizon(used: xr.Dataset) -> float:
     return float(used["time"].max())
 
 
-def _analysis_times(horizon: float, options: Analysis) -> NDArray[np.float64]:
+def _analysis_times(horizon: float, options: Analysis) -> Array:
     if options.times is None:
         steps = 10 if horizon % (5 * DAYS_PER_YEAR) == 0 else 12
         return np.append(np.round(horizon * np.arange(1, steps) / steps, 9), horizon)
@@ -120,7 +115,7 @@ def _analysis_times(horizon: float, options: Analysis) -> NDArray[np.float64]:
 
 
 def observe(
-    used: xr.Dataset, times: NDArray[np.float64], states: States = IN_EVERY_STUDY
+    used: xr.Dataset, times: Array, states: States = IN_EVERY_STUDY
 ) -> dict[Key, Observations]:
     """Every series at every time, and every limit state censored at the last time."""
     observed, stopped, horizon = {}, runs.stopped(used), float(times[-1])
@@ -170,18 +165,16 @@ class _Layout:
             if found.fit:
                 table["q2"].values[at] = found.fit.q2
             for kind in found.estimates.keys() & set(self.kinds):
-                estimate = found.estimates[kind]
-                for bound, sign in zip(BOUNDS, (0, -1, 1), strict=True):
-                    if kind + bound in table:
-                        number = estimate.value + sign * estimate.margin
-                        table[kind + bound].values[at] = number.clip(0, 1) if self.clip else number
+                for name, edge in found.estimates[kind].named(kind).items():
+                    if name in table:
+                        table[name].values[at] = edge.clip(0, 1) if self.clip else edge
         return table
 
 
 def _facts(
     observed: Mapping[Key, Observations],
     findings: Mapping[Key, Finding],
-    times: NDArray[np.float64],
+    times: Array,
     rows: NDArray[np.int_],
     method: str,
 ) -> xr.Dataset:
@@ -285,13 +278,8 @@ def _converging_probabilities(
         )
         for count in sizes * random.sizes["run"] // sizes[-1]
     ]
-    data = {
-        f"convergence_probability{bound}": (
-            ("runs", "event"),
-            [[getattr(bands[event], edge)[0] for event in bands] for bands in counted],
-        )
-        for bound, edge in zip(BOUNDS, ("value", "low", "high"), strict=True)
-    }
+    band = stacked([stacked(list(bands.values())) for bands in counted])[..., 0]
+    data = {n: (("runs", "event"), v) for n, v in band.named("convergence_probability").items()}
     return xr.Dataset(data, {"runs": sizes, "event": list(IN_EVERY_STUDY)})
 
 

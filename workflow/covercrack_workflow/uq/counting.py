@@ -1,29 +1,10 @@
 """Probabilities counted from runs, with binomial intervals."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv
 
-Array = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class Band:
-    """Values, and the bounds of their interval."""
-
-    value: Array
-    low: Array
-    high: Array
-
-    def __getitem__(self, where: Any) -> "Band":
-        return Band(self.value[where], self.low[where], self.high[where])
-
-    def excludes(self, other: "Band") -> NDArray[np.bool_]:
-        """Where the two intervals do not overlap."""
-        return (self.low > other.high) | (self.high < other.low)
+from covercrack_workflow.arrays import Array, Band
 
 
 def binomial_interval(

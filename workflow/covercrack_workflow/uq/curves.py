@@ -11,19 +11,16 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
+from covercrack_workflow.arrays import Array, Band, stacked
 from covercrack_workflow.uq import counting
 from covercrack_workflow.uq import runs as sample
-from covercrack_workflow.uq.counting import Band
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States, in_order, leading_to
 from covercrack_workflow.uq.outcomes import SERIES
 from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.staged.model import BEST
 from covercrack_workflow.uq.surrogate import Prediction, Surrogate
 
-Array = NDArray[np.float64]
-
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-BOUNDS = ("", "_low", "_high")
 SURROGATE, COUNTED = "surrogate", "counted"
 POINTS = 2**13
 # Sobol points count a probability at least as well as this many times as many random ones.
@@ -111,12 +108,9 @@ def probabilities(
         name: predicted_band(days[name], times, confidence) for name in IN_EVERY_STUDY.keys() & days
     }
     found = combined(counted_probabilities(runs, population, times, confidence), predicted)
-    dims = ("event", "curve_time")
-    data = {
-        name + bound: (dims, [getattr(getattr(found[e], part), edge) for e in found])
-        for name, part in (("probability", "best"), ("counted", "counted"))
-        for bound, edge in zip(BOUNDS, ("value", "low", "high"), strict=True)
-    }
+    edges = stacked([chance.best for chance in found.values()]).named("probability")
+    edges |= stacked([chance.counted for chance in found.values()]).named("counted")
+    data = {name: (("event", "curve_time"), edge) for name, edge in edges.items()}
     sources = np.array([found[event].source for event in found], dtype=object)
     return xr.Dataset(
         {**data, "probability_source": ("event", sources)},

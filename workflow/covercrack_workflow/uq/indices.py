@@ -1,19 +1,16 @@
 """The sensitivity indices of one output: from the surrogate, or directly from the runs."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from numpy.typing import NDArray
 from SALib.analyze import morris, sobol
 from scipy.special import ndtri, stdtrit
 
+from covercrack_workflow.arrays import Array, Band
 from covercrack_workflow.study import designs
 from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.staged.model import BEST
 from covercrack_workflow.uq.surrogate import Key, Prediction, Surrogate
 from covercrack_workflow.uq.variance_shares import SaltelliDesign, ShapleyDesign
 
-Array = NDArray[np.float64]
 Design = SaltelliDesign | ShapleyDesign
 
 _SCRAMBLES = 8
@@ -28,12 +25,8 @@ _SHARE_SD = 12**-0.5
 LEAST_VARYING_SHARE = 0.005
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """Values, and the half-widths of their intervals."""
-
-    value: Array
-    margin: Array
+def _about(value: Array, margin: Array) -> Band:
+    return Band(value, value - margin, value + margin)
 
 
 def index_designs(population: Population, seed: int) -> tuple[Design, Design]:
@@ -59,7 +52,7 @@ class SurrogateIndices:
         """The best fit on its design, which is also a sample of the sections."""
         return self._best.of(key)
 
-    def of(self, key: Key, outputs: Array) -> dict[str, Estimate] | None:
+    def of(self, key: Key, outputs: Array) -> dict[str, Band] | None:
         """None if nearly all sections give one value. The margin adds three errors in quadrature.
 
         They are the fit's (its replicates), the sampling of the surrogate (independent scrambles),
@@ -80,13 +73,13 @@ class SurrogateIndices:
             sampling = values.var(axis=-1, ddof=1) / _SCRAMBLES
             missed = (_SHARE_SD * (1 - self._surrogate.fits[key].q2)) ** 2
             margin = np.sqrt(self._normal**2 * (fitting + missed) + self._student**2 * sampling)
-            estimates[kind] = Estimate(values.mean(axis=-1), margin)
+            estimates[kind] = _about(values.mean(axis=-1), margin)
         return estimates
 
 
 def direct_indices(
     outputs: Array, inputs: int, sampling: designs.Sampling, confidence: float
-) -> dict[str, Estimate]:
+) -> dict[str, Band]:
     """Indices from the runs of a Saltelli design, in whole blocks and in the design's order."""
     found = sobol.analyze(
         designs.unit_problem(inputs),
@@ -96,16 +89,14 @@ def direct_indices(
         conf_level=confidence,
         seed=sampling.seed + 1,  # SALib takes 0 to mean unseeded.
     )
-    estimates = {kind: Estimate(found[kind], found[f"{kind}_conf"]) for kind in ("S1", "ST")}
+    estimates = {kind: _about(found[kind], found[f"{kind}_conf"]) for kind in ("S1", "ST")}
     if sampling.second_order:
         upper = (found["S2"], found["S2_conf"])
-        estimates["S2"] = Estimate(*(np.fmax(half, half.T) for half in upper))
+        estimates["S2"] = _about(*(np.fmax(half, half.T) for half in upper))
     return estimates
 
 
-def morris_effects(
-    points: Array, outputs: Array, seed: int, confidence: float
-) -> dict[str, Estimate]:
+def morris_effects(points: Array, outputs: Array, seed: int, confidence: float) -> dict[str, Band]:
     """Mean absolute elementary effects (μ*) and their spread (σ), from whole trajectories."""
     found = morris.analyze(
         designs.unit_problem(points.shape[1]),
@@ -122,4 +113,4 @@ def morris_effects(
         stretch * np.asarray(found[key], dtype=float)
         for key in ("mu_star", "mu_star_conf", "sigma")
     )
-    return {"mu_star": Estimate(mu_star, margin), "sigma": Estimate(sigma, np.zeros_like(sigma))}
+    return {"mu_star": _about(mu_star, margin), "sigma": _about(sigma, np.zeros_like(sigma))}

@@ -10,15 +10,13 @@ from enum import IntEnum, auto
 import numpy as np
 import xarray as xr
 from covercrack import Case
-from numpy.typing import NDArray
 
 from covercrack_workflow import palette
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import ServiceLife, limit_width_of
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.passages import visible_widths, width_passages
-
-Array = NDArray[np.float64]
 
 INITIATION, CRACKING, LIMIT_WIDTH = "initiation_time", "cracking_time", "limit_width_time"
 DELAMINATION = "delamination_time"

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from covercrack import Case
 
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.model import Study
@@ -29,7 +30,7 @@ class Finding:
 
     state: str
     reason: str = ""
-    estimates: dict[str, indices.Estimate] = field(default_factory=dict)
+    estimates: dict[str, Band] = field(default_factory=dict)
     fit: Fit | None = None
     variance: float | None = None  # of the sections as built, where the surrogate gives it
 

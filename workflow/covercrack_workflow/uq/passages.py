@@ -3,11 +3,9 @@
 import numpy as np
 import xarray as xr
 from covercrack.results import visible_width
-from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.uq import runs as sample
-
-Array = NDArray[np.float64]
 
 
 def visible_widths(runs: xr.Dataset) -> tuple[Array, Array]:

@@ -5,16 +5,15 @@ from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.correlations import Correlation
 from covercrack_workflow.study.designs import Sampling, draw_ranks
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import BuiltCover
 
-Array = NDArray[np.float64]
 Inputs = dict[str, Array]
 
 

@@ -10,6 +10,7 @@ from covercrack import InputError
 from covercrack.parameters import lookup
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.cache import SUCCESSES
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.analysis import Analysis
@@ -20,11 +21,11 @@ from covercrack_workflow.uq.population import Population
 _LISTED_FAILURES = 5
 
 
-def inputs_of(runs: xr.Dataset, uncertain: Sequence[Marginal]) -> dict[str, NDArray[np.float64]]:
+def inputs_of(runs: xr.Dataset, uncertain: Sequence[Marginal]) -> dict[str, Array]:
     return {entry.name: runs[entry.name].values for entry in uncertain}
 
 
-def setting(runs: xr.Dataset, name: str) -> NDArray[np.float64]:
+def setting(runs: xr.Dataset, name: str) -> Array:
     """Each run's value of a parameter that no preset sets. It is NaN if it is unset."""
     if name in runs.coords:
         return runs[name].values
@@ -36,12 +37,12 @@ def stopped(runs: xr.Dataset) -> NDArray[np.bool_]:
     return runs["status"].values.astype(object) == "stopped"
 
 
-def stop_widths(runs: xr.Dataset) -> NDArray[np.float64]:
+def stop_widths(runs: xr.Dataset) -> Array:
     """The width that a stopped run counts as having passed, whichever damage stopped it."""
     return np.nan_to_num(setting(runs, "stop_width"))
 
 
-def failed_at(runs: xr.Dataset) -> NDArray[np.float64]:
+def failed_at(runs: xr.Dataset) -> Array:
     """The day up to which a failed run is known. It is infinite for the others."""
     return np.where(failed(runs), np.nan_to_num(runs["end_time"].values), np.inf)
 
@@ -97,9 +98,7 @@ def random_runs(samples: xr.Dataset, inputs: int, sampling: designs.Sampling) ->
     return samples.isel(run=np.isin(np.arange(samples.sizes["run"]) % block, (0, block - 1)))
 
 
-def series_at(
-    runs: xr.Dataset, name: str, times: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+def series_at(runs: xr.Dataset, name: str, times: Array) -> tuple[Array, NDArray[np.bool_]]:
     """A series as [run, time], and where a run had ended early, so that it is a lower bound."""
     stored, ends = runs["time"].values, runs["end_time"].values
     curves, finals = (part.values for part in series_of(runs, name))

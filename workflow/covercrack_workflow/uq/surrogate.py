@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 from covercrack import Case
-from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.chaos import fitting
 from covercrack_workflow.uq.chaos.basis import Inputs, checked_inputs
@@ -25,7 +25,6 @@ from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.staged import damage, ingress
 from covercrack_workflow.uq.staged.model import ALL_FITS, BEST, Evidence, Forecast, StagedModel
 
-Array = NDArray[np.float64]
 Key = tuple[str, float]  # an output, and a time in days
 
 # A polynomial's Q² flatters it, since its form is chosen on the same runs. So it must cut the
@@ -144,7 +143,7 @@ def fit_surrogate(
     for key, observations in observed.items():
         best: Fit | None = staged.get(key)
         if observations.varies and not (best and best.q2 >= good_enough):
-            plain = _polynomial(uncertain, inputs, observations, seed)
+            plain = fitting.fit(uncertain, inputs, observations, seed=seed)
             if plain and (not best or 1 - plain.q2 < _CLEARLY_BETTER * (1 - best.q2)):
                 best = plain
         if best and (observations.varies or observations.is_time):
@@ -181,15 +180,6 @@ def _staged_outputs(
             q2 = observations.q2(held_out) if observations.varies else math.nan
             outputs[key] = StagedOutput(stages, *key, observations.ceiling, q2, held_out)
     return outputs
-
-
-def _polynomial(
-    uncertain: Sequence[Marginal], inputs: Inputs, observed: Observations, seed: int
-) -> Polynomial | None:
-    try:
-        return fitting.fit(uncertain, inputs, observed, seed=seed)
-    except fitting.TooFewRuns:
-        return None
 
 
 def _check_probability(

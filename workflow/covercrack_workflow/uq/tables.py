@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from covercrack_workflow.uq.curves import BOUNDS
+from covercrack_workflow.arrays import bounded
 
 _ABOUT = ["state", "q2", "capped_at"]
 
@@ -15,34 +15,28 @@ def tables_of(found: xr.Dataset) -> dict[str, pd.DataFrame]:
     Programs may count columns, so those of the first release come first, up to `omitted_runs`.
     """
     found = found.assign(omitted_runs=found.attrs["omitted_runs"])
-    morris = [*_bounded("mu_star"), "sigma"] * ("mu_star" in found)
-    first = [*_bounded("S1"), *_bounded("ST"), *morris, *_ABOUT, "omitted_runs"]
-    shapley = _bounded("shapley") * ("shapley" in found)
+    morris = [*bounded("mu_star"), "sigma"] * ("mu_star" in found)
+    first = [*bounded("S1"), *bounded("ST"), *morris, *_ABOUT, "omitted_runs"]
+    shapley = bounded("shapley") * ("shapley" in found)
     tables = {"sensitivity": _indices(found, ["parameter"], [*first, *shapley])}
     if "S2" in found:
-        pairs = _indices(
-            found, ["parameter", "partner"], [*_bounded("S2"), *_ABOUT, "omitted_runs"]
-        )
+        pairs = _indices(found, ["parameter", "partner"], [*bounded("S2"), *_ABOUT, "omitted_runs"])
         order = {name: index for index, name in enumerate(found["parameter"].values)}
         tables["interactions"] = pairs[pairs.parameter.map(order) < pairs.partner.map(order)]
     if "probability" in found:
         names = [
-            *_bounded("probability"),
+            *bounded("probability"),
             "omitted_runs",
             "probability_source",
-            *_bounded("counted"),
+            *bounded("counted"),
         ]
         tables["probabilities"] = _long(found[names], ["event", "curve_time"])
-        spread = found[_bounded("mean")]
+        spread = found[bounded("mean")]
         for level in found["level"].values:
             spread[f"q{100 * level:02.0f}"] = found["quantiles"].sel(level=level, drop=True)
         spread = spread.assign(found[["exact_below", "omitted_runs", "band_source"]].data_vars)
         tables["bands"] = _long(spread, ["series", "curve_time"])
     return tables
-
-
-def _bounded(name: str) -> list[str]:
-    return [name + bound for bound in BOUNDS]
 
 
 def _long(dataset: xr.Dataset, dims: list[str]) -> pd.DataFrame:

@@ -7,15 +7,14 @@ A design is made of one or more independent scrambles of blocks of rows. `shares
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 from SALib.analyze import sobol
 from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.correlations import copula_matrix
 from covercrack_workflow.uq.population import Inputs, Population
 
-Array = NDArray[np.float64]
 Streams = list[np.random.Generator]  # one for each scramble
 
 

@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 from rich.table import Column
 
 from covercrack_workflow.cli.watching.counter import RunCounter
-from covercrack_workflow.cli.words import counted
+from covercrack_workflow.wording import number_of
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 # Looking at the runs of a large study on a slow disk may take this part of the time.
@@ -86,4 +86,4 @@ class Bar:
     def _counts(self) -> str:
         counter = self._counter
         ended = counter.total - len(counter.left)
-        return f"{ended:,} of {counted(counter.total, 'run')}, {counter.failed:,} failed"
+        return f"{ended:,} of {number_of(counter.total, 'run')}, {counter.failed:,} failed"

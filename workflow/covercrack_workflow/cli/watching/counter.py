@@ -3,8 +3,8 @@
 import time
 from collections.abc import Sequence
 
-from covercrack_workflow.cli.words import duration_in_words
 from covercrack_workflow.pipeline.planner import Plan
+from covercrack_workflow.wording import duration_in_words
 
 
 class RunCounter:

@@ -14,9 +14,9 @@ from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from covercrack_workflow.cli.watching.bar import Bar
 from covercrack_workflow.cli.watching.counter import RunCounter
-from covercrack_workflow.cli.words import counted
 from covercrack_workflow.pipeline.job_logs import last_exception, stated_error
 from covercrack_workflow.pipeline.planner import Plan
+from covercrack_workflow.wording import number_of, warn
 
 _PLUGIN = "covercrack"
 _FAILED_COMMAND = "RuleException"  # It only says that a job's command failed, and quotes it.
@@ -74,10 +74,10 @@ class Listener:
         places: dict[str, list[str]] = {}
         for cause, place in self._failed_jobs.values():
             places.setdefault(cause, []).append(place)
-        of_jobs = [
-            f"{cause}\n  {first}{f' So did {counted(len(others), "other job")}.' if others else ''}"
-            for cause, (first, *others) in places.items()
-        ]
+        of_jobs = []
+        for cause, (first, *others) in places.items():
+            more = f" So did {number_of(len(others), 'other job')}." * bool(others)
+            of_jobs.append(f"{cause}\n  {first}{more}")
         return of_jobs or list(dict.fromkeys(record.msg.strip() for record in self._errors))
 
     def as_typed(self, path: Path) -> str:
@@ -108,7 +108,7 @@ class Listener:
             self._errors += [record] * (getattr(record, "exception", "") != _FAILED_COMMAND)
         elif record.levelno == logging.WARNING and text not in self._warnings:
             self._warnings.add(text)
-            print(f"warning: {text.removeprefix('warning: ')}", file=sys.stderr, flush=True)
+            warn(text.removeprefix("warning: "))
 
     def _start(self, log_files: list[str]) -> None:
         self.started_jobs = True

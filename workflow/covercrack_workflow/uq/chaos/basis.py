@@ -9,6 +9,7 @@ import numpy as np
 from covercrack import InputError
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 
 MAX_DEGREE = 12
@@ -28,11 +29,11 @@ class Basis:
     """
 
     marginals: tuple[Marginal, ...]
-    centre: NDArray[np.float64]
-    spread: NDArray[np.float64]
-    recurrence: NDArray[np.float64]  # [input, (alpha, beta), degree]
+    centre: Array
+    spread: Array
+    recurrence: Array  # [input, (alpha, beta), degree]
 
-    def tabulate(self, inputs: Inputs, degree: int = MAX_DEGREE) -> NDArray[np.float64]:
+    def tabulate(self, inputs: Inputs, degree: int = MAX_DEGREE) -> Array:
         """Each input's polynomials at the points: [input, degree, point]."""
         checked = checked_inputs(self.marginals, inputs)
         columns = [
@@ -42,7 +43,7 @@ class Basis:
         return polynomials(standard, self.recurrence, degree)
 
 
-def checked_inputs(marginals: Sequence[Marginal], inputs: Inputs) -> dict[str, NDArray[np.float64]]:
+def checked_inputs(marginals: Sequence[Marginal], inputs: Inputs) -> dict[str, Array]:
     """Arrays of one length. Raises InputError for names or values that a surrogate cannot take."""
     names = [marginal.name for marginal in marginals]
     if sorted(inputs) != sorted(names):
@@ -67,9 +68,7 @@ def checked_inputs(marginals: Sequence[Marginal], inputs: Inputs) -> dict[str, N
     return dict(zip(names, np.broadcast_arrays(*columns), strict=True))
 
 
-def polynomials(
-    standard: NDArray[np.float64], recurrence: NDArray[np.float64], degree: int
-) -> NDArray[np.float64]:
+def polynomials(standard: Array, recurrence: Array, degree: int) -> Array:
     """Orthonormal polynomials [input, degree, point] of standardised values [input, point]."""
     alpha, norm = recurrence[:, 0, :, None], np.sqrt(recurrence[:, 1, :, None])
     table = np.ones((len(standard), degree + 1, standard.shape[1]))
@@ -79,7 +78,7 @@ def polynomials(
     return table
 
 
-def products(table: NDArray[np.float64], exponents: NDArray[np.int_]) -> NDArray[np.float64]:
+def products(table: Array, exponents: NDArray[np.int_]) -> Array:
     """The terms with these exponents [term, input], at a table's points: [point, term]."""
     terms = np.ones((len(exponents), table.shape[2]))
     for term, index in zip(*np.nonzero(exponents), strict=True):
@@ -93,7 +92,7 @@ def basis_for(marginals: Sequence[Marginal]) -> Basis:
 
 
 @cache
-def _family(marginal: Marginal) -> tuple[float, float, NDArray[np.float64]]:
+def _family(marginal: Marginal) -> tuple[float, float, Array]:
     """Jacobi polynomials (Legendre's among them) for a bounded input, else Hermite's.
 
     A triangular or truncated input takes the family with its mean and variance. That only

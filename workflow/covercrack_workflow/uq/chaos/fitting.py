@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.chaos.basis import Inputs, basis_for, candidate_exponents, products
 from covercrack_workflow.uq.chaos.observations import EXACT, Observations, Scale
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
-from covercrack_workflow.uq.chaos.regression import Array, CensoredRidge
+from covercrack_workflow.uq.chaos.regression import CensoredRidge
 
 REPLICATES = 100
 _DEGREES = (1, 2, 3, 4, 5, 6, 8, 10, 12)
@@ -25,10 +26,6 @@ _ABSOLUTE_GAIN = 1e-4
 # Odd or even degrees may add nothing, so the search outlasts a few that do not help.
 _PATIENCE = 3
 _CONSTANT_PENALTY = 1e-9
-
-
-class TooFewRuns(ValueError):
-    """Too few runs show the output's value for a surrogate to be checked."""
 
 
 @dataclass(frozen=True)
@@ -49,16 +46,13 @@ def least_exact_runs(inputs: int) -> int:
 
 def fit(
     uncertain: Sequence[Marginal], inputs: Inputs, observed: Observations, *, seed: int = 1
-) -> Polynomial:
-    """The surrogate whose scale, degree and ridge penalty predict left-out runs best."""
-    exact, needed = int((observed.side == EXACT).sum()), least_exact_runs(len(uncertain))
-    if exact < needed:
-        raise TooFewRuns(
-            f"only {exact} of {len(observed.values)} runs give an exact value, neither zero nor "
-            f"censored, and a surrogate needs {needed}"
-        )
-    if not observed.varies:
-        raise TooFewRuns("all runs give the same value")
+) -> Polynomial | None:
+    """The surrogate whose scale, degree and ridge penalty predict left-out runs best.
+
+    None if too few runs give an exact value, neither zero nor censored, for it to be checked.
+    """
+    if (observed.side == EXACT).sum() < least_exact_runs(len(uncertain)) or not observed.varies:
+        return None
     basis = basis_for(uncertain)
     table = basis.tabulate(inputs)
     best = _choose(table, observed)

@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from covercrack_workflow.arrays import Array
+
 Link = Literal["identity", "sqrt", "log"]
 
 AT_MOST, EXACT, AT_LEAST = -1, 0, 1
@@ -27,13 +29,13 @@ class Scale:
     unit: float
     ceiling: float
 
-    def to_latent(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    def to_latent(self, values: Array) -> Array:
         relative = values / self.unit
         if self.link == "log":
             return np.log1p(relative)
         return np.sqrt(relative) if self.link == "sqrt" else relative
 
-    def to_output(self, latent: NDArray[np.float64], capped: bool = True) -> NDArray[np.float64]:
+    def to_output(self, latent: Array, capped: bool = True) -> Array:
         relative = np.maximum(latent, 0.0)
         if self.link == "log":
             relative = np.expm1(np.minimum(relative, _LARGEST_EXPONENT))
@@ -50,7 +52,7 @@ class Observations:
     before it got that far.
     """
 
-    values: NDArray[np.float64]
+    values: Array
     side: NDArray[np.int_]
     ceiling: float
     is_time: bool
@@ -60,7 +62,7 @@ class Observations:
             raise ValueError("an output is not finite; failed runs must be removed first")
 
     @property
-    def capped(self) -> NDArray[np.float64]:
+    def capped(self) -> Array:
         return np.minimum(self.values, self.ceiling)
 
     @property
@@ -74,12 +76,12 @@ class Observations:
         noise = max(_ABSOLUTE_NOISE, _RELATIVE_NOISE * float(known.max(initial=0)))
         return len(known) > 1 and float(np.ptp(known)) > noise
 
-    def errors(self, predicted: NDArray[np.float64]) -> NDArray[np.float64]:
+    def errors(self, predicted: Array) -> Array:
         """Of predictions of the capped output. A bound that is respected is no error."""
         error = np.minimum(predicted, self.ceiling) - self.capped
         return np.where(self.known, error, np.minimum(error, 0))
 
-    def q2(self, predicted: NDArray[np.float64]) -> float:
+    def q2(self, predicted: Array) -> float:
         """The share of the variance that the predictions explain."""
         variance = np.var(self.capped[self.known])
         return float(1 - np.sum(self.errors(predicted) ** 2) / self.known.sum() / variance)

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.uq.chaos.observations import EXACT
 
-Array = NDArray[np.float64]
 _MOST_ITERATIONS = 200
 _SMALLEST_STEP = 1e-9
 

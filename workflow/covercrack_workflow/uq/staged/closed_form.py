@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 from covercrack import Case, materials, schedule
 from covercrack.case import unchecked_values
-from numpy.typing import NDArray
 from scipy.special import erfc, erfcinv
 
-Array = NDArray[np.float64]
+from covercrack_workflow.arrays import Array
 
 # The times at which the matured time is tabulated, in durations. A power law is exact between them.
 _TIMES = np.append(np.geomspace(1e-5, 0.03, 8)[:-1], np.geomspace(0.03, 4, 17))

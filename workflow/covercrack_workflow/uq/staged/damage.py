@@ -15,6 +15,7 @@ from covercrack import schedule
 from covercrack.parameters import Chloride, Exposure
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq import passages
 from covercrack_workflow.uq import runs as sample
@@ -23,8 +24,6 @@ from covercrack_workflow.uq.outcomes import SERIES, is_width, series_of
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.features import LIKELY, MAIN, UNLIKELY, Terms, input_features
 from covercrack_workflow.uq.staged.shrinkage import Posterior, regress
-
-Array = NDArray[np.float64]
 
 WIDTHS = "limit_states"  # the curve whose levels are the limit states that are widths
 LEAST_RUNS = 4

@@ -8,10 +8,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.chaos.basis import polynomials, products
-
-Array = NDArray[np.float64]
 
 # A term's expected variance is the product of its features' relevances, once for each power.
 MAIN, LIKELY, UNLIKELY = 0.25, 0.1, 0.002

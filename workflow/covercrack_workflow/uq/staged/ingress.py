@@ -17,12 +17,11 @@ import xarray as xr
 from covercrack.parameters import Geometry
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.features import LIKELY, MAIN, UNLIKELY, Terms, input_features
 from covercrack_workflow.uq.staged.shrinkage import Posterior, regress
-
-Array = NDArray[np.float64]
 
 LEAST_RUNS = 8
 _EFFECT = 0.1

@@ -10,6 +10,7 @@ import xarray as xr
 from covercrack import Case
 from numpy.typing import NDArray
 
+from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States
 from covercrack_workflow.uq.runs import inputs_of
@@ -18,8 +19,6 @@ from covercrack_workflow.uq.staged.damage import Charge, DamageEvidence, damage_
 from covercrack_workflow.uq.staged.features import Terms
 from covercrack_workflow.uq.staged.ingress import IngressEvidence, ingress_features
 from covercrack_workflow.uq.staged.shrinkage import Posterior
-
-Array = NDArray[np.float64]
 
 BEST, ALL_FITS = slice(1), slice(None)
 _FOLDS = 8

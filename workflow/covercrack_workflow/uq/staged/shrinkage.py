@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 from scipy.special import log_ndtr
 
-Array = NDArray[np.float64]
+from covercrack_workflow.arrays import Array
 
 _ITERATIONS = 10
 _CONSTANT_VARIANCE = 100.0  # The targets are logarithms, so this leaves the constant free.
