@@ -54,7 +54,7 @@ def censoring(answer: Answer, runs: int) -> dict[str, str]:
     """For each limit state that some runs stopped too soon to show, what that means."""
     sentences = {}
     for name, count in answer.censored.items():
-        meaning = "The surrogate takes that into account."
+        meaning = "The surrogate allows for that, but the counted values may be too low."
         if name in answer.withheld:
             meaning = (
                 "The counted probability is therefore likely to be too low, so use its upper "
