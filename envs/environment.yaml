@@ -29,7 +29,7 @@ dependencies:
   - pandas >=2.3.3
   - pillow >=11
   - pint >=0.24.4
-  - pydantic >=2.11
+  - pydantic >=2.12
   - pygments
   - pyyaml >=6.0.3
   - rich >=13.7

@@ -146,6 +146,8 @@ def test_the_least_cover_is_never_extrapolated(chances, expected):
         ({"design_life": "50 year", "limit_width": 0.5}, "stop_width"),
         ({"design_life": "50 year", "target_probability": 10}, "target_probability"),
         ({"design_life": "50 year", "cover": {"mean": 35, "sd": 9}}, "needs runs from 18 to"),
+        ({"design_life": "50 year", "limit_depth": 0.05}, "limit_depth is in µm"),
+        ({"design_life": "50 year", "limit_depth": "50 mm"}, "the bar's radius"),
         ({"design_life": "50 year", "limit": 0.3}, "limit"),
     ],
 )

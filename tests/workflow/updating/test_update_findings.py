@@ -123,6 +123,18 @@ def test_after_a_width_the_current_is_what_to_measure(updated):
     assert next(m.quantity for m in result.section.measurements if not m.wait) == "current_density"
 
 
+def test_a_steel_loss_is_forecast_beside_the_remaining_life(updated):
+    study, result = updated(
+        DECK.replace("sd: 7}", "sd: 7}, limit_depth: 150"), WIDTH, COUNT, **MODEL
+    )
+    assert result.event == "limit_width_time"
+    lives = tables_of(result, 0)["remaining_life"].query("scope == 'section'").set_index("event")
+    # The made-up bar has lost 79 µm at the 0.15 mm that was read, and 132 µm when it delaminates.
+    ratio = lives.remaining["steel_loss_time"] / lives.remaining["limit_width_time"]
+    assert ratio == pytest.approx((150 - 79) / (132 - 79), rel=0.15)
+    assert text_of(study, result).count("a mean steel loss of 150 µm is") == 2
+
+
 def test_the_job_writes_the_priors_columns_and_leaves_nothing_stale(tmp_path, monkeypatch):
     monkeypatch.setitem(style.RC, "savefig.dpi", 40)
     monkeypatch.chdir(tmp_path)

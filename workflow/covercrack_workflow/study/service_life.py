@@ -15,6 +15,7 @@ from covercrack_workflow.study.distributions import Marginal
 
 Days = Annotated[float, BeforeValidator(lambda value: convert(value, "days"))]
 Millimetres = Annotated[float, BeforeValidator(lambda value: convert(value, "mm"))]
+Microns = Annotated[float, BeforeValidator(lambda value: convert(value, "µm"))]
 Fraction = Annotated[float, BeforeValidator(lambda value: convert(value, "1"))]
 
 # The part of the built covers that may lie outside the simulated range, and count as at its end.
@@ -70,6 +71,13 @@ class ServiceLife(_Block):
         description="Crack width that must not be passed, in mm. Unset: the case's `stop_width`, "
         "or else 0.3.",
     )
+    limit_depth: Microns | None = Field(
+        None,
+        gt=0,
+        exclude_if=lambda depth: depth is None,  # so that other studies keep their stores
+        description="Mean depth of steel lost round a bar that must not be passed, in µm. It adds "
+        "the limit state `steel_loss`. EN 1992-1-1:2023 has 50.",
+    )
     cover: BuiltCover | None = Field(
         None,
         description="Cover as built. With it, the `uncertain` entry for cover is the range of "
@@ -102,6 +110,11 @@ class ServiceLife(_Block):
                 width < case.cracking_width,
                 f"limit_width is in mm and must be at least cracking_width, "
                 f"{case.cracking_width:g} mm; raise it or lower cracking_width",
+            ),
+            (
+                not 1 <= (self.limit_depth or 1) < 500 * case.bar_diameter,
+                "limit_depth is in µm, and must lie between 1 and the bar's radius; write it as "
+                "in '50 µm' or '0.05 mm'",
             ),
             (
                 self.cover is not None and "cover" not in uncertain_names,

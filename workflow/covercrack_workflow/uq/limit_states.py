@@ -16,7 +16,7 @@ from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import ServiceLife, limit_width_of
 from covercrack_workflow.uq import runs as sample
-from covercrack_workflow.uq.passages import visible_widths, width_passages
+from covercrack_workflow.uq.passages import passages, visible_widths, width_passages
 
 INITIATION, CRACKING, LIMIT_WIDTH = "initiation_time", "cracking_time", "limit_width_time"
 DELAMINATION = "delamination_time"
@@ -92,6 +92,11 @@ def _width_days(runs: xr.Dataset, width: float) -> Array:
     return np.maximum(np.fmin(passed, runs[DELAMINATION].values), _cracking_days(runs, width))
 
 
+def _depth_days(runs: xr.Dataset, depth: float) -> Array:
+    series = runs["corrosion_depth"].transpose("run", "time").values
+    return passages(runs, series, runs["final_corrosion_depth"].values, np.array([depth]))[:, 0]
+
+
 # A new one goes last, so that rows and random numbers keep their places.
 _DECLARED = (
     LimitState(
@@ -140,6 +145,18 @@ _DECLARED = (
         colour=palette.PURPLE,
         dashes="solid",
         marker="D",
+    ),
+    LimitState(  # that of EN 1992-1-1:2023, as JCSS quotes it
+        "steel_loss_time",
+        noun="steel loss",
+        wording="a mean steel loss of {level}",
+        use=Use.SERVICE_LIFE,
+        follows=INITIATION,
+        days_in=_depth_days,
+        colour=palette.SKY,
+        dashes="dotted",
+        unit="µm",
+        level_in=lambda case, question: question.limit_depth if question else None,
     ),
 )
 LIMIT_STATES: States = {state.name: state for state in _DECLARED}
