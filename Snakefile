@@ -24,6 +24,10 @@ onsuccess:
         logger.warning(f"warning: {failure}")
 
 
+onerror:
+    logger.info("Finished runs are kept.", extra={"is_closing": True})
+
+
 rule all:
     default_target: True
     input:

@@ -1,4 +1,7 @@
-"""About how much a case costs to solve, without solving it."""
+"""About how much a case costs to solve, without solving it.
+
+tests/benchmarks/cost_fit.py fits the constants.
+"""
 
 from dataclasses import dataclass
 
@@ -17,12 +20,16 @@ class Cost:
     nodes: int
 
 
-def estimate(case: Case) -> Cost:
-    """Estimate a run that cracks, to a factor of two or three. Other runs cost less."""
-    nodes = estimate_nodes(case, solved_part(case))
+def expected_steps(case: Case) -> float:
     steps = 30 + 28 / RESOLUTIONS[case.resolution].step_tolerance
     if case.max_time_step is not None:
         steps = max(steps, case.duration / case.max_time_step / 2)
+    return steps
+
+
+def estimate(case: Case) -> Cost:
+    """Estimate a run that cracks, to a factor of two or three. Other runs cost less."""
+    nodes, steps = estimate_nodes(case, solved_part(case)), expected_steps(case)
     thousands = nodes / 1000
     if case.dimension == 2:
         seconds, megabytes = 0.016 * steps * thousands**1.2, 300 + 14 * thousands

@@ -49,7 +49,8 @@ def solver_digest() -> str:
 def code_digest(root: Path) -> str:
     """The digest of the Python files under a folder, and of the numerical libraries' versions."""
     digest = hashlib.sha256(repr(_installed_versions(*_NUMERICAL_LIBRARIES)).encode())
-    for path in sorted(root.rglob("*.py")):
+    # The estimates of time decide no number, so a refit of them keeps every run.
+    for path in sorted(set(root.rglob("*.py")) - {root / "cost.py"}):
         tree = _without_docstrings(ast.parse(path.read_bytes()))
         digest.update(ascii([path.relative_to(root).as_posix(), tree]).encode())
     return digest.hexdigest()[:16]

@@ -63,6 +63,7 @@ def measure(values, step_tolerance=None, solve=covercrack.solve, repeats=1):
         "seconds": float(np.median(seconds)),
         "megabytes": peak_megabytes(),
         "answers": np.array([run.initiation_time, run.cracking_time, *widths]),
+        "has_cracked": bool(run.cracking_time.notnull() | run.delamination_time.notnull()),
         "ending": run.status_detail.item(),
         **json.loads(run.work),
     }

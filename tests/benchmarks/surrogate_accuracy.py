@@ -23,14 +23,10 @@ from covercrack_workflow.uq.limit_states import states_of
 from covercrack_workflow.uq.methods import Problem
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.stored import load_surrogate
+from study_time import drawing_options
 
 YEAR = 365.25
-OPTIONS = ("structure", "exposure", "concrete", "cement", "wb", "cover", "bar", "life")
-DRAWINGS = {
-    "deck": ("slab", "XD3", "C35/45", "CEM-III/B", 0.45, 60, 16, 100),
-    "column": ("column", "XS1", "C30/37", "fly-ash", 0.5, 50, 20, 100),
-    "pile": ("pile", "XS3", "C40/50", "CEM-III/B", 0.4, 75, 25, 100),
-}
+DRAWINGS = ("deck", "column", "pile")
 PRISM = """
 case: {resolution: draft, duration: 4 year}
 uncertain:
@@ -53,8 +49,7 @@ def solve(name, cores):
     """The study, and other runs of the same section with the cover as built."""
     path, reference = Path(f"{name}.yaml"), Path(f"{name}-reference.yaml")
     if not path.exists() and name in DRAWINGS:
-        words = [f"--{key}={value}" for key, value in zip(OPTIONS, DRAWINGS[name], strict=True)]
-        covercrack("init", path, *words)
+        covercrack("init", path, *drawing_options(name))
     elif not path.exists():
         path.write_text(PRISM)
     study = load_study(path).model_dump(mode="json", exclude_defaults=True)

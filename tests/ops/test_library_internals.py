@@ -20,7 +20,7 @@ CALL = SnakemakeCall(workflow)
 print([path.name for path in CALL.config_files], CALL.config_options, CALL.local_cores)
 
 def forcing(wildcards):
-    CALL.force(["made"] * CALL.is_main_process)
+    CALL.force(["made"] * (CALL.is_main_process and not CALL.only_touches))
     return []
 
 rule make:

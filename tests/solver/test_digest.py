@@ -27,3 +27,9 @@ def test_only_a_change_of_the_code_changes_the_digest(tmp_path, old, new, same):
     assert old in text
     path.write_text(text.replace(old, new), encoding="utf-8")
     assert (code_digest(root) == covercrack.solver_digest()) == same
+
+
+def test_a_refit_of_the_estimates_keeps_the_digest(tmp_path):
+    shutil.copytree(Path(covercrack.__file__).parent, tmp_path / "copy")
+    (tmp_path / "copy/cost.py").write_text("refitted = True")
+    assert code_digest(tmp_path / "copy") == covercrack.solver_digest()

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import nbformat
+import pytest
 from covercrack_workflow import open_study
 from nbclient import NotebookClient
 
@@ -10,6 +11,7 @@ NOTEBOOK = Path(__file__).parents[2] / "examples" / "drawing_to_forecast.ipynb"
 RUNS = 16
 
 
+@pytest.mark.slow
 def test_it_goes_from_a_drawing_to_an_updated_forecast(tmp_path):
     notebook = nbformat.read(NOTEBOOK, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]

@@ -8,9 +8,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands_run(tmp_path):
     shutil.copytree(ROOT / "config/examples", tmp_path / "config/examples")
     page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")

@@ -34,6 +34,11 @@ class SnakemakeCall:
         """None if the jobs go to a cluster."""
         return (self.workflow.resource_settings.cores or 1) if self.workflow.local_exec else None
 
+    @property
+    def only_touches(self) -> bool:
+        """`--touch` starts a call as usual, but makes no file."""
+        return bool(self.workflow.touch)
+
     def force(self, paths: Iterable[str]) -> None:
         """Have these files made again. Call it while the graph of jobs is built."""
         self.workflow.dag.forcefiles.update(paths)

@@ -117,7 +117,7 @@ def force_new_update(wildcards):
 def start_call(log_files):
     """Claim the planned studies, remove what they outdate, and write what their jobs read."""
     PLANNER.start(local=CALL.local_cores is not None)
-    if any(study == STUDY.name for study, _ in PLANNER.plans):
+    if not CALL.only_touches and any(study == STUDY.name for study, _ in PLANNER.plans):
         changing = [plan.store for plan in PLANNER.plans.values() if plan.outdated]
         remove_outdated(Path(RESULTS), changing + [INSPECTION_FILE] * HAS_NEW_OBSERVATIONS)
         if HAS_OBSERVATIONS:

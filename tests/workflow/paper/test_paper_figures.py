@@ -275,6 +275,7 @@ def write_synthetic_tables(folder):
     Path("depths.csv").write_text("cover_over_diameter,xcrit_um\n1,2000\n4,5000\n")
 
 
+@pytest.mark.slow
 def test_snakemake_overlays_measurements_and_solves_nothing(copy):
     write_synthetic_tables(Path("my tables"))
     settings = ["paper_studies=coarse", "measurements=my tables", "first_crack_depths=depths.csv"]

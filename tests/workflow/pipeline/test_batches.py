@@ -88,6 +88,13 @@ def test_a_job_goes_on_to_shared_runs_but_answers_only_for_its_own(project, faul
     assert Path("batch.done").exists()
 
 
+def test_only_its_own_job_tries_a_crashed_run_again(project):
+    simulate(project, [21], faults={"21": "raise"})
+    simulate(project, [20], shared=[21], faults={"21": "SIGKILL"})
+    assert project.solves() == [21, 20]
+    assert "no stiffness" in crash_reason(cache.run_id(make_case({"cover": 21})))
+
+
 def test_a_job_does_not_wait_for_a_shared_run_that_another_is_solving(project):
     assert Locks(cache.RESULTS).acquire(cache.run_id(make_case({"cover": 21})))
     job, solved = simulate(project, [20], shared=[21, 22], timeout=100)

@@ -31,6 +31,7 @@ def covers_to_solve(plan):
     return sorted(case["cover"] for batch in plan.batches.values() for case in batch.cases.values())
 
 
+@pytest.mark.slow
 def test_a_finished_study_solves_only_what_is_new(project, capsys):
     project.write(STUDY)
     project.call(faults={"21": "clog"})
@@ -66,6 +67,7 @@ def test_a_finished_study_solves_only_what_is_new(project, capsys):
         planner(fields=["abc"]).plan("s", "sweeps", 1)
 
 
+@pytest.mark.slow
 def test_rows_outlive_a_killed_call_and_fit_other_times(project):
     project.write("name: s\nsweeps: [{cover: [20, 21, 22]}]")
     project.call(faults={"21": "clog", "22": "raise"})

@@ -30,6 +30,7 @@ analysis: {times: [15, 30]}
 """
 
 
+@pytest.mark.slow
 def test_a_tiny_study_from_file_to_indices(project, capsys):
     Path("my study.yaml").write_text(TINY, encoding="utf-16")
     command = [COVERCRACK, "run", "my study.yaml", "--cores", "2"]
@@ -59,6 +60,7 @@ def test_a_tiny_study_from_file_to_indices(project, capsys):
     assert "Already solved:  18" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_three_kills_lose_nothing():
     script = Path(__file__).parents[2] / "benchmarks" / "workflow_kills.py"
     command = [sys.executable, script, "--kills", "3", "--cores", "1"]

@@ -6,8 +6,10 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 import xarray as xr
 from covercrack_workflow import cache
+from covercrack_workflow.cli import main
 from covercrack_workflow.pipeline.locks import Locks
 from covercrack_workflow.stores import open_store
 
@@ -18,6 +20,7 @@ sampling: {runs: 8}
 """
 
 
+@pytest.mark.slow
 def test_raising_runs_solves_only_the_new_ones(project):
     project.write(SAMPLE)
     project.call()
@@ -32,6 +35,7 @@ def test_raising_runs_solves_only_the_new_ones(project):
     np.testing.assert_array_equal(second.initiation_time, second.cover)
 
 
+@pytest.mark.slow
 def test_only_what_is_missing_or_damaged_is_made_again(project):
     project.write("name: s\nsweeps: [{cover: [20, 25, 30]}, {cover: 2 cm}]")
     assert "to solve 3" in project.call("--dry-run")
@@ -55,7 +59,7 @@ def test_only_what_is_missing_or_damaged_is_made_again(project):
     xr.testing.assert_identical(open_store("results/s/sweeps.zarr"), before)
 
 
-def test_a_crash_is_recorded_and_tried_again(project):
+def test_a_crash_is_recorded_and_tried_again(project, capsys):
     project.write("name: s\nsweeps: [{cover: [20, 21, 22, 23]}]")
     output = project.call(faults={"21": "raise", "22": "clog"})
     assert "failed runs (1 crashed, 1 clogged)" in output
@@ -67,9 +71,21 @@ def test_a_crash_is_recorded_and_tried_again(project):
     np.testing.assert_array_equal(clogged.crack_width.isnull(), store.time > clogged.end_time)
     np.testing.assert_allclose(clogged.final_crack_width, clogged.end_time / 2200)
 
+    shutil.rmtree("results/_runs")
+    main(["status", "study.yaml"])
+    assert "Solved:  2\nLeft:    0\nFailed:  2" in capsys.readouterr().out
+
     project.call()
     assert project.solves()[4:] == [21]
     assert open_store("results/s/sweeps.zarr").status[1] == "completed"
+
+
+def test_touching_removes_no_report(project):
+    project.write("name: s")
+    report = Path("results/s/report.html")
+    report.parent.mkdir(parents=True)
+    report.touch()
+    assert "to solve 1" in project.call("--touch") and report.exists()
 
 
 def test_two_studies_at_once_solve_their_shared_runs_once(project):
@@ -103,6 +119,7 @@ def test_one_bad_draw_stops_everything_before_any_solve(project):
     assert not Path("results").exists()
 
 
+@pytest.mark.slow
 def test_a_study_is_solved_after_the_environment_has_moved(project):
     project.write("case: {cover: 21}")
     project.call()

@@ -3,6 +3,8 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
 STUDY = """
 name: s
 uncertain: [{name: cover, distribution: uniform, low: 20, high: 40}]
@@ -11,6 +13,7 @@ sampling: {runs: 4}
 SECTION = "results/s/updated/section.json"
 
 
+@pytest.mark.slow
 def test_observations_solve_and_refit_nothing_and_leave_nothing_stale(project):
     project.write(STUDY + "observations: [{time: 1 year, cracked: no}]")
     project.call(target=SECTION)

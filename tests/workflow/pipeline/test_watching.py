@@ -3,6 +3,7 @@
 import doctest
 import fcntl
 import html
+import logging
 import os
 import pty
 import re
@@ -27,6 +28,7 @@ from covercrack_workflow.api import running
 from covercrack_workflow.cache import run_path
 from covercrack_workflow.cli import main
 from covercrack_workflow.cli.watching import counter
+from covercrack_workflow.cli.watching.listener import Listener
 from covercrack_workflow.pipeline.design import designs_of
 from covercrack_workflow.pipeline.planner import Plan
 from covercrack_workflow.pipeline.run_states import SOLVING, RunState, RunStates, note_state
@@ -128,12 +130,21 @@ def test_warnings_and_the_cause_of_a_failed_job_are_shown_once(project, capsys):
     assert "the factorisation needs 9 GB" in capsys.readouterr().out
 
 
+def test_an_error_beside_a_failed_job_is_not_lost(project):
+    listener = Listener(shows_log=False)
+    job = {"event": "job_error", "jobid": 1, "rule_name": "a", "rule_msg": "first", "log": []}
+    for record in (job, {"msg": "second", "exception": "WorkflowError"}, {"msg": "Exiting"}):
+        listener._hear(logging.makeLogRecord({"levelno": logging.ERROR} | record))
+    assert listener.errors() == ["second", "first\n  The job 'a' failed."]
+
+
 def test_an_error_of_snakemake_itself_is_shown_once(project):
     project.write("name: s")
     lines = run(project, "no_such_target", code=1)
     assert lines.count("error: ") == 1 and "No rule to produce no_such_target" in lines
 
 
+@pytest.mark.slow
 def test_the_answer_is_the_reports_and_never_an_earlier_one(project, monkeypatch):
     for name, value in project.environment().items():
         monkeypatch.setenv(name, value)

@@ -72,17 +72,24 @@ def test_a_study_that_does_not_ask_for_it_stores_no_trace_of_it():
     assert Study.model_validate_json(asking(50).model_dump_json()) == asking(50)
 
 
-def test_runs_that_stop_first_are_censored_and_do_not_count_as_safe():
-    study = asking(240)  # Every run stops at 232 µm.
+@pytest.mark.parametrize("depth", [240, 500, 3000])
+def test_runs_that_stop_first_are_censored_and_do_not_count_as_safe(depth):
+    study = asking(depth)  # Every run stops at 232 µm.
     runs = MODEL.store(study)
     found = answered(study, runs)
     stopped, chance = int((runs.status == "stopped").sum()), found.at_design_life(STEEL_LOSS)
-    assert found.censored == {STEEL_LOSS: stopped} and STEEL_LOSS in found.withheld
-    assert chance.low == 0 and 0.1 < exact(240, 50 * YEAR) < chance.high
+    assert found.censored == {STEEL_LOSS: stopped}
+    assert found.withheld[STEEL_LOSS].endswith(f"{stopped} ended too soon to show it")
+    assert chance.low == 0 and exact(232, 50 * YEAR) < chance.high
+    # The value is what the same runs give if nothing stops them.
+    going_on = study.model_copy(update={"case": study.case | {"stop_width": 5}})
+    unstopped = answered(going_on).counted[STEEL_LOSS]
+    np.testing.assert_allclose(found.counted[STEEL_LOSS].value, unstopped.value, atol=1e-9)
     section = answer_section(found, study, runs)
     assert section.headline.cards[-1].verdict == "open"
     [caution] = section.cautions
-    assert f"In {stopped} of 32 runs" in caution and "censored" in caution and "too low" in caution
+    assert f"{stopped} of 32 runs stopped" in caution and "censored" in caution
+    assert "limit_width of 0.3" in caution, "or raising stop_width would move that limit too"
     assert "it is withheld, but it cannot be more than for corrosion starting" in section.answer[-1]
     named = {"as given": found, "other": found}
     [caution] = alternatives_section(named, dict.fromkeys(named, runs), study).cautions
@@ -96,4 +103,5 @@ def test_the_surrogate_is_right_although_half_of_the_runs_stop_first():
     assert found.censored[STEEL_LOSS] >= 8 and STEEL_LOSS not in found.withheld
     chance = found.at_design_life(STEEL_LOSS)
     assert chance.value == pytest.approx(exact(232, 50 * YEAR), abs=0.01)
-    assert "censored" in answer_section(found, study, runs).confidence[0]
+    section = answer_section(found, study, runs)
+    assert "is an extrapolation" in " ".join([*section.cautions, *section.confidence])

@@ -14,7 +14,7 @@ from covercrack_workflow.pipeline.design import designs_of, read_manifest
 from covercrack_workflow.pipeline.job_logs import stated_error
 from covercrack_workflow.pipeline.locks import is_held, study_lock
 from covercrack_workflow.pipeline.planner import batch_folder
-from covercrack_workflow.pipeline.run_states import RunState, RunStates
+from covercrack_workflow.pipeline.run_states import RunState, RunStates, stored_states
 from covercrack_workflow.wording import number_of
 
 # The manifest of each store, by the study's folder under results/ and the store's kind.
@@ -38,6 +38,10 @@ def run(arguments: argparse.Namespace) -> None:
     is_running = any(is_held(RESULTS, study_lock(study)) for study, _ in manifests)
     runs = {run for manifest in manifests.values() for run in manifest["cases"]}
     states: dict[str, RunState] = {}
+    if not is_running:  # A crash's note goes with the cache, and a running call tries it again.
+        for study, kind in manifests:
+            stored = stored_states(RESULTS / study / f"{kind}.zarr")
+            states |= {run: stored[run] for run in runs & stored.keys() if stored[run].failed}
     for manifest in manifests.values():
         states |= RunStates(manifest["cases"], manifest["times"]).look()
     ended = sum(state.has_ended for state in states.values())

@@ -69,11 +69,18 @@ class RunStates:
         finished = {run: values for run, values in self._cases.items() if run not in self.unsolved}
         found = {}
         for store, rows in find_rows(finished, self._times).items():
-            with suppress(*UNREADABLE):
-                for run, *texts in zip(*_texts(store, "run_id", *_TEXTS), strict=True):
-                    if run in rows and texts[0] != CRASHED:
-                        found[run] = RunState(*texts)
-        return found
+            stored = stored_states(store)
+            found |= {run: stored[run] for run in rows.keys() & stored}
+        return {run: state for run, state in found.items() if state.status != CRASHED}
+
+
+def stored_states(store: Path) -> dict[str, RunState]:
+    """What a sweeps or samples store records, if it can be read. That includes its crashes."""
+    try:
+        rows = zip(*_texts(store, "run_id", *_TEXTS), strict=True)
+    except UNREADABLE:
+        return {}
+    return {run: RunState(*texts) for run, *texts in rows}
 
 
 def crash_reason(run: str) -> str:

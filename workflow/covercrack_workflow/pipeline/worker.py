@@ -14,7 +14,7 @@ from covercrack_workflow import cache
 from covercrack_workflow.pipeline.batches import Batch
 from covercrack_workflow.pipeline.checkpoints import CheckpointFile
 from covercrack_workflow.pipeline.locks import Locks
-from covercrack_workflow.pipeline.run_states import SOLVING, checkpoint_path
+from covercrack_workflow.pipeline.run_states import SOLVING, checkpoint_path, crash_reason
 from covercrack_workflow.pipeline.supervisor import OUT_OF_MEMORY, SOLVED
 from covercrack_workflow.processes import collect_garbage_seldom, mpi_world, plain_errors
 from covercrack_workflow.stores import write_store
@@ -40,7 +40,9 @@ class Worker:
     def _solve_unless_taken(self, run: str, *, wait: bool) -> bool:
         """Solve a run unless it is solved. False if another process has it."""
         mine = self._leads and self._locks.acquire(run, wait=wait)
-        state = mine, mine and not cache.is_solved(run)
+        # Only its own job tries a crashed run again, so that no other takes its note away.
+        is_wanted = mine and (run in self._batch.cases or not crash_reason(run))
+        state = mine, is_wanted and not cache.is_solved(run)
         mine, unsolved = self._world.bcast(state) if self._world else state
         if unsolved:
             self._solve(run)

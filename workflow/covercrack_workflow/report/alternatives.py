@@ -53,8 +53,9 @@ def alternatives_section(
         for state, times in answer.disagreements().items():
             event = answer.states[state].title.lower()
             cautions.append(words.disagreement(f"{event} in “{name}”", times))
-        for state, sentence in censoring(answer, samples[name].sizes["run"]).items():
-            (cautions if state in answer.withheld else blocks).append(f"“{name}”: {sentence}")
+        notes, warnings = censoring(answer, samples[name].sizes["run"])
+        blocks += [f"In “{name}”, {note}" for note in notes]
+        cautions += [text.replace("Caution:", f"Caution: in “{name}”,", 1) for text in warnings]
         if lost := int(failed(samples[name]).sum()):
             cautions.append(
                 f"Caution: {number_of(lost, 'run')} of “{name}” failed, which may bias it."

@@ -19,7 +19,7 @@ from covercrack_workflow.report.sections import (
 )
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.limit_states import INITIATION, leading_to
+from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_WIDTH, leading_to
 from covercrack_workflow.wording import number_of
 
 # The closed form disagrees if it is outside the interval, and off by both of these.
@@ -50,23 +50,28 @@ def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
     )
 
 
-def censoring(answer: Answer, runs: int) -> dict[str, str]:
-    """For each limit state that some runs stopped too soon to show, what that means."""
-    sentences = {}
+def censoring(answer: Answer, runs: int) -> tuple[list[str], list[str]]:
+    """Notes and cautions on the limit states that some runs stopped too soon to show."""
+    notes: list[str] = []
+    cautions: list[str] = []
     for name, count in answer.censored.items():
-        meaning = "The surrogate allows for that, but the counted values may be too low."
+        text = (
+            f"{count} of {number_of(runs, 'run')} stopped at a failed cover, before "
+            f"{answer.states[name].event}. Such a run is censored, and "
+        )
         if name in answer.withheld:
-            meaning = (
-                "The counted probability is therefore likely to be too low, so use its upper "
-                "bound. To let the runs go on, raise stop_width and turn off stop_at_delamination."
+            text += "the counted value assumes that it would have gone on at its last rate."
+        else:
+            text += "what the surrogate gives for it is an extrapolation."
+        if count and (name in answer.withheld or count > answer.reached[name]):
+            cautions.append(
+                f"Caution: {text} To let the runs go on, give service_life a limit_width of "
+                f"{answer.states[LIMIT_WIDTH].level:g}, raise stop_width, and turn off "
+                "stop_at_delamination."
             )
-        if count:
-            sentences[name] = (
-                f"In {count} of {number_of(runs, 'run')}, the cover failed and the run stopped "
-                f"before {answer.states[name].event}. Such a run is censored: it shows only that "
-                f"this had not happened by then. {meaning}"
-            )
-    return sentences
+        elif count:
+            notes.append(text)
+    return notes, cautions
 
 
 class _AnswerText:
@@ -81,7 +86,7 @@ class _AnswerText:
         self._life = labels.span(self._question.design_life)
         self._target = f"{100 * self._question.target_probability:g} %"
         self._events = {name: state.event for name, state in answer.states.items()}
-        self._censoring = censoring(answer, self._runs)
+        self._censoring_notes, self._censoring_cautions = censoring(answer, self._runs)
         self._counted = [state for state in self._events if state in answer.withheld]
 
     def headline(self) -> Headline:
@@ -128,7 +133,7 @@ class _AnswerText:
             sentences.append(
                 f"{which} counted from {self._sample()}, as the surrogate is withheld."
             )
-        sentences += [text for s, text in self._censoring.items() if s not in self._counted]
+        sentences += self._censoring_notes
         return " ".join([*sentences, words.meaning_of_intervals(self._study)])
 
     def verdict(self) -> str:
@@ -192,7 +197,7 @@ class _AnswerText:
         apart = self._answer.disagreements()
         return [
             *(words.disagreement(self._events[state], times) for state, times in apart.items()),
-            *(text for state, text in self._censoring.items() if state in self._counted),
+            *self._censoring_cautions,
         ]
 
     def method(self) -> str:

@@ -41,12 +41,9 @@ class Gauge:
     fault: Callable[[float, Case], str | None] = lambda found, case: None  # why it cannot be used
     # To weigh a further reading: an assumed sd, and what the report calls the quantity there.
     usual_error: tuple[float, str] | None = None
+    is_width: bool = False
     is_ingress: bool = False  # whether the surrogate's first stage gives it
     remark: str = ""  # for the report of an update that uses it
-
-    @property
-    def is_width(self) -> bool:
-        return self.unit == "mm"
 
 
 def _width_fault(found: float, case: Case) -> str | None:
@@ -73,8 +70,11 @@ READINGS = {
         "mm",
         _width_fault,
         usual_error=(0.05, "a width"),
+        is_width=True,
     ),
-    "widest_crack": Gauge("widest crack", "Widest single crack on any face", "mm", _width_fault),
+    "widest_crack": Gauge(
+        "widest crack", "Widest single crack on any face", "mm", _width_fault, is_width=True
+    ),
     "bar_chloride": Gauge(
         "chloride at the bar",
         "Chloride in sound concrete that touches the bar",

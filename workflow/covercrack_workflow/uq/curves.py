@@ -4,7 +4,7 @@ They come from the surrogate wherever it is validated, and are counted from the 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -72,10 +72,17 @@ def counted_probabilities(
     states: States = IN_EVERY_STUDY,
 ) -> dict[str, Band]:
     weights = population.weights(sample.inputs_of(runs, population.uncertain))
-    return {
-        name: counting.reached_by(s.days(runs), times, confidence, s.censored_at(runs), weights)
-        for name, s in states.items()
-    }
+
+    def counted(days: Array, censored_at: Array) -> Band:
+        return counting.reached_by(days, times, confidence, censored_at, weights)
+
+    found = {name: counted(s.days(runs), s.censored_at(runs)) for name, s in states.items()}
+    for name, state in states.items():
+        # A run that stopped was about to get there, so Kaplan and Meier's value is far too low.
+        if state.continued_days_in:
+            continued = counted(state.continued_days_in(runs, state.level), sample.failed_at(runs))
+            found[name] = replace(found[name], value=continued.value)
+    return found
 
 
 def combined(counted: Mapping[str, Band], predicted: Mapping[str, Band]) -> dict[str, Probability]:

@@ -47,10 +47,9 @@ class LimitState:
     unit: str = ""
     level_in: Callable[[Case, ServiceLife | None], float | None] = lambda case, question: 0.0
     level: float = 0.0
-
-    @property
-    def is_width(self) -> bool:
-        return self.unit == "mm"
+    is_width: bool = False
+    # For a separate state: like `days_in`, had each run that stopped gone on as it was going.
+    continued_days_in: Callable[[xr.Dataset, float], Array] | None = None
 
     @property
     def is_separate(self) -> bool:
@@ -97,6 +96,17 @@ def _depth_days(runs: xr.Dataset, depth: float) -> Array:
     return passages(runs, series, runs["final_corrosion_depth"].values, np.array([depth]))[:, 0]
 
 
+def _continued_depth_days(runs: xr.Dataset, depth: float) -> Array:
+    ends, lost = runs["end_time"], runs["final_corrosion_depth"]
+    # The last rate is that since the last stored time, or else since initiation.
+    earlier = runs["corrosion_depth"].where(runs["time"] < ends)
+    since = np.fmax(runs["time"].where(earlier > 0).fillna(0).max("time"), runs[INITIATION])
+    rate = (lost - earlier.fillna(0).max("time")) / (ends - since)
+    continued = (ends + (depth - lost) / rate).where((rate > 0) & sample.stopped(runs)).values
+    days = _depth_days(runs, depth)
+    return np.where(np.isnan(days), continued, days)
+
+
 # A new one goes last, so that rows and random numbers keep their places.
 _DECLARED = (
     LimitState(
@@ -120,6 +130,7 @@ _DECLARED = (
         colour=palette.ORANGE,
         dashes="dashdot",
         marker="^",
+        is_width=True,
         unit="mm",
         level_in=lambda case, question: case.cracking_width,
     ),
@@ -132,6 +143,7 @@ _DECLARED = (
         days_in=_width_days,
         colour=palette.VERMILION,
         dashes="dashed",
+        is_width=True,
         unit="mm",
         level_in=lambda case, question: limit_width_of(question, case),
     ),
@@ -153,6 +165,7 @@ _DECLARED = (
         use=Use.SERVICE_LIFE,
         follows=INITIATION,
         days_in=_depth_days,
+        continued_days_in=_continued_depth_days,
         colour=palette.SKY,
         dashes="dotted",
         unit="µm",

@@ -245,6 +245,8 @@ def _too_few(observed: Observations, needed: int, lacks_ingress: bool) -> str:
     found = f"only {exact}" if exact else "none"
     verb = "reached it" if observed.is_time else "gave a value that is neither zero nor a bound"
     cure = _runs_that_cure(runs, 2 * needed / exact) if exact else "run longer or on thinner covers"
+    if observed.is_time and (hidden := int((~observed.known).sum())) > exact:
+        cure = f"{hidden} ended too soon to show it"
     return f"{found} of the {runs} runs {verb}, which is too few for a surrogate; {cure}"
 
 

@@ -3,7 +3,6 @@
 import logging
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -25,7 +24,8 @@ _FAILED_COMMAND = "RuleException"  # It only says that a job's command failed, a
 class Listener:
     """With `shows_log`, Snakemake prints as usual and this only collects the plans.
 
-    The Snakefile logs two records of its own: each `plan`, and the `log_files` when the jobs start.
+    The Snakefile logs records of its own: each `plan`, the `log_files` when the jobs start, and
+    `is_closing` after the last job of a call that failed.
     """
 
     def __init__(self, *, shows_log: bool) -> None:
@@ -39,7 +39,8 @@ class Listener:
         self._bar: Bar | None = None
         self._rules: dict[int, str] = {}  # of the jobs that are running
         self._failed_jobs: dict[int, tuple[str, str]] = {}  # the cause, and where to read more
-        self._errors: list[Any] = []  # the records since the last failed job
+        self._errors: list[Any] = []  # their records
+        self._is_closing = False
         self._warnings: set[str] = set()
 
     def register(self) -> str:
@@ -53,8 +54,12 @@ class Listener:
             writes_to_file = needs_rulegraph = False
 
             def emit(self, record: logging.LogRecord) -> None:
-                with suppress(OSError):  # the study goes on if its terminal or its pipe has gone
+                try:
                     listener._hear(record)
+                except OSError:  # the study goes on if its terminal or its pipe has gone
+                    pass
+                except Exception:  # this would end Snakemake's thread, and lose all later records
+                    self.handleError(record)
 
             def close(self) -> None:
                 bar, listener._bar = listener._bar, None
@@ -67,10 +72,7 @@ class Listener:
         return _PLUGIN
 
     def errors(self) -> list[str]:
-        """One message for each cause, however many jobs it stopped.
-
-        Once a job has failed, Snakemake's closing errors only repeat that.
-        """
+        """One message for each cause, however many jobs it stopped."""
         places: dict[str, list[str]] = {}
         for cause, place in self._failed_jobs.values():
             places.setdefault(cause, []).append(place)
@@ -78,7 +80,9 @@ class Listener:
         for cause, (first, *others) in places.items():
             more = f" So did {number_of(len(others), 'other job')}." * bool(others)
             of_jobs.append(f"{cause}\n  {first}{more}")
-        return of_jobs or list(dict.fromkeys(record.msg.strip() for record in self._errors))
+        # Beside a failed job, an error that is no exception only says that the call ends.
+        others = [r.msg.strip() for r in self._errors if hasattr(r, "exception") or not of_jobs]
+        return [*dict.fromkeys(others), *of_jobs]
 
     def as_typed(self, path: Path) -> str:
         """A path of the workflow, as the user would type it."""
@@ -94,6 +98,8 @@ class Listener:
             return
         elif hasattr(record, "log_files"):
             self._start(record.log_files)
+        elif hasattr(record, "is_closing"):
+            self._is_closing = True  # Snakemake's last error only says that a job has failed.
         elif event == LogEvent.JOB_INFO:
             self._rules[record.jobid] = record.rule_name
         elif event == LogEvent.JOB_FINISHED:
@@ -103,9 +109,9 @@ class Listener:
             # When the call ends, Snakemake reports each failed job again, with less detail.
             if self._rules.pop(record.jobid, None) or record.jobid not in self._failed_jobs:
                 self._failed_jobs[record.jobid] = self._explain(record)
-                self._errors.clear()
         elif record.levelno >= logging.ERROR:
-            self._errors += [record] * (getattr(record, "exception", "") != _FAILED_COMMAND)
+            is_repeat = self._is_closing or getattr(record, "exception", "") == _FAILED_COMMAND
+            self._errors += [record] * (not is_repeat)
         elif record.levelno == logging.WARNING and text not in self._warnings:
             self._warnings.add(text)
             warn(text.removeprefix("warning: "))
@@ -128,7 +134,6 @@ class Listener:
     def _explain(self, record: Any) -> tuple[str, str]:
         logs = [Path(log) for log in record.log]
         causes = [*map(stated_error, logs), record.rule_msg, *map(last_exception, logs)]
-        causes += [error.msg for error in self._errors if hasattr(error, "exception")]
         cause = next(filter(None, causes), "a job ended without a message")
         where = f"; its log is {self.as_typed(logs[0])}" if logs else ""
         return cause.strip(), f"The job '{record.rule_name}' failed{where}."
