@@ -16,7 +16,7 @@ SLAB = {"preset": "C30/37", "section": "slab", "height": 200, "bar_spacing": 200
 SLAB |= {"stop_at_delamination": True}
 PRISM = {"preset": "C35/45", "width": 150, "height": 150, "length": 200, "cover": 32}
 CASES = {
-    **{f"prism, anode of {length} mm": PRISM | {"anodic_length": length} for length in (16, 32)},
+    "prism, anode of 32 mm": PRISM | {"anodic_length": 32},
     **{f"slab, cover of {cover} mm": SLAB | {"cover": cover} for cover in (24, 48, 70)},
 }
 

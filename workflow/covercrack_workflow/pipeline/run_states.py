@@ -67,7 +67,7 @@ class RunStates:
     def _finished(self) -> dict[str, RunState]:
         """It starts from the stores, since one of them gives many runs for the cost of one."""
         finished = {run: values for run, values in self._cases.items() if run not in self.unsolved}
-        found = {}
+        found: dict[str, RunState] = {}
         for store, rows in find_rows(finished, self._times).items():
             stored = stored_states(store)
             found |= {run: stored[run] for run in rows.keys() & stored}
