@@ -6,6 +6,10 @@ Each survey has 20 cores at 30 years, from a lognormal diffusivity whose logarit
 The contents have 5 % of noise and a further 0.02 % of binder. Each kind of survey is drawn SURVEYS
 times (default: 100). "Held" is how often the 95 % interval holds the true value. The pooled median
 is given against that of the drawn cores, and so is the median of the cores that have no flag.
+
+Then come twice as many small surveys. Each has 3 to 6 long cores at 30 years, and about half of
+them were also measured at 20 years. The last line gives how often a further core lies in the upper
+tenth of the entry that `fit` writes.
 """
 
 import sys
@@ -16,7 +20,8 @@ from covercrack_workflow.calibration.evidence import gather_evidence
 from covercrack_workflow.calibration.fits_table import table_rows
 from covercrack_workflow.calibration.pooling import pool_rows
 from covercrack_workflow.calibration.profiles import Profile
-from scipy.special import erfc
+from covercrack_workflow.study.distributions import Uncertain
+from scipy.special import erfc, ndtr
 
 DAYS, LOG_SD, CORES = 30 * 365.25, 0.6, 20
 # Each kind has its median diffusivity in m²/s and the depths of its slices in mm.
@@ -28,14 +33,14 @@ KINDS = {
 }
 
 
-def survey(rng, diffusivities, depths):
+def survey(rng, diffusivities, depths, days=DAYS):
     depths = np.array(depths, dtype=float)
     for core, diffusivity in enumerate(diffusivities):
-        length = 2e3 * np.sqrt(diffusivity * DAYS * 86400)
+        length = 2e3 * np.sqrt(diffusivity * days * 86400)
         background = 0.06 * rng.lognormal(0, 0.3)
         true = background + (rng.lognormal(np.log(3), 0.25) - background) * erfc(depths / length)
         noisy = true * rng.normal(1, 0.05, len(depths)) + rng.normal(0, 0.02, len(depths))
-        yield Profile(str(core), DAYS, depths, np.maximum(noisy, 0))
+        yield Profile(str(core), days, depths, np.maximum(noisy, 0))
 
 
 def trial(rng, median, depths):
@@ -54,6 +59,18 @@ def trial(rng, median, depths):
     )
 
 
+def upper_tenth(rng, count):
+    """The true chance that a further core exceeds the 90 % quantile of a small survey's entry."""
+    median, depths = KINDS["long cores"]
+    drawn = median * rng.lognormal(0, LOG_SD, count)
+    earlier = drawn[: rng.binomial(count, 0.5)] * 1.5**0.3
+    earlier = earlier * rng.lognormal(0, 0.15, len(earlier))  # The second core is beside the first.
+    profiles = [*survey(rng, drawn, depths), *survey(rng, earlier, depths, DAYS / 1.5)]
+    fits = [fit_erfc(profile) for profile in profiles]
+    entry = Uncertain(**pool_rows(table_rows(fits, gather_evidence(fits))).uncertain[0])
+    return ndtr(np.log(median / entry.quantile(0.9)) / LOG_SD)
+
+
 def main(surveys):
     print("kind              flagged  median held  sd held  median/drawn sd    unflagged only")
     for name, kind in KINDS.items():
@@ -64,6 +81,10 @@ def main(surveys):
             f"{name:<18}{flagged:>7.0%}{mean_held:>13.0%}{sd_held:>9.0%}"
             f"{np.exp(bias):>13.2f}{sd:>6.2f}{np.exp(old_bias):>16.2f}"
         )
+    rng = np.random.default_rng(1)
+    shares = [upper_tenth(rng, 3 + index % 4) for index in range(2 * surveys)]
+    by_count = ", ".join(f"{3 + i} cores {np.mean(shares[i::4]):.1%}" for i in range(4))
+    print(f"upper tenth of {len(shares)} small surveys: {np.mean(shares):.1%} ({by_count})")
 
 
 if __name__ == "__main__":

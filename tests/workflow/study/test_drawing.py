@@ -2,6 +2,7 @@
 
 import runpy
 from itertools import product
+from math import erfc
 from pathlib import Path
 
 import numpy as np
@@ -134,6 +135,22 @@ def test_cores_replace_the_generic_diffusivity_and_surface_content(init, capsys)
         init(fits="fits.csv", cover=25)
     assert "does not fit this drawing" in capsys.readouterr().err
     assert not Path("quay.yaml").exists()
+
+
+@pytest.mark.parametrize(("cement", "mean"), [("CEM-I", 0.3), ("fly-ash", 0.6)])
+def test_noisy_repeats_leave_the_cements_exponent_uncertain(init, cement, mean):
+    rows = ["Core,Age (years),Depth (mm),Cl (% binder)"]
+    for core, factor in enumerate([0.45, 1.1, 0.8, 0.6]):
+        for years, diffusivity in ((20, 1e-12 + core * 1e-13), (25, factor * 1.1e-12)):
+            length = 2e3 * np.sqrt(diffusivity * years * 3.15576e7)
+            depths = range(5, 100, 15)
+            rows += [f"P{core},{years},{x},{(3 + core / 5) * erfc(x / length):.4f}" for x in depths]
+    Path("cores.csv").write_text("\n".join(rows))
+    assert cli.main(["fit", "cores.csv", "--out", "fits.csv"]) == 0
+    uncertain = entries(init(fits="fits.csv", cement=cement))
+    exponent = uncertain["ageing_exponent"]
+    assert exponent.mean == pytest.approx(mean, abs=0.07) and exponent.sd > 0.1
+    assert exponent.origin == "published" and uncertain["apparent_diffusivity"].mean_sd > 0
 
 
 @pytest.mark.parametrize("seed", [114, 173])

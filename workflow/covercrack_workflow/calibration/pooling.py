@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,14 +9,19 @@ from typing import Any
 
 import numpy as np
 from covercrack import InputError
+from covercrack.parameters import lookup
 from covercrack.units import DAYS_PER_YEAR
 
+from covercrack_workflow.calibration.ageing import repeats_of
 from covercrack_workflow.calibration.evidence import limits_of
 from covercrack_workflow.calibration.fits import FittedValue
 from covercrack_workflow.calibration.fits_table import Row, read_rows
-from covercrack_workflow.calibration.population import LognormalPopulation, fit_population
+from covercrack_workflow.calibration.population import LognormalPopulation, Prediction, fit_population
+from covercrack_workflow.study.priors import CEMENTS, BetaPrior
 
 FEWEST_CORES = 3
+# For a cement that is not known. Its exponent is the lowest, which errs on the safe side.
+PORTLAND_AGEING = CEMENTS["CEM-I"].ageing_exponent
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,12 @@ class PooledCores:
     populations: dict[str, LognormalPopulation]
     case: dict[str, Any] = field(default_factory=dict)
     uncertain: list[dict[str, Any]] = field(default_factory=list)
-    # The mean diffusivity without the flagged cores, and with the missing ones set to the worst.
-    mean_without_flagged: float | None = None
-    mean_with_left_out: float | None = None
+    # The exponent of the cement, and the same after the cores that were measured again.
+    ageing: tuple[BetaPrior, BetaPrior] | None = None
+    allows_for_ages: bool = False
+    # The median diffusivity without the flagged cores, and with the missing ones set to the worst.
+    median_without_flagged: float | None = None
+    median_with_left_out: float | None = None
     cores_with_contents: int = 0
     correlation: float | None = None  # of the logarithms of diffusivity and surface content
     is_of_model: bool = False
@@ -55,15 +62,17 @@ class PooledCores:
 
 
 def pool_saved_fits(
-    path: str | Path, *, ageing_exponent: float | None = None, convection_depth: float | None = None
+    path: str | Path,
+    *,
+    cement_ageing: BetaPrior | None = None,
+    convection_depth: float | None = None,
 ) -> PooledCores:
     """Pool a table that `covercrack fit` saved, exactly as that command pools it.
 
-    The two options replace what the table records. The tables of the first release record neither.
+    `convection_depth` is for a table of format 1, which does not record it.
     """
-    rows = read_rows(path)
-    given = {"ageing_exponent": ageing_exponent, "convection_depth": convection_depth}
-    pool = pool_rows([row | {k: v for k, v in given.items() if v is not None} for row in rows])
+    given = {} if convection_depth is None else {"convection_depth": convection_depth}
+    pool = pool_rows([row | given for row in read_rows(path)], cement_ageing)
     if pool is None:
         raise InputError(
             f"{path}: a distribution needs at least {FEWEST_CORES} cores that determine their "
@@ -72,7 +81,7 @@ def pool_saved_fits(
     return pool
 
 
-def pool_rows(rows: Sequence[Row]) -> PooledCores | None:
+def pool_rows(rows: Sequence[Row], cement_ageing: BetaPrior | None = None) -> PooledCores | None:
     """Pool every core that carries information. Return None if too few determine a diffusivity."""
     every = sorted(map(_core, rows), key=lambda core: core.years)
     # Each core counts once, at the greatest age at which it says anything.
@@ -84,55 +93,54 @@ def pool_rows(rows: Sequence[Row]) -> PooledCores | None:
     is_of_model = "diffusivity" in rows[0]
     case = json.loads(rows[0].get("model_case", "{}"))
     reference = max(float(np.median([core.years for core in cores])), 1 / DAYS_PER_YEAR)
-    # The model has already taken the ageing out of its diffusivities.
-    exponent = None if is_of_model else _exponent(rows)
     if not case.get("ageing_exponent"):
         # Without it, an exponent that is added later would age the value from 28 days on.
         case["ageing_reference_time"] = f"{reference:.6g} year"
-    if exponent is not None:
-        case["ageing_exponent"] = _rounded(exponent)
     if rows[0].get("convection_depth", 0) > 0:
         case["exposure_depth"] = rows[0]["convection_depth"]
 
-    limits = np.array(
-        [np.multiply(c.limits, (c.years / reference) ** (exponent or 0)) for c in cores]
-    )
-    pool = PooledCores(cores, left_out, {"apparent_diffusivity": fit_population(*limits.T)}, case)
+    pool = PooledCores(cores, left_out, {}, case)
     pool.is_of_model, pool.lacks_settings = is_of_model, "convection_depth" not in rows[0]
-    _compare_means(pool, limits)
+    # The model has already taken the ageing out of its diffusivities.
+    exponent = 0.0 if is_of_model else _settle_ageing(pool, rows, cement_ageing)
+    limits = np.array([np.multiply(c.limits, (c.years / reference) ** exponent) for c in cores])
+    pool.populations["apparent_diffusivity"] = fit_population(*limits.T)
+    _compare_medians(pool, limits)
     _pool_contents(pool, limits[:, 0])
     for name, population in pool.populations.items():
-        mean, sd = _rounded(population.mean), _rounded(population.sd)
-        if sd:
-            pool.uncertain.append(
-                {"name": name, "distribution": "lognormal", "mean": mean, "sd": sd}
-            )
+        if population.log_sd:
+            pool.uncertain.append(_entry(name, population.further_core))
         else:
-            case[name] = mean
+            case[name] = _rounded(population.further_core.mean)
+    if pool.ageing:
+        found = pool.ageing[1]
+        mean, sd = _rounded(found.mean), _rounded(found.sd)
+        # The cores are taken to share one exponent, so all of its doubt is that of the mean.
+        numbers = {"mean": mean, "sd": sd, "mean_sd": sd, "low": found.low, "high": found.high}
+        pool.uncertain.append({"name": "ageing_exponent", "distribution": "beta"} | numbers)
     return pool
 
 
-def ageing_exponent(rows: Sequence[Row]) -> FittedValue | None:
-    """Regress -ln D on ln age, within the cores that were measured at several ages."""
-    by_core: dict[str, dict[float, float]] = defaultdict(dict)
-    for row in rows:
-        if not row["flag"] and row["apparent_diffusivity"] > 0:
-            by_core[row["core"]][row["age_years"]] = row["apparent_diffusivity"]
-    repeated = [np.log(list(pairs.items())) for pairs in by_core.values() if len(pairs) > 1]
-    if not repeated:
-        return None
-    age, diffusivity = np.concatenate([logs - logs.mean(axis=0) for logs in repeated]).T
-    slope = age @ diffusivity / (age @ age)
-    freedom = len(age) - len(repeated) - 1
-    misfit = np.sum((diffusivity - slope * age) ** 2)
-    return FittedValue(-slope, np.sqrt(misfit / freedom / (age @ age)) if freedom else np.nan)
-
-
-def _exponent(rows: Sequence[Row]) -> float | None:
+def _settle_ageing(pool: PooledCores, rows: Sequence[Row], cement: BetaPrior | None) -> float:
+    """Record what is known of the exponent, and return the one that brings the cores to one age."""
+    pool.allows_for_ages = True
     if not math.isnan(given := rows[0].get("ageing_exponent", math.nan)):
+        pool.case["ageing_exponent"] = _rounded(given)
         return given
-    found = ageing_exponent(rows)
-    return None if found is None else float(np.clip(found.value, 0, 1))
+    if repeats := repeats_of(rows):
+        prior = cement or PORTLAND_AGEING
+        pool.ageing = prior, repeats.combined_with(prior)
+        return pool.ageing[1].mean
+    pool.allows_for_ages = cement is not None
+    return cement.mean if cement else 0.0
+
+
+def _entry(name: str, further: Prediction) -> dict[str, Any]:
+    """The bounds keep every draw a valid case, however few the cores are."""
+    numbers = {"mean": further.mean, "sd": further.sd, "mean_sd": further.mean_sd}
+    rounded = {key: _rounded(number) for key, number in numbers.items()}
+    bounds = {"low": lookup(name).low, "high": lookup(name).high}
+    return {"name": name, "distribution": "lognormal"} | rounded | bounds
 
 
 def _core(row: Row) -> Core:
@@ -158,13 +166,13 @@ def _are_enough(cores: Sequence[Core]) -> bool:
     return sum(core.count_of_limits == 2 for core in cores) >= FEWEST_CORES
 
 
-def _compare_means(pool: PooledCores, limits: np.ndarray) -> None:
+def _compare_medians(pool: PooledCores, limits: np.ndarray) -> None:
     sound = [index for index, core in enumerate(pool.cores) if not core.flag]
     if len(sound) < len(pool.cores) and _are_enough([pool.cores[index] for index in sound]):
-        pool.mean_without_flagged = fit_population(*limits[sound].T).mean
+        pool.median_without_flagged = math.exp(fit_population(*limits[sound].T).log_mean)
     if pool.left_out:
         worst = limits[[limits[:, 1].argmax()] * len(pool.left_out)]
-        pool.mean_with_left_out = fit_population(*np.vstack([limits, worst]).T).mean
+        pool.median_with_left_out = math.exp(fit_population(*np.vstack([limits, worst]).T).log_mean)
 
 
 def _pool_contents(pool: PooledCores, diffusivities: np.ndarray) -> None:

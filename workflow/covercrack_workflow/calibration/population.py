@@ -4,15 +4,41 @@ This is a random-effects model. Each core has a true value from the population, 
 measurement has the likelihood that its limits describe. The likelihood of the population is
 multiplied by its sd, after Chung, Rabe-Hesketh and Choi (2013), Statistics in Medicine 32. That
 keeps the sd from collapsing to zero, and exact measurements then give their usual sample sd.
+
+A few cores leave the population's mean and sd unsure, so a further core scatters more than that.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import ndtr
+from scipy.optimize import brentq, minimize
+from scipy.special import ndtr, ndtri
 
 _CELLS = 800
+# A lognormal distribution has lighter tails than a prediction. They agree at this probability,
+# which is the usual target of a design.
+_TAIL = 0.1
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The lognormal distribution of a further core, by the mean and the sd of its logarithm."""
+
+    log_mean: float
+    log_sd: float
+    shared_log_sd: float  # the part of `log_sd` that is the doubt about the population's mean
+
+    @property
+    def mean(self) -> float:
+        return float(np.exp(self.log_mean + self.log_sd**2 / 2))
+
+    @property
+    def sd(self) -> float:
+        return float(self.mean * np.sqrt(np.expm1(self.log_sd**2)))
+
+    @property
+    def mean_sd(self) -> float:
+        return float(self.mean * np.sqrt(np.expm1(self.shared_log_sd**2)))
 
 
 @dataclass(frozen=True)
@@ -23,14 +49,7 @@ class LognormalPopulation:
     log_sd: float
     log_mean_interval: tuple[float, float]
     log_sd_interval: tuple[float, float]
-
-    @property
-    def mean(self) -> float:
-        return float(np.exp(self.log_mean + self.log_sd**2 / 2))
-
-    @property
-    def sd(self) -> float:
-        return float(self.mean * np.sqrt(np.expm1(self.log_sd**2)))
+    further_core: Prediction
 
 
 def fit_population(best: np.ndarray, low: np.ndarray, high: np.ndarray) -> LognormalPopulation:
@@ -38,7 +57,8 @@ def fit_population(best: np.ndarray, low: np.ndarray, high: np.ndarray) -> Logno
     closed = (low > 0) & np.isfinite(high)
     logs = np.log(best[closed])
     if closed.all() and np.ptp(logs) < 1e-4:
-        return LognormalPopulation(logs.mean(), 0.0, (logs.min(), logs.max()), (0.0, 0.0))
+        fixed = Prediction(logs.mean(), 0.0, 0.0)
+        return LognormalPopulation(logs.mean(), 0.0, (logs.min(), logs.max()), (0.0, 0.0), fixed)
     error = float(np.median(np.log(high[closed] / low[closed]))) / 4
     known = np.log(np.where(closed, best, np.where(low > 0, low, high)))
     margin = max(np.ptp(known), 6 * error)
@@ -70,9 +90,23 @@ def fit_population(best: np.ndarray, low: np.ndarray, high: np.ndarray) -> Logno
     mass = np.exp(logs - logs.max()) * np.outer(
         np.gradient(sds) / np.hypot(sds, error), np.gradient(means)
     )
-    return LognormalPopulation(
-        mean, sd, _interval(means, mass.sum(axis=0)), _interval(sds, mass.sum(axis=1))
-    )
+    intervals = _interval(means, mass.sum(axis=0)), _interval(sds, mass.sum(axis=1))
+    return LognormalPopulation(mean, sd, *intervals, _prediction(means, sds, mass / mass.sum()))
+
+
+def _prediction(means: np.ndarray, sds: np.ndarray, mass: np.ndarray) -> Prediction:
+    """Average the populations by their posterior `mass`, which has a row for each sd."""
+
+    def quantile(share: float) -> float:
+        return brentq(
+            lambda x: np.sum(mass * ndtr((x - means) / sds[:, None])) - share,
+            means[0] - 2 * sds[-1],
+            means[-1] + 2 * sds[-1],
+        )
+
+    low, high, width = quantile(_TAIL), quantile(1 - _TAIL), -2 * ndtri(_TAIL)
+    least, most = _interval(means, mass.sum(axis=0), _TAIL)
+    return Prediction((low + high) / 2, (high - low) / width, min(most - least, high - low) / width)
 
 
 def _likelihoods(
@@ -93,6 +127,6 @@ def _likelihoods(
     return np.exp(-0.5 * ((slopes - centre) / errors) ** 2)
 
 
-def _interval(values: np.ndarray, mass: np.ndarray) -> tuple[float, float]:
-    low, high = np.interp([0.025, 0.975], (np.cumsum(mass) - mass / 2) / mass.sum(), values)
+def _interval(values: np.ndarray, mass: np.ndarray, tail: float = 0.025) -> tuple[float, float]:
+    low, high = np.interp([tail, 1 - tail], (np.cumsum(mass) - mass / 2) / mass.sum(), values)
     return float(low), float(high)

@@ -134,7 +134,7 @@ def _fit(
 ) -> None:
     import pandas as pd
 
-    from covercrack_workflow.calibration import erfc, evidence, fits_table, pooling, transport
+    from covercrack_workflow.calibration import ageing, erfc, evidence, fits_table, pooling, transport
     from covercrack_workflow.figures import profiles as plots
     from covercrack_workflow.report import fits as report
 
@@ -158,8 +158,8 @@ def _fit(
     for path in extras.values():  # The files of an earlier fit would not match the new table.
         path.unlink(missing_ok=True)
     plots.plot_fits(fits, title, extras["profiles.pdf"], extras["profiles.png"])
-    ageing = pooling.ageing_exponent(rows) if case is None else None
-    print(*report.findings(fits, method, ageing), sep="\n")
+    repeats = ageing.repeats_of(rows) if case is None else None
+    print(*report.findings(fits, method, repeats.estimate() if repeats else None), sep="\n")
     if scan is not None:
         curve = pd.DataFrame({"diffusivity": scan.diffusivity, "r2": scan.pooled_r2})
         write_csv(curve, extras["scan.csv"])

@@ -86,19 +86,12 @@ def _read_cores(path: Path, drawing: Drawing) -> Cores:
     from covercrack_workflow.calibration.pooling import pool_saved_fits
     from covercrack_workflow.report.fits import pool_notes
 
-    pool, depth = pool_saved_fits(path), None
+    ageing = priors.CEMENTS[drawing.cement].ageing_exponent.model_copy()
+    pool = pool_saved_fits(path, cement_ageing=ageing)
     if pool.lacks_settings:
         depth = _convection_depth_beside(path)
-        pool = pool_saved_fits(path, convection_depth=depth)
-    if not pool.is_of_model and "ageing_exponent" not in pool.case:
-        # The cement's mean exponent brings the cores to one age. It stays uncertain in the study.
-        exponent = priors.CEMENTS[drawing.cement].ageing_exponent.mean
-        pool = pool_saved_fits(path, convection_depth=depth, ageing_exponent=exponent)
-        notes = pool_notes(pool)
-        del pool.case["ageing_exponent"]
-    else:
-        notes = pool_notes(pool)
-    cores = Cores(path.name, pool.case, pool.uncertain, notes)
+        pool = pool_saved_fits(path, cement_ageing=ageing, convection_depth=depth)
+    cores = Cores(path.name, pool.case, pool.uncertain, pool_notes(pool))
     if not cores.has("surface_chloride"):
         warn(
             f"{path} has no surface contents in % of binder, so the study assumes one; "

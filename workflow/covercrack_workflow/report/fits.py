@@ -10,7 +10,8 @@ from covercrack.contents import BINDER, CONCRETE, VOLUME
 
 from covercrack_workflow.calibration import plausibility
 from covercrack_workflow.calibration.fits import FittedValue, ProfileFit
-from covercrack_workflow.calibration.pooling import Core, PooledCores
+from covercrack_workflow.calibration.pooling import PORTLAND_AGEING, Core, PooledCores
+from covercrack_workflow.study.priors import BetaPrior
 
 _CORES_LISTED = 10
 _LIKELY_CONTENT_UNITS = {
@@ -41,7 +42,7 @@ def findings(fits: Sequence[ProfileFit], method: str, ageing: FittedValue | None
     if ageing:
         error = "" if np.isnan(ageing.error) else f", standard error {ageing.error:.2f}"
         lines.append(
-            f"Cores measured at several ages give ageing_exponent {ageing.value:.2f}{error}."
+            f"By themselves, the repeated cores give an ageing exponent of {ageing.value:.2f}{error}."
         )
     return lines
 
@@ -87,30 +88,36 @@ def study_entries(pool: PooledCores) -> str:
 
 def pool_notes(pool: PooledCores) -> list[str]:
     """Say which cores the distributions come from, and how sure the distributions are."""
-    found = pool.populations["apparent_diffusivity"]
-    notes = [f"These entries pool {len(pool.cores)} cores, each weighted by its uncertainty."]
+    median = math.exp(pool.populations["apparent_diffusivity"].log_mean)
+    notes = [
+        f"These entries pool {len(pool.cores)} cores, each weighted by its uncertainty. They "
+        "predict a further core, so they are wider than the scatter of these cores."
+    ]
     for name, population in pool.populations.items():
         if population.log_sd:
             low, high = np.exp(population.log_mean_interval)
             notes.append(
                 f"{name} has a median of {math.exp(population.log_mean):.3g} (95 % interval "
                 f"{low:.3g} to {high:.3g}). The sd of its logarithm is {population.log_sd:.2f} "
-                "({:.2f} to {:.2f}).".format(*population.log_sd_interval)
+                "({:.2f} to {:.2f}), ".format(*population.log_sd_interval)
+                + f"and {population.further_core.log_sd:.2f} for a further core."
             )
+    if pool.ageing:
+        notes.append(_ageing_note(*pool.ageing))
     if flagged := [core for core in pool.cores if core.flag]:
         notes.append(f"The pool includes {len(flagged)} flagged core(s): {_names(flagged)}.")
         if bounds := [core for core in flagged if core.count_of_limits == 1]:
             notes[-1] += f" For {len(bounds)} of them, only a bound is known."
-        if pool.mean_without_flagged:
-            notes[-1] += f" Without flagged cores, {_mean(pool.mean_without_flagged, found.mean)}."
-    if pool.mean_with_left_out:
+        if pool.median_without_flagged:
+            notes[-1] += f" Without flagged cores, {_median(pool.median_without_flagged, median)}."
+    if pool.median_with_left_out:
         notes.append(
             f"{len(pool.left_out)} core(s) say nothing about the diffusivity and are left out: "
             f"{_names(pool.left_out)}. If they were like the most penetrated core, "
-            f"{_mean(pool.mean_with_left_out, found.mean)}."
+            f"{_median(pool.median_with_left_out, median)}."
         )
     if not pool.is_of_model:
-        if "ageing_exponent" not in pool.case and len({core.years for core in pool.cores}) > 1:
+        if not pool.allows_for_ages and len({core.years for core in pool.cores}) > 1:
             notes.append("The cores' ages differ and were not allowed for: see --ageing-exponent.")
         notes.append("The cores already reflect the site's temperature: leave `temperature` unset.")
     if not pool.cores_with_contents:
@@ -142,8 +149,18 @@ def _names(cores: Sequence[Core]) -> str:
     return ", ".join(core.name for core in cores[:_CORES_LISTED]) + more
 
 
-def _mean(other: float, pooled: float) -> str:
-    return f"the mean diffusivity would be {other:.3g} m2/s ({100 * (other / pooled - 1):+.0f} %)"
+def _ageing_note(cement: BetaPrior, combined: BetaPrior) -> str:
+    note = (
+        f"The repeated cores move ageing_exponent from {cement.mean:.2f} (sd {cement.sd:.2f}) to "
+        f"{combined.mean:.2f} (sd {combined.sd:.2f}). The first is that of "
+    )
+    if cement is PORTLAND_AGEING:
+        return note + "Portland cement. For another cement, use `covercrack init --fits`."
+    return note + "the cement."
+
+
+def _median(other: float, pooled: float) -> str:
+    return f"the median diffusivity would be {other:.3g} m2/s ({100 * (other / pooled - 1):+.0f} %)"
 
 
 def _spelled(value: object, digits: int) -> str:

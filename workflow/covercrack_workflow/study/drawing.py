@@ -139,7 +139,8 @@ def _inputs(drawing: Drawing, cores: Cores | None) -> tuple[Settings, list[dict[
         case |= {key: (value, "from the cores") for key, value in cores.case.items()}
         if "porosity" in case:  # a fit with the model holds only for its own porosity
             del case["water_binder_ratio"]
-        measured = [_measured(entry, cores.file) for entry in cores.uncertain]
+        cement = priors.CEMENTS[drawing.cement]
+        measured = [_measured(entry, cores.file, cement) for entry in cores.uncertain]
         entries = measured + [entry for entry in entries if not cores.has(entry["name"])]
     thinnest, thickest = drawing.design_covers()
     source_of_covers = "assumed: the designs to compare; service_life has the cover as built"
@@ -212,10 +213,14 @@ def _generic_entries(drawing: Drawing, with_migration: bool) -> list[dict[str, A
     ]
 
 
-def _measured(entry: Mapping[str, Any], file: str) -> dict[str, Any]:
-    valid = lookup(entry["name"])
-    bounds = {"low": valid.low, "high": valid.high}
-    return {**entry, **bounds, "source": f"measured: the cores in {file}"}
+def _measured(entry: Mapping[str, Any], file: str, cement: priors.Cement) -> dict[str, Any]:
+    source, prior = f"measured: the cores in {file}", cement.ageing_exponent
+    if entry["name"] == "ageing_exponent":
+        published = f"{prior.source}, for {cement.name}"
+        # It counts as measured once the cores have taken away half of the variance.
+        is_measured = entry["sd"] ** 2 < prior.sd**2 / 2
+        source = f"{source}, with {published}" if is_measured else f"{published}, with the cores"
+    return {**entry, "source": source}
 
 
 def _migration(cement: priors.Cement, wb: float) -> dict[str, Any]:

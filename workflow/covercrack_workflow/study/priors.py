@@ -55,6 +55,14 @@ class BetaPrior(MeanAndSd):
     low: float
     high: float
 
+    @property
+    def shapes(self) -> tuple[float, float]:
+        """The two parameters of the standard beta distribution."""
+        width = self.high - self.low
+        centre = (self.mean - self.low) / width
+        weight = centre * (1 - centre) * (width / self.sd) ** 2 - 1
+        return centre * weight, (1 - centre) * weight
+
 
 class ConvectionZone(BetaPrior):
     author: Text
