@@ -28,11 +28,11 @@ def expected_steps(case: Case) -> float:
 
 
 def estimate(case: Case) -> Cost:
-    """Estimate a run that cracks, to a factor of two or three. Other runs cost less."""
+    """Estimate a run that cracks, to a factor of four. Other runs cost less."""
     nodes, steps = estimate_nodes(case, solved_part(case)), expected_steps(case)
     thousands = nodes / 1000
     if case.dimension == 2:
-        seconds, megabytes = 0.016 * steps * thousands**1.2, 300 + 14 * thousands
+        seconds, megabytes = 0.066 * steps * thousands, 300 + 14 * thousands
     else:
-        seconds, megabytes = 0.055 * steps * thousands**1.4, 300 + 30 * thousands**1.25
+        seconds, megabytes = 0.13 * steps * thousands**1.5, 300 + 30 * thousands**1.25
     return Cost(0.1 + seconds * (1 if case.current_density else 0.1), megabytes, nodes)
