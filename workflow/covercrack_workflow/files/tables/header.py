@@ -55,8 +55,10 @@ def find_header(rows: list[Row], source: str) -> Header:
 
 
 def is_comment(row: Row) -> bool:
+    """Return whether a row starts with a `#` that is no part of a name such as `# 3`."""
     first = row.cells[0]
-    return first.startswith("# ") or (first.startswith("#") and len(row.filled) == 1)
+    is_marked = first.startswith("# ") or (first.startswith("#") and len(row.filled) == 1)
+    return is_marked and not re.fullmatch(r"# ?\d\S*", first)
 
 
 def _header_index(rows: list[Row], source: str) -> int:

@@ -1,5 +1,6 @@
 """Read the table in a file, without its titles and notes."""
 
+import logging
 from pathlib import Path
 
 from covercrack import InputError
@@ -13,6 +14,8 @@ from covercrack_workflow.files.text import decode, read_bytes
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DITTO_MARKS = {'"', "''", "〃", "”", "“", "„", '-"-', "ditto", "dito", "idem", "do."}
+
+logger = logging.getLogger(__name__)
 
 
 def read_table(
@@ -31,6 +34,8 @@ def read_table(
     table = Table(source, [row.line_number for row in body], delimiter)
     table.titles = [cell for row in rows[: header.first] for cell in row.filled]
     table.footnotes = [cell for row in remarks for cell in row.filled]
+    for row in [r for r in remarks if 2 * len(r.filled) > max(len(header.names), 2)][:1]:
+        logger.warning("%s, line %d starts with # and is not read.", source, row.line_number)
     for index, row in enumerate(body):
         if delimiter and any(row.cells[len(header.names) :]):
             raise InputError(
