@@ -41,6 +41,7 @@ dependencies:
   - snakemake-interface-logger-plugins >=2.1,<3
   - threadpoolctl >=3.5
   - xarray >=2026.4
+  - xlrd >=2.0.1
   - zarr >=3.1.1
   # For the tests.
   - hypothesis
@@ -49,4 +50,5 @@ dependencies:
   - nbclient
   - psutil
   - pytest
+  - xlwt
   - pip

@@ -24,7 +24,7 @@ _EXTRAS = ("profiles.pdf", "profiles.png", "scan.csv", "scan.png", "uncertain.ya
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profiles", type=Path, help="CSV or xlsx table of chloride contents")
+    parser.add_argument("profiles", type=Path, help="CSV file or workbook of chloride contents")
     parser.add_argument(
         "--out",
         type=Path,

@@ -1,28 +1,21 @@
 """Say how the table of a survey was read."""
 
+from collections import defaultdict
+
 from covercrack.contents import BINDER
 from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.calibration.survey import ROLES, Survey
 
-_CORES_SHOWN, _SLICES_SHOWN, _UNUSED_SHOWN = 12, 12, 12
+_CORES_SHOWN, _SLICES_SHOWN, _UNUSED_SHOWN, _SOURCES_SHOWN = 12, 12, 30, 3
 # A note explains a reading that is clearly right.
 _NOTES = {
     "wide_depth": "The table has one column for each of {count} depths.",
-    "wide_core": "The table has one column for each of {count} cores.",
+    "wide_core": "The table has its own column of contents for each of {count} cores.",
     "wide_age": "The table has {count} columns of contents, each with its age in the header.",
     "wide_slice_pairs": "Each row is one core, with a depth and a content for {count} slices.",
-    "wide_core_pairs": "The table has columns of depth and content for each of {count} cores.",
-    "exposure": "The age is {chosen} and not {others}, because ingress starts with the exposure.",
-    "total": "The total chloride is used and not {others}, because a study's contents are totals.",
-    "units": "{chosen} is used. The same contents in another unit, {others}, are not.",
     "unit_from_title": "The unit of the contents is taken from {title}.",
-    "slice_ends": "{start} is the start of each slice, as its values and those of {end} show.",
-    "whole_binder": "{binder} is taken as the whole binder, so {additions} is not added to it.",
-    "blank_addition": "Where {column} is blank, the mix is taken to have none of it.",
-    "summary": "{count} row(s) of means or totals are left out. The first is at {place}.",
-    "summary_columns": "{columns} sums up the other columns, and is left out.",
-    "blank": "{count} slice(s) with no chloride content are left out. The first is at {place}.",
+    "mixed_units": "The cores are in different units, so all are converted to % of binder.",
     "undetected": "{count} value(s) under a detection limit count as half of that limit.",
 }
 _NEEDLESS = "{flag} changes nothing, because the contents are in {unit}."
@@ -31,26 +24,11 @@ _UNUSED = "The table's {columns} differs from {flag} and is used. {flag} only fi
 _WARNINGS = {
     "free": "{column} is not the total chloride, but a study's surface content and threshold are "
     "totals. The surface content from this fit is too low for a study.",
-    "basis": "{column} is read as % of concrete. If it is % of binder, give --unit binder.",
-    "unknown_unit": "{column} has '{text}' where its unit would be. It is read as {unit}, as "
-    "--unit says.",
+    "unknown_unit": "{column} has '{text}' in its unit. It is read as {unit}, as --unit says.",
     "of_cement": "{column} is taken as % of the whole binder. If it is % of the cement without "
     "{additions}, the contents are too high.",
-    "other_profiles": "{columns} is not fitted, but falls with depth as a profile does. If each "
-    "column is a core, give {option}.",
-    "thickness": "{depth} is taken as the middle of each slice, so {thickness} is not used. If it "
-    "is the top or the bottom, give both ends in columns 'depth from' and 'depth to'.",
     "at_surface": "Core {core} has a slice at depth 0. Each depth must be the middle of its slice. "
     "If these are the tops, write each slice as a range such as 0-10.",
-    "age_overridden": "--age is used for every core, and {columns} is not.",
-    "other_time": "The age is {chosen}, and {other} is not used. If that is the time of exposure "
-    "to chloride, give {option}.",
-    "unclear_mix": "{columns} is not used, because it is not the binder content in kg/m3 or "
-    "lb/yd3. If it is, put the unit in its header.",
-    "other_mass": "{column} is not counted as binder. If it is one, give {option}.",
-    "other_density": "{column} is not used. If it is the density of the concrete, give {option}.",
-    "no_depth": "{columns} is not fitted, because its header gives no depth or no end of its "
-    "slice. If it holds contents, head it with a range such as '50-60 mm'.",
     "blank_density": "Where {column} is blank, the density is assumed to be {usual:g} kg/m3.",
     "mix_varies": "The binder content or the density changes within core {core}. The value of "
     "each core's first slice is used.",
@@ -58,17 +36,39 @@ _WARNINGS = {
     "different cores, give {option}.",
     "repeated": "{count} core(s) repeat a depth, and the first is {core}. All their rows are "
     "fitted together. If they are different cores, give --column core=NAME.",
-    "unnamed": "{columns} has numbers but no header, and is not used.",
+    "not_summary": "{core} is fitted as a core, because its values do not sum up the other cores. "
+    "If it is no core, remove it.",
     **dict.fromkeys(("needless--binder", "needless--density"), _NEEDLESS),
     **dict.fromkeys(("unused--binder", "unused--density"), _UNUSED),
 }
+# Each entry of the ledger is named in one of these warnings. A cause may be a column's role.
+_LEDGER = {
+    ("profile",): "Not fitted: {}. The values fall with depth as a profile does. If each column "
+    "is a core, list all the cores' columns, as in --column chloride=A,B,C.",
+    ("chloride", "content"): "Not fitted: {}. A fit takes one total chloride content for each "
+    "slice. --column chloride=NAME chooses another column.",
+    ("time", "age", "exposure", "age at exposure"): "Not used: {}. The age must be the time of "
+    "exposure to chloride, without any curing before it. Check the age that was read. It comes "
+    "from --age, or else from --column age=NAME.",
+    ("depth", "thickness"): "Not used: {}. Each depth must be the middle of its slice. If two "
+    "columns are the ends of the slices, give --column depth=START,END.",
+    ("mix",): "Not used: {}. If that is binder, or the density of the concrete, give --column "
+    "binder=NAME,NAME or --column density=NAME. Its header needs a unit such as kg/m3.",
+    ("header",): "Not used: {}. It has numbers, but no header that names a core or a whole slice, "
+    "such as '50-60 mm'.",
+    ("blank",): "Slices with no chloride content are left out: {}.",
+    ("summary",): "Left out as a mean or a total of the others: {}. If it is a core, rename it.",
+    ("remark",): "A title or a note states a value or a unit that is not used: {}.",
+}
+_OTHER = "Not used: the numbers in {}."
 
 
 def reading(survey: Survey) -> list[str]:
     """Say which columns were used and why, one line at a time."""
-    lines = [f"  {role:<9}{survey.columns[role]}" for role in ROLES if role in survey.columns]
-    if survey.unused:
-        lines.append(f"  not used {_some(list(map(repr, survey.unused)), _UNUSED_SHOWN)}")
+    sources = {role: survey.columns[role] for role in ROLES if role in survey.columns}
+    lines = [f"  {role:<9}{_some(own, _SOURCES_SHOWN, '; ')}" for role, own in sources.items()]
+    if "text" in survey.ledger:
+        lines.append(f"  not used {_some(survey.ledger['text'], _UNUSED_SHOWN)}")
     notes = survey.notes.items()
     return lines + [
         f"Note: {_NOTES[kind].format(**facts)}" for kind, facts in notes if kind in _NOTES
@@ -76,8 +76,13 @@ def reading(survey: Survey) -> list[str]:
 
 
 def warnings(survey: Survey) -> list[str]:
-    notes = survey.notes.items()
-    return [_WARNINGS[kind].format(**facts) for kind, facts in notes if kind not in _NOTES]
+    """Name what may change the result, and every number that is not used."""
+    notes, unused = survey.notes.items(), defaultdict(list)
+    for cause in (cause for cause in survey.ledger if cause != "text"):
+        sentence = next((text for causes, text in _LEDGER.items() if cause in causes), _OTHER)
+        unused[sentence] += survey.ledger[cause]
+    lines = [_WARNINGS[kind].format(**facts) for kind, facts in notes if kind not in _NOTES]
+    return lines + [text.format(_some(places, _UNUSED_SHOWN)) for text, places in unused.items()]
 
 
 def preview(survey: Survey) -> list[str]:
@@ -105,5 +110,7 @@ def preview(survey: Survey) -> list[str]:
     return lines
 
 
-def _some(names: list[str], most: int) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+def _some(names: list[str], most: int, between: str = ", ") -> str:
+    names = list(dict.fromkeys(names))
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return between.join(names[:most]) + more

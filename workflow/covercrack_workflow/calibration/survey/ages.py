@@ -1,120 +1,90 @@
 """Find the time for which each core was exposed to chloride, in days."""
 
 import re
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from covercrack.parameters import LONGEST_DAYS
 from covercrack.units import DAYS_PER_YEAR
 
-from covercrack_workflow.calibration.survey.headings import TIME_UNITS, holds_numbers, label_of
-from covercrack_workflow.calibration.survey.model import (
-    TableReading,
-    carried_down,
-    listed,
-    option,
-    require_within,
-)
+from covercrack_workflow.calibration.survey.headings import TIME_UNITS, label_of
+from covercrack_workflow.calibration.survey.model import Reading, Series, listed
+from covercrack_workflow.calibration.survey.units import stated_unit
 from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables.cells import is_missing, match_number, unit_named
+from covercrack_workflow.files.tables import cells as spelling
+from covercrack_workflow.files.tables.cells import unit_named
 
-_ROLES = ("exposure", "age", "time")
-_MUST_BE = ". It must be the time of exposure to chloride"
-_CALENDAR_YEAR = re.compile(r"(19|20)\d\d")
+# An age is one or more terms, each in a smaller unit, as in `1 year and 6 months`.
+_TERM = re.compile(r"((?:\d+[ -](?=\d+/))?\d[\d.,/]*(?: ?[¼-¾])?|[¼-¾])[ _-]?([^\W\d_¼-¾]+)\.?")
+_AND = r"[ ,_]*(?:[+&]|\b(?:and|und|et|y|e|en|og|och|ja)\b)"
+_BEFORE = re.compile(r"(?:[<>≤≥~≈.]|(?<![^\W_])\d[\d.,]*(?: ?[-–_] ?| to )) ?$")
+_AFTER = re.compile(rf"^(?:{_AND}|[ ,_]*[\d¼-¾])[^(\[]*")
 
 
-def read_ages(
-    reading: TableReading,
-    extra: list[Column],
-    cores: list[str],
-    given: float | None,
-    unit: str | None,
-) -> np.ndarray:
-    """Return the exposure time of each row. `given` and `unit` are --age and --age-unit."""
-    found = reading.found(*_ROLES, extra=extra)
-    chosen = reading.chosen("age")
-    if given is not None:
-        return _given(reading, chosen + found, given)
-    if len(chosen) > 1:
+def age_in(header: str) -> str:
+    """Return the age in a header, with any number, sign or word that may belong to it."""
+    terms = [term for term in _TERM.finditer(header) if unit_named(term[2]) in TIME_UNITS]
+    # `P1d`, `1a` and `2D` are the names of cores.
+    terms = [t for t in terms if t[2][1:] or (t[2].islower() and t[0] != f"{t[1]}a")]
+    if not terms or header[: terms[0].start()][-1:].isalnum():
+        return ""
+    start, end = terms[0].start(), terms[-1].end()
+    parts = *_BEFORE.findall(header[:start]), header[start:end], *_AFTER.findall(header[end:])
+    return "".join(parts).strip()
+
+
+def read_ages(reading: Reading, series: Series) -> np.ndarray:
+    """Return the exposure time of each row."""
+    if (given := reading.given.age) is not None:
+        reading.use("age", [], f"--age, {given / DAYS_PER_YEAR:.4g} year")
+        return np.full(len(reading.table), given)
+    if len(chosen := reading.chosen("age")) > 1:
         raise reading.refusal("--column age takes one column")
-    column = chosen[0] if chosen else _best(reading, found, unit)
-    ages = _days(reading, column, unit)
-    if read_in := _unit(column) or unit:
-        reading.survey.units["age"] = read_in
-    how = f"{column.header!r} in {read_in or 'the unit of each cell'}"
-    onset = reading.found("age at exposure", extra=extra)[:1]
-    if onset and label_of(column).role == "age" and not chosen:
-        ages = carried_down(ages, cores) - carried_down(_days(reading, onset[0], unit), cores)
-        how += f", less {listed(onset)}"
-    require_within(column, ages, 0.01, LONGEST_DAYS, "0.01 day to 1000 years of exposure")
-    reading.use("age", [column, *onset], how)
-    if not chosen and label_of(column).role != "exposure":
-        _name_other_times(reading, column, found)
-    return carried_down(ages, cores)
+    column = chosen[0] if chosen else _best(reading, series)
+    is_of_concrete = label_of(column).role == "age" and not chosen
+    onset = reading.found("age at exposure", of=series)[:1] if is_of_concrete else []
+    ages = _days(reading, column) - sum(_days(reading, other) for other in onset)
+    column.require_within(ages, 0.01, LONGEST_DAYS, "0.01 day to 1000 years of exposure")
+    if unit := _unit(reading, column):
+        reading.survey.units["age"] = unit
+    how = f"{column.header!r} in {unit or 'the unit of each cell'}"
+    reading.use("age", [column, *onset], f"{how}, less {listed(onset)}" if onset else how)
+    return ages
 
 
-def _given(reading: TableReading, columns: list[Column], given: float) -> np.ndarray:
-    reading.use("age", [], f"--age, {given / DAYS_PER_YEAR:.4g} year")
-    if columns:
-        reading.note("age_overridden", columns=listed(columns))
-    return np.full(len(reading.table), given)
-
-
-def _best(reading: TableReading, found: list[Column], unit: str | None) -> Column:
+def _best(reading: Reading, series: Series) -> Column:
     """Diffusion starts with the exposure, so the exposure time wins over the concrete's age."""
-    # A bare `Exposure` may be the number of a class, and a bare `Time` the time of day.
-    found = [c for c in found if _unit(c) or label_of(c).has("age", "time")] or found
-    found = [c for c in found if label_of(c).role != "time" or _has_unit(c)] or found
+    found = reading.found("exposure", "age", "time", of=series)
+    # Without a unit, `Exposure` may be the number of a class, and `Time` the time of day.
+    timed = [c for c in found if _unit(reading, c) or any(map(age_in, c.cells[:50]))]
+    found = [c for c in found if c in timed or label_of(c).has("age")] or found
     if not found:
         raise reading.missing("age", "age (years)", " or --age '20 year'")
-    exposures = [column for column in found if label_of(column).role == "exposure"]
-    if exposures and (ages := [column for column in found if label_of(column).role == "age"]):
-        reading.note("exposure", chosen=listed(exposures[:1]), others=listed(ages))
-    best = exposures or found
-    best = [column for column in best if _has_unit(column)] or best
-    for other in best[1:]:
-        first, second = (_days(reading, column, unit) for column in (best[0], other))
-        if not np.allclose(first, second, rtol=0.03, equal_nan=True):
-            raise reading.rivals("age", best, _MUST_BE)
-    return best[0]
+    best = [column for column in found if label_of(column).role == "exposure"] or found
+    cure = ". It must be the time of exposure to chloride"
+    return reading.agreed("age", best, partial(_days, reading), cure)
 
 
-def _name_other_times(reading: TableReading, chosen: Column, found: list[Column]) -> None:
-    """Note any other column that might hold the time of exposure."""
-    for column in reading.free_columns():
-        label = label_of(column)
-        is_time = label.units(TIME_UNITS[:4]) or label.has("exposure")
-        is_date = _CALENDAR_YEAR.fullmatch(next(filter(None, column.cells), ""))
-        is_same = column in found and _has_unit(column)  # `_best` has compared those.
-        is_other = label.has("statistic", "curing") or is_same or is_date or "/" in label.text
-        if is_time and holds_numbers(column) and not is_other:
-            if label.has("exposure") and _has_unit(column):
-                raise reading.rivals("age", [column, chosen], _MUST_BE)
-            facts = {"chosen": listed([chosen]), "other": listed([column])}
-            reading.note("other_time", **facts, option=option("age", [column]))
+def _unit(reading: Reading, column: Column) -> str | None:
+    unit = stated_unit(reading, label_of(column), TIME_UNITS, reading.given.age_unit, "--age-unit")
+    return unit or reading.given.age_unit
 
 
-def _unit(column: Column) -> str | None:
-    label = label_of(column)
-    units = label.units(TIME_UNITS) or [unit_named(column.header) or ""]
-    return units[0] if len(units) == 1 and units[0] in TIME_UNITS else None
+def _days(reading: Reading, column: Column) -> np.ndarray:
+    unit = _unit(reading, column)
+    return reading.carried_down(column.parsed(lambda row: _age(column, row, unit)))
 
 
-def _has_unit(column: Column) -> bool:
-    matches = [match_number(cell) for cell in column.cells if not is_missing(cell)]
-    return bool(_unit(column)) or all(match and match["unit"] for match in matches)
-
-
-def _days(reading: TableReading, column: Column, given: str | None) -> np.ndarray:
-    reading.refuse_multiplier(column)
-    stated = _unit(column)
-    if stated and given and stated != given:
-        raise reading.refusal(f"{column.header!r} is in {stated}s, but --age-unit says {given}s")
-    for row, cell in enumerate(column.cells if not (stated or given) else ()):
-        if not is_missing(cell) and column.quantity(row)[1] is None:
-            raise column.error(
-                row,
-                "has no unit. Give --age-unit years, months, weeks or days, or head it "
-                "'age (years)'",
-            )
-    return replace(column, unit=stated or given).numbers("day", blanks=True)
+def _age(column: Column, row: int, unit: str | None) -> float:
+    cell = spelling.plain_signs(column.cells[row])
+    terms, rest = _TERM.findall(cell), re.sub(rf"{_AND}|[ ,_]", "", _TERM.sub(" ", cell))
+    if (number := spelling.match_number(cell, fractions=True)) and not number["unit"]:
+        if not unit:
+            cure = "Give --age-unit years, months, weeks or days, or head it 'age (years)'"
+            raise column.error(row, f"has no unit. {cure}")
+        terms, rest = [(cell, unit)], ""
+    sizes = [spelling.conversion_factor(unit_named(word) or "m", "day") or 0 for _, word in terms]
+    if rest or not terms or 0 in sizes or sizes != sorted(set(sizes), reverse=True):
+        problem = "which is not an age such as '20 years', '1/2 year' or '1 year 6 months'"
+        raise column.error(row, f"is {cell!r}, {problem}")
+    return float(np.dot([column.quantity(row, text)[0] for text, _ in terms], sizes))

@@ -1,9 +1,11 @@
 """What a column's header says: the role of the column, and its unit."""
 
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import dropwhile, takewhile
 
 import numpy as np
 from covercrack import InputError
@@ -12,16 +14,20 @@ from covercrack.contents import BINDER, CONCRETE, VOLUME
 from covercrack_workflow.calibration.survey import vocabulary
 from covercrack_workflow.calibration.survey.vocabulary import meanings_of, words_of
 from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables.cells import is_missing, unit_named
+from covercrack_workflow.files.tables.cells import is_missing, starts_as_number, unit_named
 
 LENGTH_UNITS = ("mm", "cm", "m", "um", "inch", "foot")
 TIME_UNITS = ("year", "month", "week", "day", "hour", "s")
 # These may stand beside the word for a role without changing that role.
-_NEUTRAL = {"filler", "scale", "from", "to", "concrete", "sample", "core", "name"}
+_NEUTRAL = {"filler", "scale", "from", "to", "concrete", "dry", "sample", "core", "name"}
 _OF_DEPTH = {"depth", "distance", "start", "end", "middle", "slice", "surface", "exposure"}
 _OF_CONTENT = {"content", "binder", "cement", "total", "free"}
 _OF_TIME = {"age", "time", "exposure", "chloride", "structure", "total"}
-_STARTS_AS_NUMBER = re.compile(r"[-+<>≤~ ]*[.,]?[\d¼-¾⅐-⅞]")
+_PART_ENDS = re.compile(r"[()\[\]（）［］;]|,(?!\d)| / | in ", re.IGNORECASE)
+# The grammar of what a content is measured against, with one letter for each word.
+_LETTERS = dict(binder="b", cement="b", addition="a", concrete="c", sample="c", dry="d")
+_BASES = {BINDER: "d?b[abd]*", CONCRETE: "[cd]+"}
+_SHORT = {"conc": "concrete", "z": "cement", "bm": "binder"}  # only after a sign such as %
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,11 @@ class Label:
     def meanings(self) -> frozenset[str]:
         return frozenset().union(*map(meanings_of, self.words))
 
+    @cached_property
+    def parts(self) -> list["Label"]:
+        """The name, and what stands in brackets, after a comma or after `in`."""
+        return [Label(part) for part in _PART_ENDS.split(self.text)]
+
     def has(self, *meanings: str) -> bool:
         return not self.meanings.isdisjoint(meanings)
 
@@ -50,21 +61,12 @@ class Label:
 
     def units(self, kinds: tuple[str, ...]) -> list[str]:
         """Return the units of these kinds that it states."""
-        bracketed = " ".join(re.findall(r"[(\[（［](.*?)[)\]）］]", self.text))
-        found = []
-        for index, word in enumerate(self.words):
-            # `in`, `a` and `d` are also ordinary words, as in `Tiefe in cm`.
-            is_vague = len(word) == 1 or word in ("in", "an")
-            rest = self.words[index + 1 :]
-            if word == "in" and rest and unit_named(rest[0]) and rest[0] not in ("a", "d"):
-                continue
-            is_last = index > 0 and all(w.isdigit() or (word == "in" and len(w) == 1) for w in rest)
-            if unit_named(word) in kinds and (
-                not is_vague or is_last or words_of(bracketed) == (word,)
-            ):
-                found.append((is_vague, str(unit_named(word))))
-        clear = [unit for is_vague, unit in found if not is_vague]
-        return list(dict.fromkeys(clear or [unit for _, unit in found]))
+        # `in`, `a` and `d` are also ordinary words. They are units only alone, or at the end.
+        clear = [word for word in self.words if len(word) > 1 and word not in ("in", "an")]
+        alone = [part.words[0] for part in self.parts[1:] if len(part.words) == 1]
+        last = [word for word in self.words[1:] if not word.isdigit()][-1:]
+        found = ([u for u in map(unit_named, ws) if u in kinds] for ws in (clear, alone, last))
+        return list(dict.fromkeys(next(filter(None, found), [])))
 
     @property
     def scales(self) -> list[str]:
@@ -78,15 +80,26 @@ class Label:
             return None
         if self.scales[0] in vocabulary.MASSES_PER_VOLUME:
             return VOLUME
-        index = self.words.index(self.scales[0])
-        return self.unit_after_scale or _basis(self.words[:index])
+        # `cl_concrete_pct` has its basis first, but `Chloride in concrete (%)` says where it is.
+        before = self._before_scale
+        first = _basis(before.words) if before.has_only({"chloride", *_OF_CONTENT}) else None
+        return _basis(self.after_scale) or (None if first == CONCRETE and self.parts[1:] else first)
+
+    @cached_property
+    def after_scale(self) -> tuple[str, ...]:
+        """The rest of a content's unit: `% (m/m) of cement` goes on to the part with its basis."""
+        words: list[str] = []
+        for part in dropwhile(lambda part: not part.scales, self.parts):
+            own = part.words[part.words.index(part.scales[0]) + 1 :] if part.scales else part.words
+            if part.scales or part.has("binder", "cement", "concrete", "sample", "dry"):
+                words += [_SHORT.get(word, word) for word in own]
+            if _basis(words):
+                break
+        return tuple(words)
 
     @property
-    def unit_after_scale(self) -> str | None:
-        """The basis in `% of binder`. Only here can `conc` be concrete, and `Z` cement."""
-        words = self.words[self.words.index(self.scales[0]) + 1 :] if self.scales else ()
-        short = {"conc": "concrete", "z": "cement", "bm": "binder"}
-        return _basis(tuple(short.get(word, word) for word in words))
+    def _before_scale(self) -> "Label":
+        return Label(" ".join(takewhile(lambda word: word not in self.scales, self.words)))
 
     @cached_property
     def role(self) -> str | None:
@@ -96,13 +109,15 @@ class Label:
         if self.has("chloride") and (self.scales or not self.has("depth", "exposure", "age")):
             is_at_surface = self.has("surface") and not self.units(LENGTH_UNITS)
             return None if self.has("water", "elsewhere") or is_at_surface else "chloride"
-        is_dosage = self._is_of_mix() and self.content_unit == VOLUME  # `Type II cement (kg/m3)`
+        # `Cement (%)` is of the mix, unlike `% cement` and `C (kg/m3 cement)`.
+        of_mix = next(filter(self._before_scale.has, ("addition", "binder", "cement")), None)
+        is_dosage = of_mix and self.content_unit == VOLUME  # `Type II cement (kg/m3)`
         if self.has("water", "curing") or (self.has("elsewhere") and not is_dosage):
             return None
         if self.has("density"):
             return None if self.has("cement", "binder", "addition", "aggregate") else "density"
-        if self._is_of_mix():
-            return next(role for role in ("addition", "binder", "cement") if self.has(role))
+        if of_mix:
+            return of_mix
         if self.has("content", "scale") and self.has_only(_OF_CONTENT):
             return "content" if self.has("content", "total", "free") or self.content_unit else None
         return self._role_as_length() or self._role_as_time()
@@ -125,20 +140,25 @@ class Label:
         return "depth" if self.slice_end and not (self.has("summary") or self.has_number) else None
 
     def _role_as_time(self) -> str | None:
-        if self.has("age") and self.has("exposure") and self._is_at_onset():
+        if self.has("age") and self.has("exposure") and self.has("onset", "start"):
             return "age at exposure"
         if not self.has_only(_OF_TIME) or (self.has_number and not self.units(TIME_UNITS)):
             return None
-        for role in ("exposure", "age", "time"):
-            if self.has(role):
-                return role
         # `Years` is a time, but `Year` is a date.
-        is_unit = unit_named(self.text) in TIME_UNITS and len(self.text) > 1
-        return "time" if is_unit and self.words != ("year",) else None
+        is_unit = unit_named(self.text) in TIME_UNITS and self.text[1:] and self.words != ("year",)
+        return next(filter(self.has, ("exposure", "age", "time")), "time" if is_unit else None)
 
     @property
     def has_number(self) -> bool:
         return any(map(str.isdigit, self.words))
+
+    @property
+    def has_quantity(self) -> bool:
+        return bool(re.search(r"\d ?(?:[%‰]|kg|lb|pcy|ppm|mg|[mc]m\b)", self.text))
+
+    @property
+    def is_summary(self) -> bool:
+        return self.has("summary") and self.has_only({"summary"}) and not self.has_number
 
     @property
     def slice_end(self) -> str | None:
@@ -155,31 +175,23 @@ class Label:
                 return end
         return None
 
-    def _is_of_mix(self) -> bool:
-        """Tell `Cement (%)` from `% cement` and from `C (kg/m3 cement)`."""
-        end = self.words.index(self.scales[0]) if self.scales else len(self.words)
-        return Label(" ".join(self.words[:end])).has("addition", "binder", "cement")
 
-    def _is_at_onset(self) -> bool:
-        at = {"at", "bei", "bij", "ved", "vid", "before", "vor", "avant", "antes"}
-        return self.has("onset", "start") or not at.isdisjoint(self.words)
+def _basis(words: Iterable[str]) -> str | None:
+    letters = "".join(_LETTERS.get(kind, "") for word in words for kind in meanings_of(word))
+    return next((basis for basis, form in _BASES.items() if re.fullmatch(form, letters)), None)
 
 
-def _basis(words: tuple[str, ...]) -> str | None:
-    label = Label(" ".join(words))
-    if label.has("binder", "cement") and "mortar" not in words:
-        return BINDER
-    return CONCRETE if label.has("concrete", "sample") else None
+_label = cache(Label)
 
 
 def label_of(column: Column) -> Label:
-    return Label(column.header)
+    return _label(column.header)
 
 
 def holds_numbers(column: Column) -> bool:
     """Return whether at least half of the filled cells start as a number does."""
     filled = [cell for cell in column.cells[:500] if not is_missing(cell)]
-    return bool(filled) and 2 * sum(bool(_STARTS_AS_NUMBER.match(c)) for c in filled) >= len(filled)
+    return bool(filled) and 2 * sum(map(starts_as_number, filled)) >= len(filled)
 
 
 def numbers_in(column: Column) -> np.ndarray:

@@ -5,321 +5,249 @@ for each depth or for each age, or it has pairs of a depth column and a content 
 """
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
-from covercrack_workflow.calibration.survey import contents, cores
+from covercrack_workflow.calibration.survey import cores, headings
+from covercrack_workflow.calibration.survey.ages import age_in
+from covercrack_workflow.calibration.survey.contents import best_contents
 from covercrack_workflow.calibration.survey.depths import RANGE_SIGN, depth_columns, rough_depths
-from covercrack_workflow.calibration.survey.headings import (
-    LENGTH_UNITS,
-    TIME_UNITS,
-    Label,
-    holds_numbers,
-    label_of,
-    numbers_in,
-)
-from covercrack_workflow.calibration.survey.model import ContentSeries, TableReading, listed, option
-from covercrack_workflow.calibration.survey.vocabulary import meanings_of, words_of
+from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, Label, label_of
+from covercrack_workflow.calibration.survey.model import Reading, Series, listed, option
 from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables.cells import is_missing, unit_named
 
 _NUMBER = r"(?:\d+(?:[.,]\d+)?(?:[ -]\d+/\d+|/\d+| ?[¼-¾⅐-⅞])?|[¼-¾⅐-⅞])"
-_LENGTH = r"(?:[ _]?(?:mm|cm|m|inch(?:es)?|in(?! [^\W\d]| %))(?![^\W\d_])|[\"”″])"
+_LENGTH = r"(?:[ _]?(?:mm|cm|m|inch(?:es)?|in(?! [^\W\d]| %))(?![^\W\d_])|[\"”″]|′′|'')"
 _DEPTH_IN_HEADER = re.compile(
-    rf"(?<![\d^/]){_NUMBER}(?P<end>{_LENGTH}?{RANGE_SIGN}{_NUMBER})?{_LENGTH}?", re.I
+    rf"(?i)(?<![\d^/]){_NUMBER}(?P<end>{_LENGTH}?(?:{RANGE_SIGN}|_){_NUMBER})?{_LENGTH}?"
 )
-_SYMBOL_AND_DEPTH = re.compile(r"(?i)(?:cl|chloride|[cdxz])[ _=@]*(\d+(?:\.\d+)?)(?:$| ?[(\[])")
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
-_NOT_OF_A_NAME = {"chloride", "content", "scale", "binder", "cement", "concrete", "total", "free"}
-_PROPERTIES = (
-    "exposure",
-    "age",
-    "time",
-    "age at exposure",
+_OF_QUANTITY = {
+    "chloride",
+    "content",
+    "scale",
     "binder",
     "cement",
-    "addition",
-    "density",
-)
+    "concrete",
+    "total",
+    "free",
+    "depth",
+}
+MIX = ("binder", "cement", "addition")
+_PROPERTIES = ("exposure", "age", "time", "age at exposure", "density", *MIX)
 
 
-def find_series(reading: TableReading) -> list[ContentSeries]:
-    """Return the columns of contents, each with its depths. Rows that hold no slice are dropped."""
-    _drop_summary_rows(reading)
+def find_series(reading: Reading) -> tuple[list[Series], bool]:
+    """Return the columns of contents, each with its depths, and whether each row is a core."""
+    first, *others = reading.table.columns
+    roles = {Label(cell).role for cell in (first.header, *first.cells[:50])}
+    is_on_its_side = "depth" in roles and roles & {"chloride", "content"}
+    if is_on_its_side and others and not headings.holds_numbers(first):
+        reading.table = reading.table.transposed()
     if series := _column_for_each_depth(reading):
-        return _described(reading, "depth", series)
+        return series, True
     stated = _take_labelled_rows(reading)
     found = reading.chosen("chloride") or _content_columns(reading)
     depths = reading.found("depth")
-    may_be_pairs = 1 < len(found) <= len(depths) and "depth" not in reading.named
-    if may_be_pairs and (series := _pairs(reading, found, depths)):
-        return series
-    depth = depth_columns(reading, depths)
-    reading.used |= {column.header for column in depth}
-    if "chloride" not in reading.named:
-        found = _with_unlabelled(reading, found)
-    series = [ContentSeries(c, depth, properties=stated.get(c.header, [])) for c in found]
-    return series if len(series) == 1 else _column_for_each_profile(reading, series)
+    may_be_pairs = 1 < len(found) <= len(depths) and "depth" not in reading.given.columns
+    if not (may_be_pairs and (series := _pairs(reading, found, depths))):
+        depth = depth_columns(reading, depths)
+        reading.used.update(depth)
+        found = reading.chosen("chloride") or _with_unlabelled(reading, found, depth[0])
+        series = [Series(column, depth, stated.get(column, [])) for column in found]
+    elif _are_slices(reading, series):
+        return series, True
+    _name_columns(reading, series)
+    return series, False
 
 
-def _described(
-    reading: TableReading, layout: str, series: list[ContentSeries]
-) -> list[ContentSeries]:
-    reading.note(f"wide_{layout}", count=len(series))
+def _content_columns(reading: Reading) -> list[Column]:
+    # Beside `Free Cl`, a column that is only headed `Total` holds chloride too.
+    found, contents = reading.found("chloride"), reading.found("content")
+    if all(label_of(column).has("free") for column in found):
+        found += [column for column in contents if not found or label_of(column).has("total")]
+    return best_contents(found, lambda column: _name(column.header))
+
+
+def _take_labelled_rows(reading: Reading) -> dict[Column, list[Column]]:
+    """Take out the rows that have a label in place of a depth in the first column.
+
+    Such a row goes on with the header, sums up the others, or states a property of each column's
+    core, as `Age (years), 20, 25` does. Return these properties for each column.
+    """
+    table, first = reading.table, reading.table.columns[0]
+    labels = {row: Label(cell) for row, cell in enumerate(first.cells) if cell[:1].isalpha()}
+    heads = [row for row in labels if labels[row].role == "depth"][:1]
+    if not (
+        labels and headings.holds_numbers(first) and (heads or label_of(first).role == "depth")
+    ):
+        return {}
+    stated = [row for row in labels if labels[row].role in _PROPERTIES]
+    for row in (sums := [row for row in labels if labels[row].is_summary]):
+        reading.enter("summary", repr(first.cells[row]))
+    reading.table = table.only_rows(sorted({*range(len(table))} - {*heads, *stated, *sums}))
+    properties = {}
+    for old, new in zip(table.columns, reading.table.columns, strict=True):
+        for row in heads:
+            new.header = (
+                old.cells[row] if old is first else f"{old.cells[row]} {old.header}".strip()
+            )
+        properties[new] = [reading.constant(first.cells[row], old.cells[row]) for row in stated]
+    return properties
+
+
+def _column_for_each_depth(reading: Reading) -> list[Series]:
+    """Read headers such as `5`, `0-10 mm` and `Cl at 5 mm (% binder)`."""
+    candidates = reading.chosen("chloride") or reading.free_columns()
+    depths = {column: depth for column in candidates if (depth := _depth_in(label_of(column)))}
+    rest = [label_of(c) for c in reading.found("depth", "chloride", "content") if c not in depths]
+    has_slices = any(label.role == "depth" and not label.has("core") for label in rest)
+    # `Depth 1` and `Depth 2` may each have a column of contents, and `Cl 1`, `Cl 2` only count.
+    are_pairs = rest and all(label_of(column).role == "depth" for column in depths)
+    are_counted = [*depths.values()] == [str(number + 1) for number in range(len(depths))]
+    is_unclear = are_counted and not any(label_of(c).units(LENGTH_UNITS) for c in candidates)
+    if len(depths) < 2 or has_slices or are_pairs or is_unclear or "depth" in reading.given.columns:
+        return []
+    series = [Series(c, [], stated=depths[c]) for c in best_contents([*depths], depths.__getitem__)]
+    for one in series:
+        parts = [f"({part.text.strip()})" for part in one.label.parts]
+        name = " ".join(
+            ["depth in the header", *(p for p in parts if Label(p).units(LENGTH_UNITS))]
+        )
+        one.depth = [reading.constant(name, re.sub(r"_(?=\d)", "-", one.stated).replace("_", " "))]
+    reading.note("wide_depth", count=len(series))
     return series
 
 
-def _content_columns(reading: TableReading) -> list[Column]:
-    # Beside `Free Cl`, a column that is only headed `Total` holds chloride too.
-    totals = [column for column in reading.found("content") if label_of(column).has("total")]
-    found = reading.found("chloride")
-    found += totals if all(label_of(column).has("free") for column in found) else []
-    found = found if reading.found("chloride") else reading.found("content")
-    return contents.one_unit(reading, contents.total_contents(reading, found))
-
-
-def _drop_summary_rows(reading: TableReading) -> None:
-    """Drop rows such as `Mean` and `Total`, which would otherwise count as one more core."""
-    table = reading.table
-    naming = [*cores.naming_columns(reading), *table.columns[:1]]
-    naming += [column for column in table.columns if label_of(column).role == "depth"]
-    rows = {
-        row
-        for column in naming
-        if not any(Label(cell).has("free") for cell in set(column.cells))
-        for row, cell in enumerate(column.cells)
-        if len(cell) > 2 and Label(cell).has("summary") and Label(cell).has_only({"summary"})
-        if not any(map(str.isdigit, cell))
-    }
-    if rows and len(rows) < len(table) and min(rows) > 0:
-        reading.note("summary", count=len(rows), place=table.where(min(rows)))
-        reading.table = table.only_rows([row for row in range(len(table)) if row not in rows])
-
-
-def _take_labelled_rows(reading: TableReading) -> dict[str, list[Column]]:
-    """Take out the rows that have a label in place of a depth in the first column.
-
-    Such a row names the core of the block under it, or states a property of each column's core,
-    as `Age (years), 20, 25` does. Return these properties by the header of their column.
-    """
-    table = reading.table
-    first, *others = table.columns
-    texts = {
-        r: Label(c) for r, c in enumerate(first.cells) if c[:1].isalpha() and not is_missing(c)
-    }
-    heads = [row for row, label in texts.items() if label.role == "depth"]
-    if not texts or len(texts) > len(table) / 2 or not (heads or label_of(first).role == "depth"):
-        return {}
-    stated = [row for row, label in texts.items() if label.role in _PROPERTIES]
-    blocks = [r for r in texts if r not in heads and not any(c.cells[r] for c in others)]
-    kept = [row for row in range(len(table)) if row not in {*heads, *stated, *blocks}]
-    reading.table = part = table.only_rows(kept)
-    for row in heads[:1]:
-        part.columns[0].header = first.cells[row]
-        part.titles = [*part.titles, *(column.cells[row] for column in others)]
-    if blocks:
-        names = {-1: "".join(table.titles[-1:]) or "first"} | {r: first.cells[r] for r in blocks}
-        cells = [names[max(start for start in names if start < row)] for row in kept]
-        part.columns.append(replace(reading.constant("core", ""), cells=cells))
-    return {
-        column.header: [
-            reading.constant(first.cells[row], column.cells[row], is_exact=row in column.exact)
-            for row in stated
-        ]
-        for column in others
-    }
-
-
-def _column_for_each_depth(reading: TableReading) -> list[ContentSeries]:
-    """Read headers such as `5`, `0-10 mm` and `Cl at 5 mm (% binder)`."""
-    candidates = reading.chosen("chloride") or reading.free_columns()
-    depths = {id(column): _depth_in_header(column) for column in candidates}
-    if not any(depths.values()):
-        depths = _depths_after_a_symbol(candidates)
-    columns = [column for column in candidates if depths.get(id(column))]
-    rest = [c for c in reading.found("depth", "chloride") if not any(c is d for d in columns)]
-    has_slices = any(label_of(c).role == "depth" and not label_of(c).has("core") for c in rest)
-    if len(columns) < 2 or has_slices or "depth" in reading.named:
-        return []
-    if all(label_of(column).role == "depth" for column in columns) and (
-        rest or reading.found("content")
-    ):
-        return []  # These are `Depth 1` and `Depth 2`, each with its column of contents.
-    others = [c for c in reading.free_columns() if c not in columns and holds_numbers(c)]
-    unclear = [c for c in others if re.match(r"[<>≤≥]|\d", c.header) or label_of(c).has("surface")]
-    if unclear and "chloride" not in reading.named:
-        reading.note("no_depth", columns=listed(unclear))
-    columns = contents.one_unit(reading, contents.total_contents(reading, columns))
-    return [ContentSeries(c, [reading.constant(c.header, depths[id(c)] or "")]) for c in columns]
-
-
-def _depth_in_header(column: Column) -> str | None:
-    label = label_of(column)
-    if label.role in _PROPERTIES or label.has("statistic") or label.units(TIME_UNITS[:4]):
+def _depth_in(label: Label) -> str | None:
+    is_other = label.role in _PROPERTIES or label.has("statistic") or age_in(label.text)
+    text = _BRACKETS.sub(lambda part: "" if Label(part[0]).scales else part[0], label.text)
+    matches = [m[0] for m in _DEPTH_IN_HEADER.finditer(re.sub(r"(?i)(m|yd)\^?3", "", text))]
+    matches = [match for match in matches if Label(match).units(LENGTH_UNITS)] or matches
+    if is_other or len(matches) != 1 or re.search(r"[<>≤≥+]", text):
         return None
-    if re.search(r"[<>≤≥+]", column.header):
-        return None
-    text = re.sub(r"(?<=\d)_(?=\d)", "-", column.header)
-    text = _BRACKETS.sub(lambda part: "" if Label(part[0]).scales else part[0], text)
-    matches = list(_DEPTH_IN_HEADER.finditer(re.sub(r"(?i)(m|yd)\^?3", "", text)))
-    with_unit = [match for match in matches if Label(f"0 {match[0]}").units(LENGTH_UNITS)]
-    if len(matches := with_unit or matches) != 1:
-        return None
-    is_alone = matches[0][0] == text.strip()
-    is_depth = with_unit or matches[0]["end"] or label.units(LENGTH_UNITS) or label.has("depth")
-    known = _NOT_OF_A_NAME | {"depth", "distance", "slice", "surface", "middle"}
-    is_plain = label.has_only(known) and not label.has("core", "name")
-    return matches[0][0].replace("_", " ") if is_alone or (is_depth and is_plain) else None
+    known = _OF_QUANTITY | {"distance", "slice", "surface", "middle"}
+    is_name = label.has("core", "name") or re.match(r"(?i)(?![cdxz])[^\W\d][ _-]?\d", text)
+    return matches[0] if label.has_only(known) and not is_name else None
 
 
-def _depths_after_a_symbol(columns: list[Column]) -> dict[int, str | None]:
-    """Read `Cl_5, Cl_15, Cl_25`. The numbers of `Cl_1, Cl_2, Cl_3` only count the slices."""
-    matches = {id(column): _SYMBOL_AND_DEPTH.match(column.header) for column in columns}
-    depths = {key: match[1] for key, match in matches.items() if match}
-    steps = np.diff([float(depth) for depth in depths.values()])
-    return dict(depths) if len(steps) > 1 and steps.min() > 0 and np.median(steps) > 1 else {}
-
-
-def _pairs(reading: TableReading, found: list[Column], depths: list[Column]) -> list[ContentSeries]:
-    """Read a depth column, or two, for each column of contents. A pair is a slice or a core."""
-    places = {id(column): index for index, column in enumerate(reading.table.columns)}
+def _pairs(reading: Reading, found: list[Column], depths: list[Column]) -> list[Series]:
+    """Read a depth column, or two, for each column of contents."""
     size, spare = divmod(len(depths), len(found))
     groups = [depths[index * size : (index + 1) * size] for index in range(len(found))]
-    names = [_name(column) for column in found]
-    in_turn = sorted(depths + found, key=lambda column: places[id(column)])
-    alternate = all(
-        any(c is content for c in in_turn[i * (size + 1) : (i + 1) * (size + 1)])
-        for i, content in enumerate(found)
-    )
-    if not alternate:  # All the depths come first, so their names must match the contents'.
-        groups = [[column for column in depths if _name(column) == name] for name in names]
-    if spare or size > 2 or not all(0 < len(group) <= 2 for group in groups):
-        return []
-    grid = np.array([rough_depths(reading, group[0]) for group in groups])
-    across, down = (np.diff(grid, axis=axis) for axis in (0, 1))
-    rises_across, rises_down = (not (steps <= 0).any() for steps in (across, down))
-    series = [ContentSeries(column, group) for column, group in zip(found, groups, strict=True)]
-    if cores.naming_columns(reading) or (rises_across and not (rises_down and down.size)):
-        return _described(reading, "slice_pairs", series)
-    if not rises_down or rises_across:
+    in_turn = [column for column in reading.table.columns if column in depths + found]
+    if any(in_turn.index(column) // (size + 1) != index for index, column in enumerate(found)):
+        # All the depths come first, so their names must match the contents'.
+        groups = [[d for d in depths if _name(d.header) == _name(c.header)] for c in found]
+    is_paired = not spare and all(0 < len(group) <= 2 for group in groups)
+    return list(map(Series, found, groups)) if is_paired else []
+
+
+def _are_slices(reading: Reading, pairs: list[Series]) -> bool:
+    """Return whether each pair of columns is one slice of every core, and not one core."""
+    grid = np.array([rough_depths(reading, one.depth[0]) for one in pairs])
+    across, down = (not (np.diff(grid, axis=axis) <= 0).any() for axis in (0, 1))
+    if cores.naming_columns(reading) or (across and not (down and len(reading.table) > 1)):
+        reading.note("wide_slice_pairs", count=len(pairs))
+        return True
+    if across or not down:
         raise reading.refusal(
-            f"each pair of columns such as {listed([groups[0][0], found[0]])} could be one core "
-            "or one slice. If each row is a core, name its column with --column core=NAME. "
-            "Otherwise sort each pair by depth"
+            f"each pair of columns such as {listed([pairs[0].depth[0], pairs[0].content])} could "
+            "be one core or one slice. If each row is a core, name its column with "
+            "--column core=NAME. Otherwise sort each pair by depth"
         )
-    for number, (one, name) in enumerate(zip(series, names, strict=True), start=1):
-        name = name or _name(one.depth[0])
-        one.core = name if name and (not names[0] or names.count(name) == 1) else f"pair {number}"
-    return _described(reading, "core_pairs", series)
+    return False
 
 
-def _with_unlabelled(reading: TableReading, found: list[Column]) -> list[Column]:
+def _with_unlabelled(reading: Reading, found: list[Column], depth: Column) -> list[Column]:
     """Add the columns that only name a core, as `P2` does after `Cl (% binder) P1`."""
-    naming = cores.grouping_columns(reading)
-    taken = found + cores.naming_columns(reading)
-    free = [c for c in reading.free_columns() if holds_numbers(c) and c not in taken]
-    bare = [column for column in free if _is_only_a_name(column)]
+    naming, taken = cores.grouping_columns(reading), found + cores.naming_columns(reading)
+    free = [c for c in reading.free_columns() if headings.holds_numbers(c) and c not in taken]
+    falling = [column for column in free if falls(reading, depth, column)]
+    bare = [column for column in free if _is_only_a_name(column, column in falling)]
     if not found:
-        are_profiles = len(bare) > 1 and 2 * sum(_falls(reading, c) for c in bare) > len(bare)
-        if not are_profiles or (naming and not all(map(_age_in_header, bare))):
+        are_profiles = len(bare) > 1 and 2 * len(set(bare) & set(falling)) > len(bare)
+        if not are_profiles or (naming and not all(age_in(column.header) for column in bare)):
             raise reading.missing("chloride", "chloride (% binder)")
-        return _without_summaries(reading, bare)
-    name = _name(found[0])
-    like = [column for column in bare if name and _shape(_name(column)) == _shape(name)]
-    if name and found[0].header.endswith(f") {name}") and not naming:
-        like = [column for column in bare if column in like or _falls(reading, column)]
-    if left := [c for c in bare if c not in like and not naming and _falls(reading, c)]:
-        reading.note(
-            "other_profiles", columns=listed(left), option=option("chloride", found + left)
-        )
-    if not like:
-        found = [c for c in found if label_of(c).has("total")] or found
-        if not all(map(_name, found)):
-            found = [c for c in found if label_of(c).content_unit] or found
-    return _without_summaries(reading, found + like)
+        found = bare
+    elif not all(_name(column.header) for column in found):
+        found = [column for column in found if label_of(column).has("total")] or found
+        return [column for column in found if label_of(column).content_unit] or found
+    elif found[0].header.endswith(f") {_name(found[0].header)}") and not naming:
+        found += [column for column in bare if column in falling]
+    shapes = {_shape(column) for column in found}
+    least = min(np.nanmax(headings.numbers_in(column), initial=0) for column in found)
+    for column in (column for column in free if _shape(column) in shapes):
+        # Beside `NE` and `NW`, `SE` is a core and no standard error, unless it is much smaller.
+        is_word = label_of(column).has("free", "statistic") and len(_name(column.header)) > 2
+        is_large = column in falling and np.nanmax(headings.numbers_in(column)) > least / 3
+        found = [*found, column] if column in bare or (is_large and not is_word) else found
+    return [column for column in reading.table.columns if column in found]
 
 
-def _is_only_a_name(column: Column) -> bool:
-    label = label_of(column)
-    has_other_unit = column.unit and not label.scales and not _age_in_header(column)
+def _is_only_a_name(column: Column, falls: bool) -> bool:
+    """Without a unit, `CEM I` and `FA30` name mixes, if their values fall as a profile's do."""
+    label, age = label_of(column), age_in(column.header)
     is_other = label.has("statistic", "elsewhere", "water", "method", "slice", "aggregate")
-    is_free = label.role is None or len(column.header) == 1 or _age_in_header(column)
-    return bool(is_free) and not has_other_unit and not is_other
+    is_free = not label.role or not column.header[1:] or age or (label.role in MIX and falls)
+    return bool(is_free and not is_other and (not column.unit or label.scales or age))
 
 
-def _falls(reading: TableReading, column: Column) -> bool:
+def falls(reading: Reading, depth: Column, column: Column) -> bool:
     """Return whether a column is clearly lower at depth, as a chloride profile is."""
-    depth = next(column for column in reading.table.columns if column.header in reading.used)
-    values = numbers_in(column)[np.argsort(rough_depths(reading, depth))]
-    values = values[~np.isnan(values)]
-    return len(values) > 2 and values.min() >= 0 and values[-1] < 0.9 * values[:2].max()
-
-
-def _without_summaries(reading: TableReading, columns: list[Column]) -> list[Column]:
-    summaries = [c for c in columns if Label(_name(c)).has("summary")]
-    if len(columns) - len(summaries) < 2 or not summaries or cores.grouping_columns(reading):
-        return columns
-    reading.note("summary_columns", columns=listed(summaries))
-    return [column for column in columns if column not in summaries]
-
-
-def _column_for_each_profile(
-    reading: TableReading, series: list[ContentSeries]
-) -> list[ContentSeries]:
-    columns = [one.content for one in series]
-    ages = [_age_in_header(column) for column in columns]
-    if all(ages) and len(set(ages)) > 1:
-        for one, age in zip(series, ages, strict=True):
-            one.properties = [*one.properties, reading.constant("exposure time", age or "")]
-            one.core = _name(replace(one.content, header=one.content.header.replace(age or "", "")))
-        return _described(reading, "age", series)
-    names = [_name(column) for column in columns]
-    are_years = all(re.fullmatch(r"19[5-9]\d|20[0-4]\d", name) for name in names)
-    are_methods = any(Label(name).has("method", "summary") for name in names)
-    are_unnamed = not all(names) and len({column.header for column in columns}) > 1
-    are_unclear = are_years or are_methods or are_unnamed or cores.grouping_columns(reading)
-    if are_unclear and "chloride" not in reading.named:
-        cure = f", or give {option('chloride', columns)} if each of them is a core of its own"
-        if are_years:
-            cure += ". If they are the years of surveys, head them with ages, as in '10 years'"
-        raise reading.rivals("chloride", columns, cure)
-    for number, (one, name) in enumerate(zip(series, names, strict=True), start=1):
-        one.core = name if name and names.count(name) == 1 else f"column {number}"
-    return _described(reading, "core", series)
-
-
-def _age_in_header(column: Column) -> str | None:
-    ages = re.finditer(r"(?<![^\W_])\d+(?:[.,]\d+)? ?([^\W\d_]+)", column.header)
-    # `1A` and `2D` are the names of cores.
-    return next(
-        (a[0] for a in ages if unit_named(a[1]) in TIME_UNITS and (a[1][1:] or a[1].islower())),
-        None,
-    )
-
-
-def _name(column: Column) -> str:
-    """Return what is left of a header without the words for the quantity and its unit."""
-    if not label_of(column).has("chloride", "scale", "depth"):
-        return column.header
-
-    def is_unit(text: str) -> bool:
-        return bool(Label(text).scales or Label(f"({text})").units(LENGTH_UNITS))
-
-    text = _BRACKETS.sub(lambda part: " " if is_unit(part[0][1:-1]) else part[0], column.header)
-    text = re.sub(r"(?i)(?:kg|lbs?)[_/ ](?:m|yd)\^?[3³]|\b(?:cl|chloride|depth)(?=\d)", " ", text)
-    return " ".join(
-        part for part in re.split(r"[\s_,:()\[\]]+", text) if part and not _is_of_quantity(part)
-    )
-
-
-def _is_of_quantity(part: str) -> bool:
-    if len(part) == 1 and (part.isupper() or part.isdigit()):
+    depths, values = rough_depths(reading, depth), headings.numbers_in(column)
+    depths, values = depths[values >= 0], values[values >= 0]
+    if len(set(depths)) < 3:
         return False
-    known = _NOT_OF_A_NAME | {"depth", "filler", "from", "to", "start", "end"}
-    return all(meanings_of(word) & known for word in words_of(part))
+    return values[depths.argmax()] < 0.9 * values[np.argsort(depths, kind="stable")[:2]].max()
 
 
-def _shape(name: str) -> str:
-    """`P1` and `P12` have one shape, and so have `A` and `B`."""
-    return re.sub(r"\b[^\W\d]\b|(?<=\d)[^\W\d]\b|\b[^\W\d](?=\d)", "A", re.sub(r"\d+", "9", name))
+def _name_columns(reading: Reading, series: list[Series]) -> None:
+    """Give each column the age and the core that its header states."""
+    columns, are_pairs = [one.content for one in series], series[0].depth != series[-1].depth
+    ages = [age_in(column.header) for column in columns]
+    # One age for all may be that of a test, so it does not overrule a column of ages.
+    by_age = all(ages) and len(set(ages)) > 1
+    for one, age in zip(series, ages, strict=True):
+        role, one.stated = "exposure time in the header" if by_age else "age in the header", age
+        one.properties += [reading.constant(f"{role} {age!r}", age)] if age else []
+    if len(series) == 1:
+        return
+    names = [_name(one.label.text) or _name(one.depth[0].header) * are_pairs for one in series]
+    are_years = all(re.fullmatch(r"19[5-9]\d|20[0-4]\d", name) for name in names)
+    are_methods = any(Label(name).has("method", "replicate", "curing") for name in names)
+    are_unnamed = not (all(names) or are_pairs) and len({column.header for column in columns}) > 1
+    are_unclear = not by_age and (are_years or are_unnamed or cores.grouping_columns(reading))
+    if (are_unclear or are_methods) and "chloride" not in reading.given.columns:
+        cure = f", or give {option('chloride', columns)} if each of them is a core of its own"
+        years = ". If they are years of surveys or ages, head each of them as in '10 years'"
+        raise reading.rivals("chloride", columns, cure + years * (are_years or any(ages)))
+    keys = [(name.casefold(), age) for name, age in zip(names, ages, strict=True)]
+    for number, (one, name, key) in enumerate(zip(series, names, keys, strict=True), start=1):
+        other = f"{'pair' if are_pairs else 'column'} {number}"
+        one.core = name if (name or by_age) and keys.count(key) == 1 else other
+    reading.note("wide_age" if by_age else "wide_core", count=len(series))
+
+
+def _name(header: str) -> str:
+    """Return what is left of a header without the words for the quantity and its unit."""
+    if not Label(header).has("chloride", "scale", "depth"):
+        return header.strip()
+    units = [
+        b for b in _BRACKETS.findall(header) if Label(b).scales or Label(b).units(LENGTH_UNITS)
+    ]
+    text = _BRACKETS.sub(lambda part: " " if part[0] in units else part[0], header)
+    text = re.sub(r"(?i)(?:kg|lbs?)[_/ ](?:m|yd)\^?[3³]|\b(?:cl|chloride|depth)(?=\d)", " ", text)
+    known, names = _OF_QUANTITY | {"filler", "from", "to", "start", "end"}, []
+    for part in filter(None, re.split(r"[\s_:()\[\]]+|,(?!\d)", text)):
+        # Among small letters, capitals are a name, as in `Cl DA (% binder)`.
+        is_marked = part.isupper() and len(part) <= (1 if header.isupper() or part == "CL" else 2)
+        if is_marked or not all(Label(word).has(*known) for word in Label(part).words):
+            names.append(part)
+    return " ".join(names)
+
+
+def _shape(column: Column) -> str:
+    """`P1` and `P12` have one shape, and so have `NE` and `SW`, or `Sound 1` and `Crack 1`."""
+    shape = re.sub(r"[^\W\d]{3,}(?= ?\d)", "word", _name(column.header))
+    return re.sub(r"\d+", "9", re.sub(r"(?<![^\W\d])[^\W\d]{1,2}(?![^\W\d])", "A", shape))

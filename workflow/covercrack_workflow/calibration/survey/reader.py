@@ -1,156 +1,128 @@
 """Put the steps of reading a survey together."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from covercrack import InputError
 from covercrack.contents import BINDER, CONCRETE
 
-from covercrack_workflow.calibration.profiles import USUAL_DENSITY, Profile
-from covercrack_workflow.calibration.survey import cores, mix
-from covercrack_workflow.calibration.survey.ages import read_ages
-from covercrack_workflow.calibration.survey.contents import read_contents
-from covercrack_workflow.calibration.survey.cores import Slice
-from covercrack_workflow.calibration.survey.depths import read_depths
-from covercrack_workflow.calibration.survey.headings import holds_numbers
-from covercrack_workflow.calibration.survey.layouts import find_series
-from covercrack_workflow.calibration.survey.model import ContentSeries, Survey, TableReading, listed
-from covercrack_workflow.files.tables import Column, read_table
+from covercrack_workflow.calibration.profiles import Profile
+from covercrack_workflow.calibration.survey import (
+    ages,
+    contents,
+    cores,
+    depths,
+    layouts,
+    ledger,
+    mix,
+)
+from covercrack_workflow.calibration.survey.model import Options, Reading, Slice, Survey, listed
+from covercrack_workflow.files.tables import read_blocks
 
 MAX_PROFILES = 5000
 MAX_SLICES = 1_000_000
 
 
-def read_profiles(
-    path: str | Path,
-    *,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    where: Mapping[str, str] | None = None,
-    age: float | None = None,
-    age_unit: str | None = None,
-    depth_unit: str | None = None,
-    unit: str | None = None,
-    binder_content: float | None = None,
-    density: float | None = None,
-) -> Survey:
-    """Read a table of chloride profiles. The options add what its headers leave out."""
-    reading = TableReading(read_table(path, sheet=sheet, repeated_names=True), columns or {})
-    series = find_series(reading)
-    if len(series) * len(reading.table) > MAX_SLICES:
-        raise reading.refusal(f"the table has more than the limit of {MAX_SLICES:,} slices")
-    reading.used |= {column.header for one in series for column in (one.content, *one.depth)}
-    is_row_a_core = not {"wide_depth", "wide_slice_pairs"}.isdisjoint(reading.survey.notes)
-    naming = cores.core_columns(reading, is_row_a_core)
-    names = cores.names_of(reading, naming)
-    wanted = cores.selected_rows(reading, where or {}, names)
-
-    contents, unit = read_contents(reading, [one.content for one in series], wanted, unit)
-    ages = [read_ages(reading, one.properties, names, age, age_unit) for one in series]
-    oldest = float(np.nanmax(ages, initial=0))
-    depths = read_depths(reading, [one.depth for one in series], depth_unit, oldest)
-    mixes = [_mix(reading, one, names, unit, binder_content, density) for one in series]
-    slices = _slices(reading, series, wanted, contents, ages, depths)
-
-    if naming or not is_row_a_core:
-        naming = cores.without_repeats(reading, naming, slices, [one.core for one in series])
-        naming = cores.across_ages(reading, naming, slices)
-    names = _final_names(reading, naming, series, is_row_a_core)
+def read_profiles(path: str | Path, *, sheet: str | None = None, **options: Any) -> Survey:
+    """Read a table of chloride profiles, with `Options`. Each block is read in its own units."""
+    tables, survey, given = read_blocks(path, sheet=sheet), Survey(), Options(**options)
+    # The first block has the titles of the whole table above its own.
+    shared = tables[0].titles[: -len(tables[1].titles) or None] if tables[1:] else []
+    tables[0].titles = tables[0].titles[len(shared) :]
+    named: dict[str, dict[str, list[Slice]]] = defaultdict(lambda: defaultdict(list))
+    for number, table in enumerate(tables, start=1):
+        reading = Reading(table, given, survey, shared + tables[-1].footnotes)
+        title = " ".join(table.titles) if tables[1:] else ""
+        for one in _slices(reading, title):
+            one.core = one.core or (f"block {number}" if tables[1:] else Path(path).stem)
+            named[one.core.casefold()][title].append(one)
+    if not named:
+        wanted = "".join(f" with {name} = {value}" for name, value in given.where.items())
+        raise reading.refusal(f"no row{wanted} has a chloride content to fit")
     groups = defaultdict(list)
-    for one in slices:
-        name = "/".join(filter(None, (names[one.row], series[one.series].core)))
-        groups[name or Path(path).stem, one.age].append(one)
+    for blocks in named.values():
+        for title, slices in blocks.items():  # One name under two titles is two cores.
+            name = f"{title}/{slices[0].core}" if title and len(blocks) > 1 else slices[0].core
+            for one in slices:
+                groups[name, one.age].append(one)
     if len(groups) > MAX_PROFILES:
         raise reading.refusal(f"the table has more than the limit of {MAX_PROFILES:,} profiles")
-    for (name, days), group in groups.items():
-        group.sort(key=lambda one: one.depth)
-        depth = np.array([one.depth for one in group])
-        chloride = np.array([contents[one.series][one.row] for one in group])
-        binders, densities = np.transpose([mixes[one.series][:, one.row] for one in group])
-        if np.ptp(binders) > 0 or np.ptp(densities) > 0:
-            reading.note("mix_varies", core=name)
-        binder = None if np.isnan(binders[0]) else float(binders[0])
-        profile = Profile(name, days, depth, chloride, unit, binder, float(densities[0]))
-        reading.survey.profiles.append(profile)
+    survey.profiles = [_profile(reading, name, group) for (name, _), group in groups.items()]
     _final_checks(reading)
-    return reading.survey
+    return survey
 
 
-def _mix(
-    reading: TableReading,
-    series: ContentSeries,
-    names: list[str],
-    unit: str,
-    binder_content: float | None,
-    density: float | None,
-) -> np.ndarray:
-    """Return the binder content and the density of each row, as far as the unit needs them."""
-    binders, densities = np.full(len(names), np.nan), np.full(len(names), density or USUAL_DENSITY)
-    if unit == CONCRETE:
-        densities = mix.read_densities(reading, series.properties, names, density)
-    elif density is not None:
-        reading.note("needless--density", flag="--density", unit=unit)
-    if unit != BINDER:
-        binders = mix.read_binders(reading, series.properties, names, binder_content, densities)
-    elif binder_content is not None:
-        reading.note("needless--binder", flag="--binder", unit=unit)
-    return np.array([binders, densities])
-
-
-def _slices(
-    reading: TableReading,
-    series: list[ContentSeries],
-    wanted: np.ndarray,
-    contents: list[np.ndarray],
-    ages: list[np.ndarray],
-    depths: list[np.ndarray],
-) -> list[Slice]:
-    """Return every slice that has a content, row by row."""
-    measured = ~np.isnan(contents)
-    if not measured.any():
-        raise reading.refusal(f"{listed(one.content for one in series)} has no values to fit")
+def _slices(reading: Reading, title: str) -> list[Slice]:
+    """Return every slice of a block that has a content, row by row."""
+    series, is_row_a_core = layouts.find_series(reading)
+    table = reading.table
+    if len(series) * len(table) > MAX_SLICES:
+        raise reading.refusal(f"the table has more than the limit of {MAX_SLICES:,} slices")
+    reading.used |= {column for one in series for column in (one.content, *one.depth)}
+    if title and not is_row_a_core and not cores.grouping_columns(reading):
+        table.columns.append(reading.constant("core", title))
+    naming = cores.core_columns(reading, is_row_a_core)
+    if not (wanted := cores.selected_rows(reading)).any():
+        return []
+    found, slices = contents.read_contents(reading, series, wanted), []
+    days = [ages.read_ages(reading, one) for one in series]
+    middles = depths.read_depths(reading, [one.depth for one in series], np.nanmax(days, initial=0))
+    for one, (unit, content), age, depth in zip(series, found, days, middles, strict=True):
+        values = np.transpose([age, depth, content, *mix.read_mix(reading, one, unit)]).tolist()
+        for row in np.flatnonzero(wanted & ~np.isnan(content)).tolist():
+            slices.append(Slice(row, one, one.core or reading.cores[row], unit, *values[row]))
     # In a table of pairs, a short core simply has no depth in its last cells.
-    blank = wanted & ~measured & (~np.isnan(depths) | (len(series) == 1))
-    if blank.any():
-        place = reading.table.where(int(blank.any(axis=0).argmax()))
-        reading.note("blank", count=int(blank.sum()), place=place)
-    slices = []
-    for row, index in np.argwhere(measured.T).tolist():
-        for name, values in (("depth", depths), ("age", ages)):
-            if np.isnan(values[index][row]):
-                raise InputError(f"{reading.table.where(row)}: the {name} is missing.")
-        slices.append(Slice(row, index, float(ages[index][row]), float(depths[index][row])))
+    blank = np.isnan([content for _, content in found])
+    for row in np.flatnonzero(wanted & ((blank & ~np.isnan(middles)).any(0) | blank.all(0))):
+        reading.enter("blank", f"{table.line_word} {table.line_numbers[row]}")
+    slices = ledger.without_summaries(reading, sorted(slices, key=lambda one: one.row))
+    for one in (one for one in slices if np.isnan(one.depth + one.age)):
+        missing = "depth" if np.isnan(one.depth) else "age"
+        raise InputError(f"{table.where(one.row)}: the {missing} is missing.")
+    # Where nothing says that a column names cores, two rows with one name are still two cores.
+    is_unnamed = is_row_a_core and not cores.naming_columns(reading)
+    naming = cores.told_apart(reading, naming, slices) if slices and not is_unnamed else naming
+    names = cores.names_of(reading, naming)
+    if is_unnamed and (not naming or len(set(names)) < len(names)):
+        names = [f"{a} row {b}".strip() for a, b in zip(names, table.line_numbers, strict=True)]
+    for one in slices:
+        one.core = "/".join(filter(None, (names[one.row], one.series.core)))
+    sources = filter(None, [listed(naming), series[0].core and "the headers of the contents"])
+    reading.use("core", naming, ", and ".join(sources) or "no column")
+    reading.used.update(map(reading.column, reading.given.where))
+    ledger.enter_unused(reading, series, is_row_a_core)
     return slices
 
 
-def _final_names(
-    reading: TableReading, naming: list[Column], series: list[ContentSeries], is_row_a_core: bool
-) -> list[str]:
-    sources = [listed(naming)] if naming else []
-    sources += ["the headers of the contents"] if series[0].core else []
-    names = cores.names_of(reading, naming)
-    if is_row_a_core and not any(column in naming for column in cores.naming_columns(reading)):
-        # Nothing says that a column names cores, so two rows with one name are still two cores.
-        pairs = zip(names, reading.table.line_numbers, strict=True)
-        if not naming or len(set(names)) < len(names):
-            names = [f"{name} row {number}".strip() for name, number in pairs]
-            sources.append("each row is one core")
-    reading.use("core", naming, ", and ".join(sources) or "no column: the table is one core")
-    return names
+def _profile(reading: Reading, name: str, slices: list[Slice]) -> Profile:
+    slices.sort(key=lambda one: one.depth)
+    values = [(one.depth, one.content, one.binder, one.density) for one in slices]
+    first, (depth, chloride, binders, densities) = slices[0], np.transpose(values)
+    if len({one.unit for one in slices}) > 1:
+        raise reading.refusal(f"core {name} has contents in several units. Use one unit")
+    if np.ptp(binders) > 0 or np.ptp(densities) > 0:
+        reading.note("mix_varies", core=name)
+    binder = None if np.isnan(first.binder) else first.binder
+    return Profile(name, first.age, depth, chloride, first.unit, binder, first.density)
 
 
-def _final_checks(reading: TableReading) -> None:
-    survey = reading.survey
-    if max(profile.depth.max() for profile in survey.profiles) < 1:
-        raise reading.refusal(
-            "every depth is under 1 mm. If they are in metres, head the column 'depth (m)'"
-        )
-    if repeated := [p.core for p in survey.profiles if len(set(p.depth)) < len(p.depth)]:
+def _final_checks(reading: Reading) -> None:
+    survey, profiles = reading.survey, reading.survey.profiles
+    units = {profile.unit for profile in profiles}
+    if reading.given.density and CONCRETE not in units:
+        reading.note("needless--density", flag="--density", unit=profiles[0].unit)
+    if reading.given.binder_content and units == {BINDER}:
+        reading.note("needless--binder", flag="--binder", unit=BINDER)
+    if len(units) > 1:  # The cores of a survey are compared, so they need one unit.
+        survey.profiles = [replace(p, chloride=p.in_binder(), unit=BINDER) for p in profiles]
+        reading.note("mixed_units")
+    if max(profile.depth.max() for profile in profiles) < 1:
+        cure = "If they are in metres, head the column 'depth (m)'"
+        raise reading.refusal(f"every depth is under 1 mm. {cure}")
+    if repeated := [p.core for p in profiles if len(set(p.depth)) < len(p.depth)]:
         reading.note("repeated", count=len(repeated), core=repeated[0])
-    if at_surface := [profile.core for profile in survey.profiles if profile.depth[0] == 0]:
+    if at_surface := [profile.core for profile in profiles if profile.depth[0] == 0]:
         reading.note("at_surface", core=at_surface[0])
-    if unnamed := list(filter(holds_numbers, reading.table.unnamed)):
-        reading.note("unnamed", columns=listed(unnamed))
-    survey.unused = [column.header for column in reading.free_columns()]

@@ -3,6 +3,7 @@
 The languages are English, German, French, Spanish, Portuguese, Italian, Dutch, Danish, Norwegian,
 Swedish, Finnish and Icelandic. Words are in lower case and have no accents. A `*` stands for any
 letters, so that a compound such as `Gesamtchloridgehalt` gets the meaning of each of its parts.
+A `+` stands only for an ending or a word for mass: `Zementgewicht` is cement, `Zementstein` is not.
 """
 
 import re
@@ -40,11 +41,15 @@ _PHRASES = {
     "fraction": f"kg{_PER}kg|g{_PER}g|mass fraction",
     IN_SOLUTION: f"m?mol|mole?s|m?g{_PER}(?:l|litre|liter)",
     "pct binder": "bwoc|bwob",
+    "cement": "cem (?:i{1,3}|iv|v)|(?:ordinary )?portland cement",
+    "binder": "(?<!supplementary )(?:binder|cementitious) materials?",
+    "concrete": "(?:portland )?(?:[cz]ement|opc) (?:concrete|mortar|beton)|(?:beton|hormigon|"
+    "concreto|betao|calcestruzzo|mortier|mortero|malta|argamassa) (?:de|di|au) c[ei]mento?",
     "total": "acid ?soluble|solu[bv]\\w+ (?:dans l|en|a l|in|em) acid\\w*|(?:astm )?c ?1152",
     "free": "water ?soluble|ws|solubles? (?:dans l|en|a l) (?:eau|agua)|solu[bv]\\w+ (?:in|em) "
     "(?:acqua|agua)|(?:astm )?c ?1218|solu[bv]\\w+(?!.*acid)|water (?:extract|leach)\\w*",
     "addition": "fly ?ash|silica ?fume|micro ?silica|calcined clay|"
-    "supplementary cementitious|cendres? volantes?",
+    "supplementary cementitious(?: materials?)?|cendres? volantes?",
     "density": "unit (?:weight|wt|mass)|specific gravity|mass[ae] (?:volumi\\w+|especifica)|"
     "volumieke massa|peso (?:especifico|specifico)",
     "cover": "concrete cover",
@@ -72,16 +77,16 @@ _MEANINGS = {
     "limit threshold crit critical kritisch* critique critic[oa] seuil umbral soglia *grenz* "
     "initial background fit fitted model modelled modeled predicted cs c0 diffusion coefficient",
     "water": "water seawater *wasser eau agua acqua vann vand vatten vesi solution nacl",
-    "method": "lab laboratory labor xrf rfa libs rct titration method methode metodo replicate "
-    "rep repeat duplicate trial run reading measurement messung wiederholung measured corrected "
-    "raw wet",
+    "method": "lab laboratory labor xrf rfa libs rct titration method methode metodo reading "
+    "measurement messung measured corrected raw wet",
+    "replicate": "replicate rep repeat duplicate trial run wiederholung",
     # The mix
-    "binder": "binder* cementitious bindemittel* liant liants ligante conglomerante aglomerante "
-    "aglutinante legante bindmiddel* bindemiddel* bindemedel* sideain*",
-    "cement": "cement cem zem sem opc portland zement* ciment cimento cemento sement* "
-    "cement[gvihm][aeno]* cementvikt* cementvae* cementindh* cementinn*",
-    "concrete": "concrete mortar beton* hormigon concreto betao calcestruzzo cls mortel* "
-    "mortier mortero argamassa malta powder bohrmehl* steyp* dry",
+    "binder": "binder+ cementitious *bindemittel+ liant+ ligante conglomerante aglomerante "
+    "aglutinante legante bindmiddel+ bindemiddel+ bindemedel+ sideaine+",
+    "cement": "cement+ cem zem sem opc portland zement+ portlandzement+ ciment cimento sement+",
+    "concrete": "concrete *mortar *beton+ *betong+ hormigon concreto betao calcestruzzo cls "
+    "*mortel+ mortier mortero argamassa malta powder dust bohrmehl+ steyp+",
+    "dry": "dry dried sec seco secco trocken+ droog droge torr+",
     "addition": "addition additions scm scms fa pfa ash slag slagg ggbs ggbfs ggbf bfs sf fume "
     "metakaolin mk pozzolan* pozolan* pouzzolan* puzolan* *flugasche* huttensand* *schlacke* "
     "*silika* silica zusatzstoff* trass cendre* laitier fumee ceniza* escoria silice adicion* "
@@ -118,7 +123,7 @@ _MEANINGS = {
     "age": "age alter *[fnks]alter edad idade eta *leeftijd ouderdom *alder ika aldur",
     "time": "time t duration period *zeit *dauer temps duree tiempo duracion tempo duracao "
     "durata *tijd *duur *tid *aika",
-    "onset": "first when onset premiere primera erst*",
+    "onset": "first when onset premiere primera erst* at bei bij ved vid before vor avant antes",
     "curing": "curing cure cured curado cura nachbehandl* drying demoulding grinding",
     # The names
     "core": "bk sondage cylinder borhul* core cores profile specimen *kern *kernnr *kernnummer "
@@ -136,6 +141,7 @@ _MEANINGS = {
     "place": "station road location position point spot zone side area elevation height mix "
     "*stelle messpunkt ort zona ubicacion punto local ponto posizione emplacement locatie sted "
     "plats *punkt sijainti",
+    "size": "mass weight masse peso g elevation height",
     "name": "id name no nr n num number nummer numero ref reference label code nom nombre nome "
     "naam navn namn bezeichnung tunnus",
     "summary": "total totals totale totaal sum summe summa somme suma soma mean average avg "
@@ -146,12 +152,17 @@ _MEANINGS = {
     "test testing sampling coring inspection survey drilling der des im auf vom bez bezogen v "
     "masse massen gew du d l la le en au par rapport poids del el sobre respecto peso masa do "
     "em massa di della dal sul rispetto al op het t o gewicht av af i pa vikt vekt vaegt paino* "
-    "bei sampled old entnahme drill when calculated into",
+    "bei sampled old entnahme drill when calculated into and for relative related basis based "
+    "gewichts painosta massasta",
 }
+_ENDING = (
+    "(?:[aiou]|e?s|[ei]?n|et|ti)?"
+    r"(?:(?:gewicht|mass|gehalt|anteil|menge|vikt|vekt|vaegt|inn?d?h[oa]l|halt|m[ae]+ngd|maara)\w*)?"
+)
 
 
 def _pattern(words: str) -> re.Pattern[str]:
-    return re.compile("|".join(words.split()).replace("*", r"\w*"))
+    return re.compile("|".join(words.split()).replace("+", _ENDING).replace("*", r"\w*"))
 
 
 _PATTERNS = {meaning: _pattern(words) for meaning, words in _MEANINGS.items()}

@@ -11,10 +11,12 @@ MISSING = frozenset({"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)"
-    r"(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
+    r"(?P<digits>(?:(?P<whole>[1-9]\d*)[ -])?(?P<over>[1-9]\d?)/(?P<under>[2348]|16|32|64)"
+    r"|\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)"
     r"(?:[eEdD](?P<exponent>[-+]?\d+)| ?[x×*·] ?10\^?(?P<power>[-+]?\d+))?"
     r" ?(?P<unit>(?:[^\W\d_]|[%‰°\"”]).*)?",
 )
+_NUMBER_START = re.compile(r"[-+<>≤~ ]*[.,]?[\d¼-¾⅐-⅞]")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:[(\[](.*)[)\]]|(?:,| / | in )\s*(\S.*))")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
@@ -30,9 +32,10 @@ _UNIT_SPELLINGS = {
     "foot": "ft feet",
     "day": "d day days tag tage tagen jour jours dia dias giorni gg dag dagen dage dager dagar "
     "dogn dygn paivaa vrk",
-    "week": "wk week weeks woche wochen semaines semanas settimane weken uger uker veckor viikkoa",
-    "month": "mo month months monat monate monaten mois mes meses mesi maand maanden mnd mdr "
-    "maned maneder manad manader kuukautta kk",
+    "week": "wk wks week weeks woche wochen semaine semaines semana semanas settimana settimane "
+    "weken uge uger uke uker vecka veckor viikkoa",
+    "month": "mo mos mth mths month months monat monate monaten mois mes meses mese mesi maand "
+    "maanden mnd mdr maned maneder manad manader kuukautta kk",
     "year": "a y yr yrs year years jahr jahre jahren an ans annee annees ano anos anno anni jaar "
     "jaren jr ar aar vuosi vuotta",
     "hour": "h hr hours",
@@ -47,6 +50,10 @@ _UNIT_SPELLINGS = {
     "uA/cm^2": "ua_cm2 μa_cm2",
 }
 UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split()}
+
+
+class Stored(str):
+    """A cell that a workbook stores as a number, so that its point is certainly a decimal point."""
 
 
 def clean(cell: str) -> str:
@@ -88,11 +95,24 @@ def split_header(header: str) -> tuple[str, str | None]:
     return key_of(header), None
 
 
-def match_number(cell: str) -> re.Match[str] | None:
-    """Return the parts of a cell that starts with a number, which a unit may follow."""
+def plain_signs(cell: str) -> str:
+    """Spell `1½″` as `1 1/2"`, and every dash as a hyphen."""
     if not cell.isascii():
-        cell = re.sub("[−–‐‑]", "-", unicodedata.normalize("NFKC", cell))
-    return _NUMBER.fullmatch(cell)
+        cell = unicodedata.normalize("NFKC", re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", cell))
+        cell = re.sub("[−–‐‑]", "-", re.sub("′′|’’", '"', cell)).replace("⁄", "/")
+    return cell.replace("''", '"')
+
+
+def match_number(cell: str, *, fractions: bool = False) -> re.Match[str] | None:
+    """Return the parts of a cell that starts with a number, which a unit may follow."""
+    match = _NUMBER.fullmatch(plain_signs(cell))
+    if match and match["over"] and not (fractions and int(match["over"]) < int(match["under"])):
+        return None  # `3/4` may be a count, and `4/2` is no fraction.
+    return match
+
+
+def starts_as_number(cell: str) -> bool:
+    return bool(_NUMBER_START.match(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -102,7 +122,7 @@ def is_number(cell: str) -> bool:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Return the marks that some cell can only be using as its decimal mark."""
-    matches = (match_number(cell) for cell in set(cells))
+    matches = map(match_number, {cell for cell in cells if not isinstance(cell, Stored)})
     return {mark for match in matches if match and (mark := _sure_mark(match))}
 
 
@@ -113,6 +133,9 @@ def needs_decimal_mark(match: re.Match[str]) -> bool:
 
 def to_float(match: re.Match[str], decimal_mark: str) -> float:
     """Return the value of a matched number. Raise ValueError if it is malformed."""
+    if match["over"]:
+        size = int(match["whole"] or 0) + int(match["over"]) / int(match["under"])
+        return -size if match["sign"] == "-" else size
     digits = re.sub("[ '’]", "", match["digits"])
     mark = _sure_mark(match) or decimal_mark
     if digits.count(mark) > 1:

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, overload
@@ -19,6 +21,7 @@ class Table:
     source: str
     line_numbers: list[int]
     delimiter: str | None  # None for a workbook
+    line_word: str = "line"  # what a message calls a row
     columns: list["Column"] = field(default_factory=list)
     unnamed: list["Column"] = field(default_factory=list)  # They have cells but no header.
     titles: list[str] = field(default_factory=list)  # the cells above the header
@@ -29,7 +32,7 @@ class Table:
 
     def where(self, row: int) -> str:
         """Return the file and line of a row, as the start of a message."""
-        return f"{self.source}, {'line' if self.delimiter else 'row'} {self.line_numbers[row]}"
+        return f"{self.source}, {self.line_word} {self.line_numbers[row]}"
 
     @overload
     def column(self, *names: str, required: Literal[True] = True) -> "Column": ...
@@ -55,13 +58,18 @@ class Table:
     def only_rows(self, rows: list[int]) -> "Table":
         """Return a table of these rows."""
         part = replace(self, line_numbers=[self.line_numbers[row] for row in rows])
-
-        def cut(column: Column) -> Column:
-            exact = frozenset(new for new, row in enumerate(rows) if row in column.exact)
-            return replace(column, cells=[column.cells[r] for r in rows], exact=exact, table=part)
-
-        part.columns, part.unnamed = list(map(cut, self.columns)), list(map(cut, self.unnamed))
+        part.columns, part.unnamed = (
+            [replace(c, cells=[c.cells[row] for row in rows], table=part) for c in columns]
+            for columns in (self.columns, self.unnamed)
+        )
         return part
+
+    def transposed(self) -> "Table":
+        """Return the table whose header is this one's first column."""
+        turned = replace(self, line_numbers=[*range(2, len(self.columns) + 1)], line_word="column")
+        rows = zip(*([column.header, *column.cells] for column in self.columns), strict=True)
+        turned.columns = [Column(h, *spelling.split_header(h), cells, turned) for h, *cells in rows]
+        return turned
 
     def listing(self) -> str:
         """List the headers for a message."""
@@ -73,7 +81,7 @@ class Table:
         return set().union(*(column.decimal_marks for column in self.columns))
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     """`header` is as typed; `key` is its name in snake case, without a bracketed `unit`."""
 
@@ -81,9 +89,7 @@ class Column:
     key: str
     unit: str | None
     cells: list[str]
-    table: Table = field(repr=False, compare=False)
-    # A workbook stores these rows as numbers, so their point is certainly a decimal point.
-    exact: frozenset[int] = frozenset()
+    table: Table = field(repr=False)
     subheader: str = ""  # the lower part of a header that takes two rows
 
     def named(self, name: str) -> "Column | None":
@@ -97,20 +103,28 @@ class Column:
 
     def numbers(self, unit: str | None = None, *, blanks: bool = False) -> np.ndarray:
         """Convert to `unit`, which is also the unit of bare numbers. Allowed blanks become NaN."""
-        numbers = np.full(len(self.cells), np.nan)
-        for row, cell in enumerate(self.cells):
-            if spelling.is_missing(cell):
-                if not blanks:
-                    raise self.error(row, "has no value. Fill it in or remove the row")
-                continue
+
+        def convert(row: int) -> float:
             number, cell_unit = self.quantity(row)
             given = cell_unit or (self.unit if unit else None)
             factor = spelling.conversion_factor(given, unit or "") if given else 1.0
             if factor is None or (given and not unit):
                 wanted = f"does not convert to {unit}" if unit else "is not expected here"
-                raise self.error(row, f"is {cell!r}, and the unit {given!r} {wanted}")
-            numbers[row] = number * factor
+                raise self.error(row, f"is {self.cells[row]!r}, and the unit {given!r} {wanted}")
+            return number * factor
+
+        numbers = self.parsed(convert)
+        for row in np.flatnonzero(np.isnan(numbers) & (not blanks)):
+            raise self.error(row, "has no value. Fill it in or remove the row")
         return numbers
+
+    def parsed(self, parse: Callable[[int], float]) -> np.ndarray:
+        """Return what a function reads in each row, with NaN where the cell is blank."""
+        known: dict[str, float] = {}
+        for row, cell in enumerate(self.cells):
+            if cell not in known:
+                known[cell] = math.nan if spelling.is_missing(cell) else parse(row)
+        return np.array([known[cell] for cell in self.cells])
 
     def values(self) -> list[float | str | None]:
         """Return each cell as a number, as text such as `0.8 in`, or as None if it is blank."""
@@ -128,38 +142,43 @@ class Column:
 
     def quantity(self, row: int, cell: str | None = None) -> tuple[float, str | None]:
         """Return the number in a row and any unit after it. `cell` may be a part of that row."""
-        match = spelling.match_number(self.cells[row] if cell is None else cell)
-        try:
-            number = spelling.to_float(match, self._decimal_mark(row, match)) if match else math.nan
-        except InputError:
-            raise
-        except ValueError:
-            number = math.nan
-        if not match or not math.isfinite(number):
-            raise self.error(row, f"is {self.cells[row][:60]!r}, which is not a number")
-        return number, match["unit"]
+        match = spelling.match_number(self.cells[row] if cell is None else cell, fractions=True)
+        mark = self._decimal_mark(row, match) if match else "."
+        with suppress(ValueError):
+            if match and math.isfinite(number := spelling.to_float(match, mark)):
+                return number, match["unit"]
+        raise self.error(row, f"is {self.cells[row][:60]!r}, which is not a number")
+
+    def require_within(self, values: np.ndarray, low: float, high: float, span: str) -> None:
+        for row in np.flatnonzero((values < low) | (values > high))[:1]:
+            raise self.error(row, f"is {self.cells[row]}, outside {span}")
 
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self.table.where(row)}: {self.header!r} {problem}.")
 
     @cached_property
     def decimal_marks(self) -> set[str]:
-        typed = (cell for row, cell in enumerate(self.cells) if row not in self.exact)
-        return spelling.decimal_marks(typed)
+        return spelling.decimal_marks(self.cells)
+
+    @cached_property
+    def _has_hundreds(self) -> bool:
+        """Beside 791, 4,063 is more likely in the thousands than under ten."""
+        return not self.decimal_marks and any(re.fullmatch(r"[1-9]\d\d", c) for c in self.cells)
 
     def _decimal_mark(self, row: int, match: re.Match[str]) -> str:
         """Settle 1,234 and 1.234 by the column's other numbers, then by the table's."""
-        if row in self.exact or not spelling.needs_decimal_mark(match):
+        if isinstance(self.cells[row], spelling.Stored) or not spelling.needs_decimal_mark(match):
             return "."
         used = "," if "," in match["digits"] else "."
         marks = self.decimal_marks or self.table.decimal_marks
-        if marks == {used}:
-            return used
+        if self._has_hundreds and used not in marks and (used == "," or marks):
+            return "." if used == "," else ","
         # A comma-separated file has decimal points unless its own numbers say otherwise.
         if self.table.delimiter == "," and "," not in marks and (used == "." or marks):
             return "."
-        if used == "." and not marks and self.table.delimiter != ";":
-            return "."
+        is_usual = used == "." and not marks and self.table.delimiter != ";"
+        if (marks == {used} or is_usual) and not self._has_hundreds:
+            return used
         digits = match["digits"]
         raise self.error(
             row,

@@ -5,12 +5,13 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.files.tables.cells import clean, is_number
+from covercrack_workflow.files.tables.cells import clean, is_number, starts_as_number
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000
@@ -20,53 +21,47 @@ MAX_COLUMNS = 1_000
 class Row:
     line_number: int
     cells: list[str]
-    exact: frozenset[int] = frozenset()  # the cells that a workbook stores as numbers
-    # A merged cell is typed once. For each other cell that it covers: (its text, is exact).
-    merged: dict[int, tuple[str, bool]] = field(default_factory=dict)
+    # A merged cell is typed once. These are the other cells that it covers.
+    merged: dict[int, str] = field(default_factory=dict)
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
 
-    def with_merged(self) -> "Row":
-        """Return the row with the value of each merged cell in all the cells that it covers."""
-        if not self.merged:
-            return self
-        width = max(len(self.cells), max(self.merged) + 1)
-        cells = [self.merged[i][0] if i in self.merged else self.cell(i) for i in range(width)]
-        exact = self.exact | {i for i, (_, is_exact) in self.merged.items() if is_exact}
-        return Row(self.line_number, cells, exact)
+    @cached_property
+    def shown(self) -> list[str]:
+        """The cells, with the value of each merged cell in all the cells that it covers."""
+        width = max(len(self.cells), max(self.merged, default=-1) + 1)
+        return [self.merged.get(index, self.cell(index)) for index in range(width)]
 
     @property
     def filled(self) -> list[str]:
         return [cell for cell in self.cells if cell]
 
+    @property
+    def has_numbers(self) -> bool:
+        return any(map(starts_as_number, self.cells))
+
 
 def text_rows(text: str, source: str) -> tuple[list[Row], str]:
     """Return the rows that are not blank, and the delimiter."""
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"{source} has more than the limit of {MAX_ROWS:,} rows.")
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text)
-    reader = _split(text, delimiter)
+    reader, lines = _split(text, delimiter), text.split("\n")
     rows, line = [], 1
     try:
         for cells in reader:
             row = Row(line, [clean(cell) for cell in cells])
-            if reader.line_num > line and any(cell.count(delimiter) > 1 for cell in cells):
-                _refuse_open_quote(text, line, reader.line_num, source)
+            is_joined = reader.line_num > line and any(c.count(delimiter) > 1 for c in cells)
+            if is_joined and "".join(lines[line - 1 : reader.line_num]).count('"') % 2:
+                raise InputError(f"{source}, line {line}: a quote is opened and never closed.")
             if row.filled:
-                rows.append(within_width(row, source))
+                rows.append(within_limits(row, source))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{source}, line {line}: {error}. Is a quote left open?") from None
     return rows, delimiter
-
-
-def _refuse_open_quote(text: str, first: int, last: int, source: str) -> None:
-    if "".join(text.split("\n")[first - 1 : last]).count('"') % 2:
-        raise InputError(f"{source}, line {first}: a quote is opened and never closed.")
 
 
 def _split(text: str, delimiter: str) -> Any:
@@ -101,7 +96,9 @@ def _rows_alike(text: str, delimiter: str) -> list[list[str]]:
     return [row for row in rows if len(row) == widths[0][0]]
 
 
-def within_width(row: Row, source: str) -> Row:
+def within_limits(row: Row, source: str) -> Row:
+    if row.line_number > MAX_ROWS:
+        raise InputError(f"{source} has more than the limit of {MAX_ROWS:,} rows.")
     if any(row.cells[MAX_COLUMNS:]):
         raise InputError(f"{source} has more than the limit of {MAX_COLUMNS:,} columns.")
     del row.cells[MAX_COLUMNS:]

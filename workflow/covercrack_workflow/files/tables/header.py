@@ -2,19 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 
 from covercrack import InputError
 
-from covercrack_workflow.files.tables.cells import (
-    is_missing,
-    is_number,
-    match_number,
-    split_header,
-    to_float,
-    unit_named,
-    usual_spelling,
-)
+from covercrack_workflow.files.tables import cells as spelling
+from covercrack_workflow.files.tables.cells import is_missing, match_number, unit_named
 from covercrack_workflow.files.tables.grids import Row
 
 _ROWS_SEARCHED = 60
@@ -28,30 +21,47 @@ _UNIT_START = re.compile(
 
 @dataclass
 class Header:
-    """The header is `rows[first:end]`. `subheaders` are the names without the row above them."""
+    """`rows` are `first:end` of the file's. `subheaders` are the names without the row above."""
 
     first: int
     end: int
+    rows: list[Row]
     names: list[str]
     subheaders: list[str]
 
+    def is_like(self, row: Row) -> bool:
+        """Return whether a row names some of these columns again, perhaps in other units."""
+        if row.has_numbers:  # Its names may be depths, as in `Core, 5, 15`.
+            return _bare(row.filled[0]) == _bare(self.rows[0].filled[0]) != ""
+        names = {_bare(cell) for own in self.rows if not _is_unit_row(own) for cell in own.filled}
+        return len(row.filled) > 1 and any(_bare(cell) in names - {""} for cell in row.filled)
+
+
+def _bare(cell: str) -> str:
+    """Return a column's name without its unit. A number names no column."""
+    key, unit = spelling.split_header(cell)
+    return "" if spelling.starts_as_number(cell) else key if _is_unit(unit or "%") else cell
+
 
 def find_header(rows: list[Row], source: str) -> Header:
-    index = _header_index(rows, source)
+    return header_at(rows, _header_index(rows, source))
+
+
+def header_at(rows: list[Row], index: int, may_have_upper: bool = True) -> Header:
     first, end = index, index + 1
-    if index and _is_upper_row(rows[index - 1], rows[index]):
+    if index and may_have_upper and _is_upper_row(rows[index - 1], rows[index]):
         first -= 1
     elif end + 1 < len(rows) and _is_lower_row(rows[index], rows[end], rows[end + 1]):
         end += 1
     if end < len(rows) and _is_unit_row(rows[end]):
         end += 1
-    names = rows[first].with_merged().cells
+    names = rows[first].shown
     subheaders: list[str] = []
     for row in rows[first + 1 : end]:
-        cells = row.with_merged().cells
+        cells = row.shown
         names = _combined(names, cells, _is_unit_row(row))
         subheaders = _combined(subheaders, cells, _is_unit_row(row))
-    return Header(first, end, names, subheaders)
+    return Header(first, end, rows[first:end], names, subheaders)
 
 
 def is_comment(row: Row) -> bool:
@@ -64,7 +74,7 @@ def is_comment(row: Row) -> bool:
 def _header_index(rows: list[Row], source: str) -> int:
     """Find the fullest row of labels near the top. Of equal rows, take the lowest."""
     top = rows[:_ROWS_SEARCHED]
-    numbers = [sum(map(is_number, row.cells)) for row in top]
+    numbers = [sum(map(spelling.is_number, row.cells)) for row in top]
     widths = [len(row.filled) for row in top]
     # Whatever follows two full rows of numbers is a note or a second table.
     full = [i for i in range(len(top)) if numbers[i] > 1 or numbers[i] == max(widths)]
@@ -76,10 +86,13 @@ def _header_index(rows: list[Row], source: str) -> int:
     # Words in a data row can outnumber a header's, but never come before all its numbers.
     labels = [i for i in labels if any(numbers[i + 1 :])] or labels
     labels = [i for i in labels if not is_comment(top[i])] or labels
-    for first in full[:1] if len(full) > 1 else ():
+    for first in [i for i in range(min(end, len(top) - 1)) if numbers[i]]:
         # Short rows above it are titles. A row of about its own width is the real header.
         is_top = all(2 * widths[i] <= widths[first] for i in labels if i < first)
-        if is_top and _has_numbers_as_names(top[first]):
+        # Names may be numbers, as in `Core, 5, 15, 25`, or in `Depth, 07, P2` over numbers alone.
+        is_named = not match_number(top[first].filled[0]) and top[first + 1].has_numbers
+        is_over_numbers = all(map(spelling.starts_as_number, top[first + 1].cells[: widths[first]]))
+        if is_top and is_named and (numbers[first] > 1 or is_over_numbers):
             return first
     if not labels:
         raise InputError(f"{source} has no header. Add a first row that names the columns.")
@@ -94,20 +107,6 @@ def _header_index(rows: list[Row], source: str) -> int:
     return index
 
 
-def _has_numbers_as_names(row: Row) -> bool:
-    """Return whether a row is like `Core, 5, 15, 25`: a name, and then numbers that rise."""
-    cells = row.filled
-    return not match_number(cells[0]) and _rise([cell for cell in cells if is_number(cell)])
-
-
-def _rise(cells: list[str]) -> bool:
-    try:
-        values = [to_float(match, ".") for match in map(match_number, cells) if match]
-    except ValueError:
-        return False
-    return len(values) > 1 and all(before < after for before, after in pairwise(values))
-
-
 def _is_upper_row(above: Row, names: Row) -> bool:
     """Return whether the names cannot be understood without the row above them."""
     if above.line_number != names.line_number - 1 or len(above.filled) < 2 or is_comment(above):
@@ -116,7 +115,7 @@ def _is_upper_row(above: Row, names: Row) -> bool:
         return True
     pairs = zip(above.cells, names.cells, strict=False)
     gaps = [upper for upper, name in pairs if upper and (not name or _is_unit(name))]
-    return bool(gaps) and not any(map(is_number, above.cells))
+    return bool(gaps) and not any(map(spelling.is_number, above.cells))
 
 
 def _is_lower_row(names: Row, below: Row, data: Row) -> bool:
@@ -153,11 +152,12 @@ def _combined(upper: list[str], lower: list[str], are_units: bool) -> list[str]:
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or (group if below else "")
         unit = below.strip("()[]")
-        stated = split_header(group)[1]
+        stated = spelling.split_header(group)[1]
+        is_blank = is_missing(below) if are_units else not below.strip("-–—")  # NA may be a name.
         if (
-            is_missing(below)
+            is_blank
             or below == group
-            or usual_spelling(stated or "?") == usual_spelling(unit)
+            or spelling.usual_spelling(stated or "?") == spelling.usual_spelling(unit)
         ):
             names.append(group)
         elif group and (_is_unit(below) or (are_units and above and not stated)):

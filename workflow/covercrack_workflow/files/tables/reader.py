@@ -1,72 +1,84 @@
 """Read the table in a file, without its titles and notes."""
 
 import logging
+from itertools import zip_longest
 from pathlib import Path
 
 from covercrack import InputError
 
-from covercrack_workflow.files.tables.cells import key_of, match_number, split_header
+from covercrack_workflow.files.tables.cells import (
+    key_of,
+    match_number,
+    split_header,
+    starts_as_number,
+)
 from covercrack_workflow.files.tables.columns import Column, Table
+from covercrack_workflow.files.tables.formats import OLD_EXCEL, ZIP
 from covercrack_workflow.files.tables.grids import Row, text_rows
-from covercrack_workflow.files.tables.header import Header, find_header, is_comment
+from covercrack_workflow.files.tables.header import Header, find_header, header_at, is_comment
 from covercrack_workflow.files.tables.workbooks import workbook_rows
 from covercrack_workflow.files.text import decode, read_bytes
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DITTO_MARKS = {'"', "''", "〃", "”", "“", "„", '-"-', "ditto", "dito", "idem", "do."}
 
 logger = logging.getLogger(__name__)
 
 
-def read_table(
-    path: str | Path, *, sheet: str | None = None, repeated_names: bool = False
-) -> Table:
-    """Read a CSV, tab-separated or xlsx file. Its content, not its name, decides which it is.
-
-    Two columns of one name are refused, unless `repeated_names` allows them.
-    """
-    source = str(path)
-    rows, delimiter = _rows(read_bytes(path), source, sheet)
-    header = find_header(rows, source)
-    body, remarks = _body(rows, header)
-    if not body:
-        raise InputError(f"{source} has a header but no rows under it.")
-    table = Table(source, [row.line_number for row in body], delimiter)
-    table.titles = [cell for row in rows[: header.first] for cell in row.filled]
-    table.footnotes = [cell for row in remarks for cell in row.filled]
-    for row in [r for r in remarks if 2 * len(r.filled) > max(len(header.names), 2)][:1]:
-        logger.warning("%s, line %d starts with # and is not read.", source, row.line_number)
-    for index, row in enumerate(body):
-        if delimiter and any(row.cells[len(header.names) :]):
-            raise InputError(
-                f"{table.where(index)} has {len(row.cells)} cells but the header has "
-                f"{len(header.names)}. Put quotes round any cell that contains {delimiter!r}."
-            )
-    shown, seen = [row.with_merged() for row in body], set()
-    for index in range(max(len(row.cells) for row in rows[header.first :])):
-        name = header.names[index] if index < len(header.names) else ""
-        is_typed = any(row.cell(index) for row in body)
-        if not is_typed and (not name or (index and name == header.names[index - 1])):
-            continue  # The column is empty, or merged cells only make its neighbour wider.
-        column = _column(table, name or f"column {index + 1}", index, shown)
-        if not name:
-            table.unnamed += [column] if table.columns else []  # Row numbers often come first.
-            continue
-        if key_of(name) in seen and not repeated_names:
-            raise InputError(f"{source} has two columns named {name!r}. Remove or rename one.")
-        seen.add(key_of(name) or name)
-        column.subheader = "".join(header.subheaders[index : index + 1])
-        table.columns.append(column)
+def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
+    """Read delimited text or a workbook. Its content, not its name, decides which it is."""
+    rows, delimiter = _rows(path, sheet)
+    header = find_header(rows, str(path))
+    table = _table(str(path), delimiter, rows[: header.first], header, rows[header.end :])
+    keys = [key_of(column.header) or column.header for column in table.columns]
+    for column in (c for i, c in enumerate(table.columns) if keys[i] in keys[:i]):
+        raise InputError(f"{path} has two columns named {column.header!r}. Remove or rename one.")
     return table
 
 
-def _rows(data: bytes, source: str, sheet: str | None) -> tuple[list[Row], str | None]:
-    delimiter = None
-    if data.startswith(_OLD_EXCEL):
-        raise InputError(
-            f"{source} is an old .xls or a password-protected workbook. Save it as .xlsx or CSV."
-        )
-    if data.startswith(_ZIP):
+def read_blocks(path: str | Path, *, sheet: str | None = None) -> list[Table]:
+    """Read tables that stand under one another. A title or another header starts each of them."""
+    rows, delimiter = _rows(path, sheet)
+    header = find_header(rows, str(path))
+    blocks: list[tuple[list[Row], Header, list[Row]]] = [(rows[: header.first], header, [])]
+    index = header.end
+    while index < len(rows):
+        (titles, header, body), row = blocks[-1], rows[index]
+        if header.is_like(row):
+            header = header_at(rows, index, may_have_upper=not rows[index - 1].has_numbers)
+            del body[len(body) - (index - header.first) :]
+            titles = _pop_titles(body)
+            if titles or header.names != blocks[-1][1].names:
+                blocks.append((titles, header, []))
+            index = header.end - 1
+        elif _is_title(row, rows[index + 1 : index + 2]):
+            blocks.append(([row] if body else [*titles, row], header, []))
+        else:
+            body.append(row)
+        index += 1
+    filled = [block for block in blocks if block[2]] or blocks
+    return [_table(str(path), delimiter, *block) for block in filled]
+
+
+def _pop_titles(body: list[Row]) -> list[Row]:
+    """Take the next block's titles from the end of this one. A blank line ends them."""
+    titles: list[Row] = []
+    while body and (len(body[-1].filled) == 1 or not body[-1].has_numbers):
+        if titles and body[-1].line_number < titles[0].line_number - 1:
+            break
+        titles.insert(0, body.pop())
+    return titles
+
+
+def _is_title(row: Row, below: list[Row]) -> bool:
+    """Return whether a row is one text, in a column that goes on with a number."""
+    if row.has_numbers or not _is_note(row) or is_comment(row) or _is_ruled(row):
+        return False
+    return any(starts_as_number(other.cell(row.cells.index(row.filled[0]))) for other in below)
+
+
+def _rows(path: str | Path, sheet: str | None) -> tuple[list[Row], str | None]:
+    data, source, delimiter = read_bytes(path), str(path), None
+    if data.startswith((ZIP, OLD_EXCEL)):
         rows = workbook_rows(data, source, sheet)
     elif sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheet {sheet!r}.")
@@ -77,11 +89,44 @@ def _rows(data: bytes, source: str, sheet: str | None) -> tuple[list[Row], str |
     return rows, delimiter
 
 
+def _table(
+    source: str, delimiter: str | None, titles: list[Row], header: Header, rows: list[Row]
+) -> Table:
+    body, remarks = _body(rows, header)
+    if not body:
+        raise InputError(f"{source} has a header but no rows under it.")
+    numbers = [row.line_number for row in body]
+    table = Table(source, numbers, delimiter, "line" if delimiter else "row")
+    table.titles = [cell for row in titles for cell in row.filled]
+    table.footnotes = [cell for row in remarks for cell in row.filled]
+    unread = [row for row in titles if row.has_numbers and len(row.filled) > 1]
+    unread += [row for row in remarks if row.has_numbers or len(row.filled) > 2]
+    if lines := ", ".join(f"{table.line_word} {row.line_number}" for row in unread):
+        logger.warning("%s: a title, a note or a # comment is not read as data: %s.", source, lines)
+    for index, row in enumerate(body):
+        if delimiter and any(row.cells[len(header.names) :]):
+            raise InputError(
+                f"{table.where(index)} has {len(row.cells)} cells but the header has "
+                f"{len(header.names)}. Put quotes round any cell that contains {delimiter!r}."
+            )
+    shown = list(zip_longest(*(row.shown for row in header.rows + body), fillvalue=""))
+    for index, cells in enumerate(shown):
+        name = header.names[index] if index < len(header.names) else ""
+        is_typed = any(row.cell(index) for row in body)
+        if not is_typed and (not name or (index and name == header.names[index - 1])):
+            continue  # The column is empty, or merged cells only make its neighbour wider.
+        column = _column(table, name or f"column {index + 1}", list(cells[len(header.rows) :]))
+        column.subheader = "".join(header.subheaders[index : index + 1])
+        counted = [str(number) for number in range(len(body) + 1)]
+        if name or table.columns or column.cells not in (counted[1:], counted[:-1]):  # row numbers
+            (table.columns if name else table.unnamed).append(column)
+    return table
+
+
 def _body(rows: list[Row], header: Header) -> tuple[list[Row], list[Row]]:
     """Return the rows of data, and the comments and notes among and under them."""
-    head = [row.filled for row in rows[header.first : header.end]]
-    body = [row for row in rows[header.end :] if row.filled not in head]
-    body = [row for row in body if any(cell.strip("-–—=") for cell in row.cells)]  # ruled lines
+    head = [row.filled for row in header.rows]
+    body = [row for row in rows if row.filled not in head and not _is_ruled(row)]
     remarks = [row for row in body if is_comment(row)]
     body = [row for row in body if not is_comment(row)]
     while body and len(header.names) - header.names.count("") > 1 and _is_note(body[-1]):
@@ -89,17 +134,18 @@ def _body(rows: list[Row], header: Header) -> tuple[list[Row], list[Row]]:
     return body, remarks
 
 
+def _is_ruled(row: Row) -> bool:
+    return not any(cell.strip("-–—=") for cell in row.cells)
+
+
 def _is_note(row: Row) -> bool:
     # A word beside cells that are merged down from the rows above belongs to the table.
-    alone = set(row.with_merged().filled) == {row.filled[0]}
+    alone = set(row.shown) <= {row.filled[0], ""}
     return len(row.filled) == 1 and alone and not match_number(row.filled[0])
 
 
-def _column(table: Table, name: str, index: int, rows: list[Row]) -> Column:
-    cells = [row.cell(index) for row in rows]
-    exact = {number for number, row in enumerate(rows) if index in row.exact}
-    for number in range(1, len(cells)):
-        if cells[number].casefold() in _DITTO_MARKS:
-            cells[number] = cells[number - 1]
-            exact |= {number} if number - 1 in exact else set()
-    return Column(name, *split_header(name), cells, table, frozenset(exact))
+def _column(table: Table, name: str, cells: list[str]) -> Column:
+    for row in range(1, len(cells)):
+        if cells[row].casefold() in _DITTO_MARKS:
+            cells[row] = cells[row - 1]
+    return Column(name, *split_header(name), cells, table)

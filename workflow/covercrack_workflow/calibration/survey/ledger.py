@@ -1,0 +1,62 @@
+"""Account for every number of a table. What no slice uses goes into the survey's ledger.
+
+The steps of reading only say what they use, so that none of them can drop a number in silence.
+The report makes a warning of each entry that has numbers.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from covercrack.contents import BINDER, VOLUME
+
+from covercrack_workflow.calibration.survey.ages import age_in
+from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, TIME_UNITS, Label
+from covercrack_workflow.calibration.survey.layouts import MIX, falls
+from covercrack_workflow.calibration.survey.model import Reading, Series, Slice
+from covercrack_workflow.files.tables.cells import starts_as_number
+
+_STATISTICS = (np.mean, np.median, np.sum, np.min, np.max, np.std, lambda x: np.std(x, ddof=1))
+
+
+def without_summaries(reading: Reading, slices: list[Slice]) -> list[Slice]:
+    """Leave out a core such as `Mean`, but only if its values sum up the others. `Media` stays."""
+    named, others = defaultdict(list), defaultdict(list)
+    summaries = {
+        core for core in {one.core for one in slices} if Label(core.split("/")[-1]).is_summary
+    }
+    for one in slices:
+        (named[one.core] if one.core in summaries else others[one.depth]).append(one)
+    for core, own in named.items():
+        values, peers = (
+            [s.content for s in own],
+            [[p.content for p in others[s.depth]] for s in own],
+        )
+        sums = [list(map(f, peers)) for f in _STATISTICS] if min(map(len, peers)) > 1 else []
+        is_profile = len({one.depth for one in own}) > 2 and not np.isnan(own[0].age)
+        if is_profile and not any(np.allclose(values, s, atol=0.01 * max(values)) for s in sums):
+            reading.note("not_summary", core=core)
+        else:
+            reading.enter("summary", repr(core))
+            slices = [one for one in slices if one.core != core]
+    return slices
+
+
+def enter_unused(reading: Reading, series: list[Series], is_row_a_core: bool) -> None:
+    """Enter each unused column by what it may be, and each remark that has a quantity."""
+    table, stated = reading.table, [column for one in series for column in one.properties]
+    for column in (c for c in (*table.columns, *table.unnamed, *stated) if c not in reading.used):
+        label = Label(column.header)
+        cause = "time" if label.units(TIME_UNITS) or label.has("curing") else label.role
+        if not any(map(starts_as_number, column.cells)):
+            cause = "text"
+        elif column in table.unnamed or (is_row_a_core and starts_as_number(column.header)):
+            cause = "header"
+        elif cause in (None, *MIX) and falls(reading, series[0].depth[0], column):
+            cause = "profile"
+        elif cause in (*MIX, "density") or (not cause and label.content_unit == VOLUME):
+            cause = "other" if BINDER in reading.used else "mix"
+        reading.enter(cause or "other", repr(column.header))
+    for label in reading.remarks():
+        other_units = {label.content_unit, *label.units(LENGTH_UNITS)} - {None, "m", *reading.used}
+        if other_units or label.has_quantity or age_in(label.text):
+            reading.enter("remark", repr(label.text))
