@@ -147,11 +147,14 @@ def save(rows, path, rng):
                 sheet.write(r, c, cell)
         return book.save(path)
     mark = "," if delimiter == ";" else "."
+
+    def typed(cell):
+        text = cell if isinstance(cell, str) else f"{cell:.7g}"
+        is_name = isinstance(cell, str) and text.endswith(("1.1", "1.10", "1.0"))
+        return text if is_name else text.replace(".", mark)
+
     with path.open("w", encoding=rng.choice(["utf-8", "utf-8-sig", "utf-16"]), newline="") as file:
-        csv.writer(file, delimiter=delimiter).writerows(
-            [c if isinstance(c, str) else f"{c:.7g}".replace(".", mark) for c in row]
-            for row in rows
-        )
+        csv.writer(file, delimiter=delimiter).writerows(map(typed, row) for row in rows)
 
 
 def values(survey):

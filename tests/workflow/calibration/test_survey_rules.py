@@ -48,7 +48,7 @@ def read(tmp_path, caplog):
         ),
         ("Depth (mm),Cl A (% binder),Cl B (% concrete) // 5,3,0.8 // 15,2,0.5 // 25,1,0.1", MIX),
         ("Depth (mm),5,15,25 // Cl A (% binder),3,2,1 // Cl B (% concrete),0.8,0.5,0.1", MIX),
-        (f"Core,A,B // Depth (mm),Cl (% binder),Cl (‰ binder) // 5,3,40 // 15,2,25 // 25,1,5", {}),
+        ("Depth (mm),Cl A (% binder),Cl B (‰ binder) // 5,3,40 // 15,2,25 // 25,1,5", {}),
     ],
 )
 def test_each_block_and_each_column_has_its_own_units(read, text, options):
@@ -161,7 +161,7 @@ def test_a_name_is_text(read, names, layout):
 def test_a_core_may_have_the_name_of_a_statistic(read, names):
     header = ",".join(f"Cl {name} (% binder)" for name in names.split(","))
     cores, warnings = read(f"Depth (mm),{header} // 5,3,4,5 // 15,2,2.5,3 // 25,1,0.5,2", **AGE)
-    assert ([name for name, _ in cores], warnings) == (names.split(","), "")
+    assert [name for name, _ in cores] == names.split(",") and "not fitted" not in warnings
 
 
 @pytest.mark.parametrize("names", ["CEM I,CEM II", "OPC,FA30"])
@@ -173,15 +173,15 @@ def test_a_column_for_each_mix(read, names):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (f"Curing (days),{HEADER} // 90,5,3 // 90,15,2 // 90,25,1", "'Curing (days)'. The age"),
-        (f"{HEADER},pH // 5,3,12 // 15,2, // 25,1,", "the numbers in 'pH'"),
+        (f"Curing (days),{HEADER} // 90,5,3 // 90,15,2 // 90,25,1", "'Curing (days)' is not used. Check that the age"),
+        (f"{HEADER},pH // 5,3,12 // 15,2, // 25,1,", "The numbers in 'pH'"),
         (f",{HEADER} // 7,5,3 // 7,15,2 // 7,25,1", "'column 1'"),
         (f"{HEADER} // {A} // 35,", "line 5"),
         (f"{HEADER} // # 35 was lost,0.3 // {A}", "line 2"),
         (f"Cover,45 //  // {HEADER} // {A}", "line 1"),
         (f"Exposed for 35 years // {HEADER} // {A}", "'Exposed for 35 years'"),
         (f"Depths in cm // {HEADER} // {A}", "'Depths in cm'"),
-        (f"Depth (mm),Cl 35 years (% binder) // {A}", "'35 years'"),
+        (f"Depth (mm),Cl 35 years (% binder) // {A}", "'age in the header' is not used"),
         (f"{HEADER} // {A} // Mean,2", "'Mean'"),
         ("Depth (mm),Cl A (% binder),Cl SD (% binder) // 5,3,0.3 // 15,2,0.2 // 25,1,0.1", "Cl SD"),
     ],

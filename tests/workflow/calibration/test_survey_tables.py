@@ -6,6 +6,7 @@ All tables are synthetic. Lines are separated by ` // ` to keep each example sho
 import random
 import re
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -135,7 +136,6 @@ READ = [
     long("Core,Age (a),Depth (mm),Soluble Cl (% binder),Cl (% binder)", "{k},20,{x},{c/2},{c}"),
     # Depths
     depth("Depth (mm),X (m),Da (m2/s),D (m2/year),Cs (% binder)", "{x},{k}00,1e-12,3e-5,4"),
-    depth("Depth (mm),Reach (mm)", "{x-5},{x+5}"),
     depth("Depth", "{x}"),
     (depth("Depth", "{x/10}"), {"depth_unit": "cm"}),
     "Depths in cm // " + depth("Depth", "{x/10}"),
@@ -155,7 +155,6 @@ READ = [
     depth("Profondità da (mm),Profondità a (mm)", "{x-5},{x+5}"),
     depth("Depth (mm),End (mm)", "{x-5},{x+5}"),
     depth("Depth from (mm),Depth (mm)", "{x-5},{x+5}"),
-    depth("Depth (mm),Depth to (mm)", "{x},{x+5}"),
     depth("Depth (mm),Mid depth (mm)", "{x+5},{x}"),
     depth("Depth 1 (mm),Depth 2 (mm)", "{x-5},{x+5}"),
     depth("Depth (mm),Slice thickness (mm)", "{x-5},10"),
@@ -280,7 +279,9 @@ def test_each_form_gives_the_same_cores(tmp_path, example):
     survey = read(tmp_path, text, **options)
     assert_known(survey)
     assert report.reading(survey) and report.preview(survey)
-    assert not report.warnings(survey) or "Fly ash (%)" in text
+    # The only warnings name columns that are not needed, and rows of means.
+    assert not report.warnings(replace(survey, ledger={}))
+    assert survey.ledger.keys().isdisjoint({"blank", "header", "remark"})
 
 
 @pytest.mark.parametrize(
@@ -325,11 +326,7 @@ REFUSED = [
         {},
         "could each be",
     ),
-    (
-        long("Core,Age (a),Depth (mm),Cl (% binder),Cl (kg/m3)", "{k},20,{x},{c},{x}"),
-        {},
-        "could each be",
-    ),
+    (chloride("Chloride in concrete (%)", "{c/5}"), {}, "does not say whether"),
     ("Depth (mm),Cl XRF (% binder),Cl RCT (% binder) // 5,3,4 // 15,2,3", AGE, "could each be"),
     ("Depth (mm),2010,2020 // 5,3,4 // 15,2,3 // 25,1,1", AGE | UNIT, "years of surveys"),
     (depth("Depth", "{x/10}"), {}, "--depth-unit"),
@@ -338,7 +335,7 @@ REFUSED = [
     (depth("Depth (Strich)", "{x}"), {}, "no known unit"),
     (depth("Depth (cm)", "{x}"), {"depth_unit": "mm"}, "but --depth-unit says"),
     (depth("Depth", "{x} cm"), {"depth_unit": "mm"}, "but --depth-unit says"),
-    (depth("Depth (mm),Depth to (mm)", "{x-2},{x+2}"), {}, "middle of each slice or its other end"),
+    (depth("Depth (mm),Depth to (mm)", "{x-2},{x+2}"), {}, "if that is the middle.*the two ends"),
     (depth("Depth to (mm)", "{x}"), {}, "one end of each slice"),
     (depth("Depth (mm),Depth (cm)", "{x},{x}"), {}, "could each be the depth"),
     (depth("Cover depth (mm)", "{x}"), {}, "no depth column"),
@@ -381,8 +378,9 @@ def test_what_is_ambiguous_is_refused(tmp_path, example):
     ("text", "options", "warning"),
     [
         (chloride("Free Cl (% binder)"), {}, "not the total"),
-        (chloride("Chloride in concrete (%)", "{c/5}"), {}, "give --unit binder"),
-        (chloride("Cl (Skt.)"), UNIT, "'Skt.' where its unit"),
+        (depth("Depth (mm),Cl (kg/m3)", "{x},{x}"), {}, "'Cl (kg/m3)' is not fitted"),
+        (depth("Depth (mm),Reach (mm)", "{x-3},{x+3}"), {}, "'Reach (mm)'"),
+        (chloride("Cl (Skt.)"), UNIT, "'skt' in its unit"),
         (chloride("Cl (% binder)"), {"binder_content": 400}, "--binder changes nothing"),
         (
             "Age (a),Depth (mm),Cl (% binder), // 20,5,3,4 // 20,15,2,2.5",
@@ -400,7 +398,7 @@ def test_what_is_ambiguous_is_refused(tmp_path, example):
         (core("Bridge,Core", "{'N.' if x == 5 else 'N'},{k}"), {}, "differ in 'Bridge'"),
         (core("Replicate,Core", "{k},1"), {}, "repeat a depth"),
         (mix("Cement (kg/m3),Limestone (kg/m3)", "300,100"), {}, "'Limestone (kg/m3)' is not"),
-        (mix("Cement,Slag", "300,100"), {}, "'Cement' and 'Slag' is not used"),
+        (mix("Cement,Slag", "300,100"), {}, "'Cement', 'Slag' are not used"),
         (mix("Slag (kg/m3)", "100"), {"binder_content": 300}, "'Slag (kg/m3)' is not used"),
         (mix("Binder (kg/m3)", "400"), {"binder_content": 300}, "differs from --binder"),
         (mix("Binder (kg/m3)", "{400+x}"), {}, "changes within core"),
@@ -419,7 +417,8 @@ def test_a_laboratory_sheet(tmp_path):
     early, late = survey.profiles
     assert (early.depth.tolist(), early.chloride.tolist()) == ([5, 15, 25], [2, 1, 0.01])
     assert (late.core, late.age) == ("A", 9 * 365.25)
-    assert (survey.notes["blank"]["count"], survey.notes["undetected"]["count"]) == (2, 1)
+    assert survey.ledger["blank"] == ["line 5", "line 6"]
+    assert survey.notes["undetected"]["count"] == 1
 
 
 def test_a_workbook_with_merged_titles_headers_and_cells(tmp_path):

@@ -115,7 +115,8 @@ def test_each_format_gives_the_cells_as_they_are_shown(tmp_path, caplog, write):
         "depth": ["1.234", "2,5", "5"],
     }
     assert table.column("depth").numbers().tolist() == [1.234, 2.5, 5]
-    assert "hidden column C, row 4" in caplog.text
+    assert "hidden row(s), from row 4" in caplog.text
+    assert "hidden column(s), from column C" in caplog.text
 
 
 def test_an_unsaved_formula_stops_only_its_own_sheet(tmp_path, caplog):

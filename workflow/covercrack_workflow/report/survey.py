@@ -43,24 +43,23 @@ _WARNINGS = {
 }
 # Each entry of the ledger is named in one of these warnings. A cause may be a column's role.
 _LEDGER = {
-    ("profile",): "Not fitted: {}. The values fall with depth as a profile does. If each column "
-    "is a core, list all the cores' columns, as in --column chloride=A,B,C.",
-    ("chloride", "content"): "Not fitted: {}. A fit takes one total chloride content for each "
-    "slice. --column chloride=NAME chooses another column.",
-    ("time", "age", "exposure", "age at exposure"): "Not used: {}. The age must be the time of "
-    "exposure to chloride, without any curing before it. Check the age that was read. It comes "
-    "from --age, or else from --column age=NAME.",
-    ("depth", "thickness"): "Not used: {}. Each depth must be the middle of its slice. If two "
-    "columns are the ends of the slices, give --column depth=START,END.",
-    ("mix",): "Not used: {}. If that is binder, or the density of the concrete, give --column "
-    "binder=NAME,NAME or --column density=NAME. Its header needs a unit such as kg/m3.",
-    ("header",): "Not used: {}. It has numbers, but no header that names a core or a whole slice, "
-    "such as '50-60 mm'.",
-    ("blank",): "Slices with no chloride content are left out: {}.",
-    ("summary",): "Left out as a mean or a total of the others: {}. If it is a core, rename it.",
-    ("remark",): "A title or a note states a value or a unit that is not used: {}.",
+    ("profile",): "{names} {are} not fitted, but the values fall with depth as a profile does. If "
+    "each column is a core, list the columns of all cores, as in --column chloride=A,B,C.",
+    ("chloride", "content"): "{names} {are} not fitted, because a fit takes one total chloride "
+    "content for each slice. --column chloride=NAME chooses another column.",
+    ("time", "age", "exposure", "age at exposure"): "{names} {are} not used. Check that the age "
+    "above is the time of exposure to chloride, without any curing before it.",
+    ("depth", "thickness"): "{names} {are} not used. Each depth must be the middle of its slice. "
+    "If two columns are the ends of the slices, give --column depth=START,END.",
+    ("mix",): "{names} {are} not used. If it is the density of the concrete, give --column "
+    "density=NAME. If it is binder, in kg/m3, list all the binders in --column binder=NAME,NAME.",
+    ("header",): "{names} {are} not fitted. It has numbers, but no header that names a core, or a "
+    "whole slice such as '50-60 mm'.",
+    ("blank",): "Slices with no chloride content are left out, at {names}.",
+    ("summary",): "{names} {are} left out as a mean or a total. If it is a core, rename it.",
+    ("remark",): "A title or a note has a value or a unit that is not used: {names}.",
 }
-_OTHER = "Not used: the numbers in {}."
+_OTHER = "The numbers in {names} are not used."
 
 
 def reading(survey: Survey) -> list[str]:
@@ -82,7 +81,10 @@ def warnings(survey: Survey) -> list[str]:
         sentence = next((text for causes, text in _LEDGER.items() if cause in causes), _OTHER)
         unused[sentence] += survey.ledger[cause]
     lines = [_WARNINGS[kind].format(**facts) for kind, facts in notes if kind not in _NOTES]
-    return lines + [text.format(_some(places, _UNUSED_SHOWN)) for text, places in unused.items()]
+    for sentence, places in unused.items():
+        are = "are" if len(set(places)) > 1 else "is"
+        lines.append(sentence.format(names=_some(places, _UNUSED_SHOWN), are=are))
+    return lines
 
 
 def preview(survey: Survey) -> list[str]:

@@ -61,6 +61,8 @@ def _best(reading: Reading, series: Series) -> Column:
     if not found:
         raise reading.missing("age", "age (years)", " or --age '20 year'")
     best = [column for column in found if label_of(column).role == "exposure"] or found
+    unclear = [c for c in reading.table.columns if label_of(c).has("exposure")]  # `Splash exposure`
+    best += [c for c in unclear if not label_of(c).role and label_of(c).units(TIME_UNITS)]
     cure = ". It must be the time of exposure to chloride"
     return reading.agreed("age", best, partial(_days, reading), cure)
 

@@ -33,10 +33,11 @@ def _kind(column: Column) -> str | None:
     if label.has("core") and label.has("depth") and ("\\" in label.text or " / " in label.text):
         return "core"  # This is the corner of a wide table: `Core \ Depth (mm)`.
     # `Core 1` heads the contents of one core, and `Sample mass` is no name.
-    is_measured = label.scales or label.role or column.unit or label.has_number or label.has("size")
-    if is_measured or not label.has_only({"structure", "place"}) or not any(column.cells):
+    is_measured = label.scales or label.role or label.has_number or label.has("size")
+    if is_measured or label.units(("mm", "cm", "m", "inch")) or not label.has_only({"structure", "place"}):
         return None
-    return next(filter(label.has, ("core", "sample", "structure", "place", "name")), None)
+    kinds = ("core", "sample", "structure", "place", "name") if any(column.cells) else ()
+    return next(filter(label.has, kinds), None)
 
 
 def core_columns(reading: Reading, is_row_a_core: bool) -> list[Column]:

@@ -100,10 +100,9 @@ def _column_for_each_depth(reading: Reading) -> list[Series]:
     """Read headers such as `5`, `0-10 mm` and `Cl at 5 mm (% binder)`."""
     candidates = reading.chosen("chloride") or reading.free_columns()
     depths = {column: depth for column in candidates if (depth := _depth_in(label_of(column)))}
-    rest = [label_of(c) for c in reading.found("depth", "chloride", "content") if c not in depths]
-    has_slices = any(label.role == "depth" and not label.has("core") for label in rest)
+    has_slices = any(c not in depths and not label_of(c).has("core") for c in reading.found("depth"))
     # `Depth 1` and `Depth 2` may each have a column of contents, and `Cl 1`, `Cl 2` only count.
-    are_pairs = rest and all(label_of(column).role == "depth" for column in depths)
+    are_pairs = reading.found("chloride", "content") and set(reading.found("depth")) & set(depths)
     are_counted = [*depths.values()] == [str(number + 1) for number in range(len(depths))]
     is_unclear = are_counted and not any(label_of(c).units(LENGTH_UNITS) for c in candidates)
     if len(depths) < 2 or has_slices or are_pairs or is_unclear or "depth" in reading.given.columns:
@@ -128,7 +127,8 @@ def _depth_in(label: Label) -> str | None:
         return None
     known = _OF_QUANTITY | {"distance", "slice", "surface", "middle"}
     is_name = label.has("core", "name") or re.match(r"(?i)(?![cdxz])[^\W\d][ _-]?\d", text)
-    return matches[0] if label.has_only(known) and not is_name else None
+    is_plain = all(p.has_only(known) for i, p in enumerate(label.parts) if not (i and p.scales))
+    return matches[0] if is_plain and not is_name else None
 
 
 def _pairs(reading: Reading, found: list[Column], depths: list[Column]) -> list[Series]:
@@ -209,8 +209,8 @@ def _name_columns(reading: Reading, series: list[Series]) -> None:
     # One age for all may be that of a test, so it does not overrule a column of ages.
     by_age = all(ages) and len(set(ages)) > 1
     for one, age in zip(series, ages, strict=True):
-        role, one.stated = "exposure time in the header" if by_age else "age in the header", age
-        one.properties += [reading.constant(f"{role} {age!r}", age)] if age else []
+        role, one.stated = "exposure time" if by_age else "age", age
+        one.properties += [reading.constant(f"{role} in the header", age)] if age else []
     if len(series) == 1:
         return
     names = [_name(one.label.text) or _name(one.depth[0].header) * are_pairs for one in series]
@@ -242,7 +242,7 @@ def _name(header: str) -> str:
     for part in filter(None, re.split(r"[\s_:()\[\]]+|,(?!\d)", text)):
         # Among small letters, capitals are a name, as in `Cl DA (% binder)`.
         is_marked = part.isupper() and len(part) <= (1 if header.isupper() or part == "CL" else 2)
-        if is_marked or not all(Label(word).has(*known) for word in Label(part).words):
+        if is_marked or part == "#" or not all(Label(w).has(*known) for w in Label(part).words):
             names.append(part)
     return " ".join(names)
 

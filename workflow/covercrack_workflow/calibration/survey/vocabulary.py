@@ -152,7 +152,7 @@ _MEANINGS = {
     "test testing sampling coring inspection survey drilling der des im auf vom bez bezogen v "
     "masse massen gew du d l la le en au par rapport poids del el sobre respecto peso masa do "
     "em massa di della dal sul rispetto al op het t o gewicht av af i pa vikt vekt vaegt paino* "
-    "bei sampled old entnahme drill when calculated into and for relative related basis based "
+    "bei sampled old entnahme drill when calculated into header and for relative related basis based "
     "gewichts painosta massasta",
 }
 _ENDING = (
@@ -162,7 +162,7 @@ _ENDING = (
 
 
 def _pattern(words: str) -> re.Pattern[str]:
-    return re.compile("|".join(words.split()).replace("+", _ENDING).replace("*", r"\w*"))
+    return re.compile("|".join(words.split()).replace("*", r"\w*").replace("+", _ENDING))
 
 
 _PATTERNS = {meaning: _pattern(words) for meaning, words in _MEANINGS.items()}

@@ -85,15 +85,15 @@ def _delimiter(text: str) -> str:
 
 
 def _rows_alike(text: str, delimiter: str) -> list[list[str]]:
-    """Split the text, and return the rows that have the commonest number of cells."""
+    """Split the text, and return the rows that have a common number of cells. Blocks may differ."""
     try:
         rows = [[cell.strip() for cell in row] for row in _split(text, delimiter) if len(row) > 1]
     except csv.Error:
         return []
     if delimiter == " ":  # Only bare numbers count, or "20 mm" would be two cells.
         rows = [row for row in rows if sum(map(is_number, row)) > 1]
-    widths = Counter(map(len, rows)).most_common(1)
-    return [row for row in rows if len(row) == widths[0][0]]
+    widths = Counter(map(len, rows))
+    return [row for row in rows if widths[len(row)] >= min(4, max(widths.values()))]
 
 
 def within_limits(row: Row, source: str) -> Row:

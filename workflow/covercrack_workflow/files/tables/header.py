@@ -58,9 +58,8 @@ def header_at(rows: list[Row], index: int, may_have_upper: bool = True) -> Heade
     names = rows[first].shown
     subheaders: list[str] = []
     for row in rows[first + 1 : end]:
-        cells = row.shown
-        names = _combined(names, cells, _is_unit_row(row))
-        subheaders = _combined(subheaders, cells, _is_unit_row(row))
+        names = _combined(names, row.shown, _is_unit_row(row))
+        subheaders = _combined(subheaders, row.shown, _is_unit_row(row))
     return Header(first, end, rows[first:end], names, subheaders)
 
 
@@ -77,7 +76,8 @@ def _header_index(rows: list[Row], source: str) -> int:
     numbers = [sum(map(spelling.is_number, row.cells)) for row in top]
     widths = [len(row.filled) for row in top]
     # Whatever follows two full rows of numbers is a note or a second table.
-    full = [i for i in range(len(top)) if numbers[i] > 1 or numbers[i] == max(widths)]
+    starts = [sum(map(spelling.starts_as_number, row.cells)) for row in top]
+    full = [i for i in range(len(top)) if numbers[i] and starts[i] >= min(2, max(widths))]
     end = full[1] if len(full) > 1 else len(top)
     units = [
         i for i in range(1, end) if widths[i - 1] >= min(2, widths[i]) and _is_unit_row(top[i])

@@ -45,11 +45,13 @@ def workbook_rows(data: bytes, source: str, wanted: str | None) -> list[Row]:
     for name in tables:
         sheet, rows = sheets[name], found[name]
         filled = {index for row in rows for index, cell in enumerate(row.cells) if cell}
-        hidden = [f"column {letter(index + 1)}" for index in sorted(filled & sheet.hidden_columns)]
-        hidden += [f"row {r.line_number}" for r in rows if r.line_number - 1 in sheet.hidden_rows]
-        if places := ", ".join(hidden[:12]) + ", ..." * (len(hidden) > 12):
-            cure = "They are read like the others, so delete them if they do not count."
-            logger.warning("%s: sheet %r has the hidden %s. %s", source, name, places, cure)
+        columns = [letter(index + 1) for index in sorted(filled & sheet.hidden_columns)]
+        numbers = [row.line_number for row in rows if row.line_number - 1 in sheet.hidden_rows]
+        for kind, hidden in (("row", numbers), ("column", columns)):
+            if hidden:
+                count = f"{len(hidden)} hidden {kind}(s), from {kind} {hidden[0]} on"
+                cure = "They are read like the others, so delete them if they do not count."
+                logger.warning("%s: sheet %r has %s. %s", source, name, count, cure)
     return found[tables[0]] if tables else []
 
 
