@@ -85,7 +85,13 @@ def test_each_kind_of_survey_gives_its_known_cores(fit, capsys, name):
     fit(*words, *cures.get(name, []))
     found = pd.read_csv("fits.csv")[["apparent_diffusivity", "surface_chloride"]]
     np.testing.assert_allclose(sorted(found.values.tolist()), EXPECTED[name]["cores"], rtol=1e-3)
-    assert not capsys.readouterr().err
+    unused = {
+        "age_and_exposure": ["Age (years)"],
+        "conc_abbreviation": ["Binder (kg/m3)"],
+        "free_beside_total": ["Free Cl (% binder)"],
+    }
+    warnings = capsys.readouterr().err.splitlines()
+    assert [warning.split("'")[1] for warning in warnings] == unused.get(name, [])
 
 
 @pytest.mark.parametrize(

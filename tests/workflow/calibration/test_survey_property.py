@@ -191,8 +191,8 @@ def with_stray_numbers(rows, rng):
         return ["line 1", "row 1"]
     stray = [rng.choice([cell, cell, ""]) if isinstance(cell, str) else "" for cell in rows[1]]
     numeric = [index for index, cell in enumerate(rows[1]) if not isinstance(cell, str)]
-    stray[rng.choice(numeric)] = 1.75
     stray[0] = rng.choice([stray[0], "# lost", "Mean"])
+    stray[rng.choice(numeric)] = 1.75
     rows.insert(line, stray)
     return [f"line {line + 1}", f"row {line + 1}", "'Mean'"]
 
@@ -216,4 +216,6 @@ def test_each_number_is_used_or_named_in_a_warning(tmp_path, caplog, seed):
         accepted += 1
         warnings = " ".join(report.warnings(survey) + caplog.messages)
         is_used = sum(len(profile.depth) for profile in survey.profiles) > 3 * len(MIDDLES)
-        assert is_used or any(place in warnings for place in places), (rows, warnings)
+        assert is_used or any(place in warnings for place in places), (
+            f"{places} {rows[0]} {warnings}"
+        )

@@ -117,6 +117,7 @@ def test_a_unit_with_a_word_too_many_is_refused(read, header, cause):
         ("1 year and a half", None),
         ("1 y 6 m", None),
         ("2 years 6", None),
+        ("28+35 days", None),
     ],
 )
 @pytest.mark.parametrize("place", ["header", "cell"])
@@ -164,7 +165,7 @@ def test_a_core_may_have_the_name_of_a_statistic(read, names):
     assert [name for name, _ in cores] == names.split(",") and "not fitted" not in warnings
 
 
-@pytest.mark.parametrize("names", ["CEM I,CEM II", "OPC,FA30"])
+@pytest.mark.parametrize("names", ["CEM I,CEM II", "OPC,FA30", "Mix A,Mix B", "w/c 0.4,w/c 0.5"])
 def test_a_column_for_each_mix(read, names):
     cores, warnings = read(f"Chloride content (% binder) // Depth (mm),{names} // {BOTH}", **AGE)
     assert (cores, warnings) == (list(zip(names.split(","), KNOWN, strict=True)), "")
@@ -173,7 +174,10 @@ def test_a_column_for_each_mix(read, names):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (f"Curing (days),{HEADER} // 90,5,3 // 90,15,2 // 90,25,1", "'Curing (days)' is not used. Check that the age"),
+        (
+            f"Curing (days),{HEADER} // 90,5,3 // 90,15,2 // 90,25,1",
+            "'Curing (days)' is not used. Check that the age",
+        ),
         (f"{HEADER},pH // 5,3,12 // 15,2, // 25,1,", "The numbers in 'pH'"),
         (f",{HEADER} // 7,5,3 // 7,15,2 // 7,25,1", "'column 1'"),
         (f"{HEADER} // {A} // 35,", "line 5"),

@@ -126,7 +126,7 @@ def test_an_unsaved_formula_stops_only_its_own_sheet(tmp_path, caplog):
     book.create_sheet("Summary").append(["Mean", "=AVERAGE(Sheet!A2:A3)"])
     book.save(path)
     assert read_table(path).column("x").cells == ["1", "2"]
-    assert "'Summary', cell B1: the formula has no saved result" in caplog.text
+    assert "Summary!B1: the formula has no saved result" in caplog.text
     with pytest.raises(InputError, match="B1: the formula has no saved result"):
         read_table(path, sheet="Summary")
     ods(path, last='<t:table-cell t:formula="of:=2+3"/>')

@@ -4,6 +4,7 @@ The slow imports are inside the functions, so that `--help` answers at once.
 """
 
 import argparse
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -114,6 +115,7 @@ def run(args: argparse.Namespace) -> None:
             "with --model, the background and the ageing belong to the case: "
             "use --set initial_chloride=... and --set ageing_exponent=..."
         )
+    logging.basicConfig(format="warning: %(message)s")  # for what the table reader logs
     survey = _read(args)
     print(f"Read {len(survey.profiles)} profile(s) from {args.profiles}")
     print(*survey_report.reading(survey), sep="\n", flush=True)

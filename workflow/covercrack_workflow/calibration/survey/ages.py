@@ -17,7 +17,7 @@ from covercrack_workflow.files.tables.cells import unit_named
 # An age is one or more terms, each in a smaller unit, as in `1 year and 6 months`.
 _TERM = re.compile(r"((?:\d+[ -](?=\d+/))?\d[\d.,/]*(?: ?[¼-¾])?|[¼-¾])[ _-]?([^\W\d_¼-¾]+)\.?")
 _AND = r"[ ,_]*(?:[+&]|\b(?:and|und|et|y|e|en|og|och|ja)\b)"
-_BEFORE = re.compile(r"(?:[<>≤≥~≈.]|(?<![^\W_])\d[\d.,]*(?: ?[-–_] ?| to )) ?$")
+_BEFORE = re.compile(r"(?:[<>≤≥~≈.]|(?<![^\W_])\d[\d.,]*(?: ?[-–_+x×] ?| to )) ?$")
 _AFTER = re.compile(rf"^(?:{_AND}|[ ,_]*[\d¼-¾])[^(\[]*")
 
 

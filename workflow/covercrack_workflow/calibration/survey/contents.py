@@ -74,7 +74,7 @@ def _unit(reading: Reading, own: Label, hints: list[Label], names: set[str]) -> 
     fitting = [h for h in hints if h.scales and (not own.scales or h.scales == own.scales)]
     complete = [hint for hint in fitting if hint.content_unit]
     source = own if own.content_unit else next(iter(complete + fitting), own)
-    name, given = repr(source.text or "the table"), reading.given.unit
+    name, given = repr(source.text) if source.text else "the table", reading.given.unit
     stated, scale = source.content_unit, "".join(source.scales)
     rivals = {(hint.content_unit, *hint.scales) for hint in complete if source is not own}
     if len(rivals) > 1 or len(source.scales) > 1:
@@ -84,17 +84,15 @@ def _unit(reading: Reading, own: Label, hints: list[Label], names: set[str]) -> 
     for label in (own, source):
         if unknown := unknown_in_content_unit(reading, label, names):
             if not given:
-                problem = (
-                    f"{label.text!r} has {unknown!r} in its unit, so it is not plainly {_UNITS}"
-                )
-                raise reading.refusal(f"{problem}. Convert the values, or give --unit if it is")
+                cure = f"Convert the values to {_UNITS}, or give --unit if they are in one of these"
+                raise reading.refusal(f"{label.text!r} has {unknown!r} in its unit. {cure}")
             reading.note("unknown_unit", column=repr(label.text), text=unknown, unit=given)
     if given and (stated not in (None, given) or (given == VOLUME and scale and not stated)):
         raise reading.refusal(f"{name} is in {stated or 'parts by mass'}, but --unit says {given}")
     if not stated and not given:
         raise reading.refusal(
-            f"{name} does not say whether it is in {_UNITS}. Head it 'chloride (% binder)', "
-            "or likewise, or give --unit binder, concrete or kg/m3"
+            f"{name} does not say whether it is in {_UNITS}. Put that in the header, as in "
+            "'chloride (% binder)', or give --unit binder, concrete or kg/m3"
         )
     if source.text != own.text and source in reading.remarks():
         reading.note("unit_from_title", title=name)
@@ -124,8 +122,6 @@ def _values(
         if cell[0] in "<≤":
             contents[row] /= 2
             reading.survey.notes.setdefault("undetected", {"count": 0})["count"] += 1
-    span = f"0 to {_HIGHEST[unit]:g} {unit}. If the unit is ppm or mg/g, say so in the header"
-    column.require_within(
-        contents, 0, _HIGHEST[unit], f"{span}. If there is no value, leave a blank"
-    )
+    cure = "If the unit is ppm or mg/g, say so in the header. Leave a cell with no value blank"
+    column.require_within(contents, 0, _HIGHEST[unit], f"0 to {_HIGHEST[unit]:g} {unit}. {cure}")
     return contents

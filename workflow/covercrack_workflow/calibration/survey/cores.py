@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from covercrack_workflow.calibration.survey.headings import holds_numbers, label_of
+from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, holds_numbers, label_of
 from covercrack_workflow.calibration.survey.model import Reading, Slice, listed, option
 from covercrack_workflow.files.tables import Column
 from covercrack_workflow.files.tables.names import names_in, same_name
@@ -21,10 +21,8 @@ def naming_columns(reading: Reading) -> list[Column]:
 
 def grouping_columns(reading: Reading) -> list[Column]:
     """Return the naming columns of a table of slices. A number for each slice names no core."""
-    most = max(len(reading.table) / 2, 1)
-    found = [
-        c for c in naming_columns(reading) if _kind(c) == "core" or len(set(names_in(c))) <= most
-    ]
+    most, found = max(len(reading.table) / 2, 1), naming_columns(reading)
+    found = [c for c in found if _kind(c) == "core" or len(set(names_in(c))) <= most]
     return reading.chosen("core") or found
 
 
@@ -34,7 +32,7 @@ def _kind(column: Column) -> str | None:
         return "core"  # This is the corner of a wide table: `Core \ Depth (mm)`.
     # `Core 1` heads the contents of one core, and `Sample mass` is no name.
     is_measured = label.scales or label.role or label.has_number or label.has("size")
-    if is_measured or label.units(("mm", "cm", "m", "inch")) or not label.has_only({"structure", "place"}):
+    if is_measured or label.units(LENGTH_UNITS) or not label.has_only({"structure", "place"}):
         return None
     kinds = ("core", "sample", "structure", "place", "name") if any(column.cells) else ()
     return next(filter(label.has, kinds), None)
@@ -85,17 +83,16 @@ def told_apart(reading: Reading, columns: list[Column], slices: list[Slice]) -> 
         label, kind = label_of(column), _kind(column)
         # One slice alone under another name is a slip of the pen, or a property of that slice.
         is_whole = min(map(len, parts)) >= min(2, *map(len, wholes))
-        overlap = sum(map(np.ptp, parts)) > sum(map(np.ptp, wholes)) + 1e-9
-        by_age = len(parts) == len(wholes) and (
-            kind == "place" or not (kind or holds_numbers(column))
-        )
-        splits = more_cores > cores and (kind == "structure" or overlap or by_age)
-        if not splits or label.has("replicate"):
+        repeats = any(len(set(depths)) < len(depths) for depths in wholes)
+        is_label = kind in ("structure", "place") or not (kind or holds_numbers(column))
+        overlap = _span(parts) > _span(wholes) and (repeats or kind or is_label)
+        splits = kind == "structure" or overlap or (is_label and len(parts) == len(wholes))
+        if more_cores == cores or label.has("replicate") or not splits:
             continue
         cure = option("core", [column, *columns])
         if is_free and is_whole and (kind or label.has("place", "structure")):
             columns = [column, *columns]
-        elif is_free and is_whole and any(len(set(depths)) < len(depths) for depths in wholes):
+        elif is_free and is_whole and repeats:
             together = f". {option('core', columns)} fits them together" if columns else ""
             raise reading.refusal(
                 f"one core has several sets of depths, which differ in {column.header!r}. Give "
@@ -104,3 +101,8 @@ def told_apart(reading: Reading, columns: list[Column], slices: list[Slice]) -> 
         else:
             reading.note("merged", column=listed([column]), option=cure)
     return columns
+
+
+def _span(profiles: list[list[float]]) -> float:
+    """Parts of a profile span more than the whole only if they cover the same depths."""
+    return round(sum(max(depths) - min(depths) for depths in profiles), 6)

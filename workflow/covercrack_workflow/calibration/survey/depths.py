@@ -15,6 +15,7 @@ from covercrack_workflow.files.tables import cells as spelling
 
 # Profiles in cm or inches end well before this number, so larger bare depths are in mm.
 PLAINLY_MM = 20
+_SLICE_ENDS = ("start", "middle", "end", None)
 RANGE_SIGN = r"\s*(?:[-–—−~〜～÷…]|\.{2,3}|to|bis|tot|till?|hasta|até|al?|à)\s*"
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d+[-. ]+(?!mm|cm|in)[^\W\d]{3}\.?|[^\W\d]{3}[-. ]\d+")
 _number = partial(spelling.match_number, fractions=True)
@@ -31,11 +32,10 @@ def depth_columns(reading: Reading, found: list[Column]) -> list[Column]:
     if not found:
         raise reading.missing("depth", "depth (mm)")
     cure = f", or give {option('depth', found[:2])} if they are the ends of each slice"
-    start, middle, end, plain = (
-        [reading.agreed("depth", alike, partial(rough_depths, reading), cure)] if alike else []
-        for kind in ("start", "middle", "end", None)
-        for alike in [[column for column in found if label_of(column).slice_end == kind]]
-    )
+    by_end = {kind: [c for c in found if label_of(c).slice_end == kind] for kind in _SLICE_ENDS}
+    for alike in filter(None, by_end.values()):
+        alike[:] = [reading.agreed("depth", alike, partial(rough_depths, reading), cure)]
+    start, middle, end, plain = by_end.values()
     if middle or (start and end):
         return middle or start + end
     first, *others = plain + start + end

@@ -21,7 +21,7 @@ TIME_UNITS = ("year", "month", "week", "day", "hour", "s")
 # These may stand beside the word for a role without changing that role.
 _NEUTRAL = {"filler", "scale", "from", "to", "concrete", "dry", "sample", "core", "name"}
 _OF_DEPTH = {"depth", "distance", "start", "end", "middle", "slice", "surface", "exposure"}
-_OF_CONTENT = {"content", "binder", "cement", "total", "free"}
+OF_CONTENT = {"content", "binder", "cement", "total", "free"}
 _OF_TIME = {"age", "time", "exposure", "chloride", "structure", "total"}
 _PART_ENDS = re.compile(r"[()\[\]（）［］;]|,(?!\d)| / | in ", re.IGNORECASE)
 # The grammar of what a content is measured against, with one letter for each word.
@@ -82,7 +82,7 @@ class Label:
             return VOLUME
         # `cl_concrete_pct` has its basis first, but `Chloride in concrete (%)` says where it is.
         before = self._before_scale
-        first = _basis(before.words) if before.has_only({"chloride", *_OF_CONTENT}) else None
+        first = _basis(before.words) if before.has_only({"chloride", *OF_CONTENT}) else None
         return _basis(self.after_scale) or (None if first == CONCRETE and self.parts[1:] else first)
 
     @cached_property
@@ -118,7 +118,7 @@ class Label:
             return None if self.has("cement", "binder", "addition", "aggregate") else "density"
         if of_mix:
             return of_mix
-        if self.has("content", "scale") and self.has_only(_OF_CONTENT):
+        if self.has("content", "scale") and self.has_only(OF_CONTENT):
             return "content" if self.has("content", "total", "free") or self.content_unit else None
         return self._role_as_length() or self._role_as_time()
 

@@ -19,20 +19,10 @@ from covercrack_workflow.files.tables import Column
 _NUMBER = r"(?:\d+(?:[.,]\d+)?(?:[ -]\d+/\d+|/\d+| ?[¼-¾⅐-⅞])?|[¼-¾⅐-⅞])"
 _LENGTH = r"(?:[ _]?(?:mm|cm|m|inch(?:es)?|in(?! [^\W\d]| %))(?![^\W\d_])|[\"”″]|′′|'')"
 _DEPTH_IN_HEADER = re.compile(
-    rf"(?i)(?<![\d^/]){_NUMBER}(?P<end>{_LENGTH}?(?:{RANGE_SIGN}|_){_NUMBER})?{_LENGTH}?"
+    rf"(?i)(?<![\d^/]){_NUMBER}(?:{_LENGTH}?(?:{RANGE_SIGN}|_){_NUMBER})?{_LENGTH}?"
 )
 _BRACKETS = re.compile(r"[(\[][^)\]]*[)\]]")
-_OF_QUANTITY = {
-    "chloride",
-    "content",
-    "scale",
-    "binder",
-    "cement",
-    "concrete",
-    "total",
-    "free",
-    "depth",
-}
+_OF_QUANTITY = {"chloride", "scale", "concrete", "depth", *headings.OF_CONTENT}
 MIX = ("binder", "cement", "addition")
 _PROPERTIES = ("exposure", "age", "time", "age at exposure", "density", *MIX)
 
@@ -78,9 +68,8 @@ def _take_labelled_rows(reading: Reading) -> dict[Column, list[Column]]:
     table, first = reading.table, reading.table.columns[0]
     labels = {row: Label(cell) for row, cell in enumerate(first.cells) if cell[:1].isalpha()}
     heads = [row for row in labels if labels[row].role == "depth"][:1]
-    if not (
-        labels and headings.holds_numbers(first) and (heads or label_of(first).role == "depth")
-    ):
+    has_depths = headings.holds_numbers(first) and (heads or label_of(first).role == "depth")
+    if not (labels and has_depths):
         return {}
     stated = [row for row in labels if labels[row].role in _PROPERTIES]
     for row in (sums := [row for row in labels if labels[row].is_summary]):
@@ -89,9 +78,7 @@ def _take_labelled_rows(reading: Reading) -> dict[Column, list[Column]]:
     properties = {}
     for old, new in zip(table.columns, reading.table.columns, strict=True):
         for row in heads:
-            new.header = (
-                old.cells[row] if old is first else f"{old.cells[row]} {old.header}".strip()
-            )
+            new.header = f"{old.cells[row]} {'' if old is first else old.header}".strip()
         properties[new] = [reading.constant(first.cells[row], old.cells[row]) for row in stated]
     return properties
 
@@ -100,19 +87,18 @@ def _column_for_each_depth(reading: Reading) -> list[Series]:
     """Read headers such as `5`, `0-10 mm` and `Cl at 5 mm (% binder)`."""
     candidates = reading.chosen("chloride") or reading.free_columns()
     depths = {column: depth for column in candidates if (depth := _depth_in(label_of(column)))}
-    has_slices = any(c not in depths and not label_of(c).has("core") for c in reading.found("depth"))
+    found = reading.found("depth")
+    has_slices = any(c not in depths and not label_of(c).has("core") for c in found)
     # `Depth 1` and `Depth 2` may each have a column of contents, and `Cl 1`, `Cl 2` only count.
-    are_pairs = reading.found("chloride", "content") and set(reading.found("depth")) & set(depths)
+    are_pairs = reading.found("chloride", "content") and set(found) & set(depths)
     are_counted = [*depths.values()] == [str(number + 1) for number in range(len(depths))]
     is_unclear = are_counted and not any(label_of(c).units(LENGTH_UNITS) for c in candidates)
     if len(depths) < 2 or has_slices or are_pairs or is_unclear or "depth" in reading.given.columns:
         return []
     series = [Series(c, [], stated=depths[c]) for c in best_contents([*depths], depths.__getitem__)]
     for one in series:
-        parts = [f"({part.text.strip()})" for part in one.label.parts]
-        name = " ".join(
-            ["depth in the header", *(p for p in parts if Label(p).units(LENGTH_UNITS))]
-        )
+        units = [p.text for p in one.label.parts if Label(f"({p.text})").units(LENGTH_UNITS)]
+        name = "depth in the header" + "".join(f" ({unit.strip()})" for unit in units)
         one.depth = [reading.constant(name, re.sub(r"_(?=\d)", "-", one.stated).replace("_", " "))]
     reading.note("wide_depth", count=len(series))
     return series
@@ -161,9 +147,10 @@ def _are_slices(reading: Reading, pairs: list[Series]) -> bool:
 
 def _with_unlabelled(reading: Reading, found: list[Column], depth: Column) -> list[Column]:
     """Add the columns that only name a core, as `P2` does after `Cl (% binder) P1`."""
-    naming, taken = cores.grouping_columns(reading), found + cores.naming_columns(reading)
-    free = [c for c in reading.free_columns() if headings.holds_numbers(c) and c not in taken]
+    naming, numeric = cores.grouping_columns(reading), headings.holds_numbers
+    free = [c for c in reading.free_columns() if numeric(c) and c not in found + naming]
     falling = [column for column in free if falls(reading, depth, column)]
+    free = [c for c in free if c in falling or c not in cores.naming_columns(reading)]
     bare = [column for column in free if _is_only_a_name(column, column in falling)]
     if not found:
         are_profiles = len(bare) > 1 and 2 * len(set(bare) & set(falling)) > len(bare)
@@ -188,7 +175,8 @@ def _with_unlabelled(reading: Reading, found: list[Column], depth: Column) -> li
 def _is_only_a_name(column: Column, falls: bool) -> bool:
     """Without a unit, `CEM I` and `FA30` name mixes, if their values fall as a profile's do."""
     label, age = label_of(column), age_in(column.header)
-    is_other = label.has("statistic", "elsewhere", "water", "method", "slice", "aggregate")
+    is_other = label.has("statistic", "water", "method", "slice", "aggregate")
+    is_other |= label.has("elsewhere") and not (falls and label.has_number)  # but `w/c 0.4`
     is_free = not label.role or not column.header[1:] or age or (label.role in MIX and falls)
     return bool(is_free and not is_other and (not column.unit or label.scales or age))
 
@@ -215,10 +203,12 @@ def _name_columns(reading: Reading, series: list[Series]) -> None:
         return
     names = [_name(one.label.text) or _name(one.depth[0].header) * are_pairs for one in series]
     are_years = all(re.fullmatch(r"19[5-9]\d|20[0-4]\d", name) for name in names)
-    are_methods = any(Label(name).has("method", "replicate", "curing") for name in names)
+    are_no_cores = any(Label(name).has("method", "replicate", "curing") for name in names)
+    words = [word for one in series for word in one.label.words if len(word) > 3]
+    are_no_cores |= any(Label(word).units(headings.TIME_UNITS) for word in words)  # `six months`
     are_unnamed = not (all(names) or are_pairs) and len({column.header for column in columns}) > 1
     are_unclear = not by_age and (are_years or are_unnamed or cores.grouping_columns(reading))
-    if (are_unclear or are_methods) and "chloride" not in reading.given.columns:
+    if (are_unclear or are_no_cores) and "chloride" not in reading.given.columns:
         cure = f", or give {option('chloride', columns)} if each of them is a core of its own"
         years = ". If they are years of surveys or ages, head each of them as in '10 years'"
         raise reading.rivals("chloride", columns, cure + years * (are_years or any(ages)))
@@ -233,12 +223,11 @@ def _name(header: str) -> str:
     """Return what is left of a header without the words for the quantity and its unit."""
     if not Label(header).has("chloride", "scale", "depth"):
         return header.strip()
-    units = [
-        b for b in _BRACKETS.findall(header) if Label(b).scales or Label(b).units(LENGTH_UNITS)
-    ]
-    text = _BRACKETS.sub(lambda part: " " if part[0] in units else part[0], header)
+    units = [b for b in map(Label, _BRACKETS.findall(header)) if b.scales or b.units(LENGTH_UNITS)]
+    text = _BRACKETS.sub(lambda part: " " if Label(part[0]) in units else part[0], header)
     text = re.sub(r"(?i)(?:kg|lbs?)[_/ ](?:m|yd)\^?[3³]|\b(?:cl|chloride|depth)(?=\d)", " ", text)
-    known, names = _OF_QUANTITY | {"filler", "from", "to", "start", "end"}, []
+    ends = ("start", "end") if Label(header).has("depth") else ()
+    known, names = {*_OF_QUANTITY, "filler", "from", "to", *ends}, []
     for part in filter(None, re.split(r"[\s_:()\[\]]+|,(?!\d)", text)):
         # Among small letters, capitals are a name, as in `Cl DA (% binder)`.
         is_marked = part.isupper() and len(part) <= (1 if header.isupper() or part == "CL" else 2)

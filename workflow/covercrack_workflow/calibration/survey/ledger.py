@@ -21,16 +21,12 @@ _STATISTICS = (np.mean, np.median, np.sum, np.min, np.max, np.std, lambda x: np.
 def without_summaries(reading: Reading, slices: list[Slice]) -> list[Slice]:
     """Leave out a core such as `Mean`, but only if its values sum up the others. `Media` stays."""
     named, others = defaultdict(list), defaultdict(list)
-    summaries = {
-        core for core in {one.core for one in slices} if Label(core.split("/")[-1]).is_summary
-    }
+    summaries = {one.core for one in slices if Label(one.core.split("/")[-1]).is_summary}
     for one in slices:
         (named[one.core] if one.core in summaries else others[one.depth]).append(one)
     for core, own in named.items():
-        values, peers = (
-            [s.content for s in own],
-            [[p.content for p in others[s.depth]] for s in own],
-        )
+        values = [one.content for one in own]
+        peers = [[other.content for other in others[one.depth]] for one in own]
         sums = [list(map(f, peers)) for f in _STATISTICS] if min(map(len, peers)) > 1 else []
         is_profile = len({one.depth for one in own}) > 2 and not np.isnan(own[0].age)
         if is_profile and not any(np.allclose(values, s, atol=0.01 * max(values)) for s in sums):

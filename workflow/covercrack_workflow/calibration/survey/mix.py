@@ -23,8 +23,10 @@ def read_mix(reading: Reading, series: Series, unit: str) -> tuple[np.ndarray, n
             raise reading.rivals("density", columns)
         densities = _densities(reading, columns[0]) if columns else densities
         densities = _filled(reading, "density", columns, densities, given.density)
-        if columns and np.isnan(densities).any():
-            reading.note("blank_density", column=listed(columns), usual=USUAL_DENSITY)
+        if np.isnan(densities).any():
+            reading.use("density", [], f"{USUAL_DENSITY:g} kg/m³, assumed")
+            if columns:
+                reading.note("blank_density", column=listed(columns), usual=USUAL_DENSITY)
     densities = np.nan_to_num(densities, nan=USUAL_DENSITY)
     if unit != BINDER:
         if columns := reading.chosen("binder") or _binder_columns(reading, series):
@@ -47,9 +49,8 @@ def _densities(reading: Reading, column: Column) -> np.ndarray:
 
 def _binder_columns(reading: Reading, series: Series) -> list[Column]:
     """Return the column of the whole binder, or those of the cement and of its additions."""
-    binders, cements = (
-        list(filter(_is_mass, reading.found(role, of=series))) for role in ("binder", "cement")
-    )
+    binders = list(filter(_is_mass, reading.found("binder", of=series)))
+    cements = list(filter(_is_mass, reading.found("cement", of=series)))
     if len(main := binders or cements) > 1:
         raise reading.rivals("binder", main, f", or give {option('binder', main)} for their sum")
     additions = reading.found("addition", of=series) if cements and not binders else []
@@ -87,10 +88,8 @@ def _filled(
     """Fill the blanks with an option's value. The table's own values always stay."""
     if columns:
         reading.use(role, columns, f"{'the sum of ' * bool(columns[1:])}{listed(columns)} in kg/m³")
-    elif given or role == "density":
-        reading.use(
-            role, [], f"--{role}, {given:g} kg/m³" if given else f"{USUAL_DENSITY:g} kg/m³, assumed"
-        )
+    elif given:
+        reading.use(role, [], f"--{role}, {given:g} kg/m³")
     if given and (np.abs(values - given) > 0.01 * given).any():
         reading.note(f"unused--{role}", flag=f"--{role}", columns=listed(columns))
     return np.nan_to_num(values, nan=given or np.nan)

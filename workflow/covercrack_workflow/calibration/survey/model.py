@@ -146,9 +146,7 @@ class Reading:
     def found(self, *roles: str, of: Series | None = None) -> list[Column]:
         """Return the columns of numbers whose headers state one of these roles."""
         taken = set().union(*map(self.chosen, self.given.columns))
-        columns = [
-            c for c in (*(of.properties if of else ()), *self.table.columns) if c not in taken
-        ]
+        columns = (of.properties if of else []) + [c for c in self.table.columns if c not in taken]
         return [c for c in columns if label_of(c).role in roles and holds_numbers(c)]
 
     def remarks(self) -> list[Label]:

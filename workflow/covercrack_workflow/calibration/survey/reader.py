@@ -10,15 +10,8 @@ from covercrack import InputError
 from covercrack.contents import BINDER, CONCRETE
 
 from covercrack_workflow.calibration.profiles import Profile
-from covercrack_workflow.calibration.survey import (
-    ages,
-    contents,
-    cores,
-    depths,
-    layouts,
-    ledger,
-    mix,
-)
+from covercrack_workflow.calibration.survey import ages, contents, cores, depths, layouts, ledger
+from covercrack_workflow.calibration.survey.mix import read_mix
 from covercrack_workflow.calibration.survey.model import Options, Reading, Slice, Survey, listed
 from covercrack_workflow.files.tables import read_blocks
 
@@ -41,7 +34,9 @@ def read_profiles(path: str | Path, *, sheet: str | None = None, **options: Any)
             named[one.core.casefold()][title].append(one)
     if not named:
         wanted = "".join(f" with {name} = {value}" for name, value in given.where.items())
-        raise reading.refusal(f"no row{wanted} has a chloride content to fit")
+        seen = dict.fromkeys(cell for name in given.where for cell in reading.column(name).cells)
+        known = f". The table has {', '.join([*filter(None, seen)][:12])}" if seen else ""
+        raise reading.refusal(f"no row is left{wanted} that has a chloride content{known}")
     groups = defaultdict(list)
     for blocks in named.values():
         for title, slices in blocks.items():  # One name under two titles is two cores.
@@ -71,7 +66,7 @@ def _slices(reading: Reading, title: str) -> list[Slice]:
     days = [ages.read_ages(reading, one) for one in series]
     middles = depths.read_depths(reading, [one.depth for one in series], np.nanmax(days, initial=0))
     for one, (unit, content), age, depth in zip(series, found, days, middles, strict=True):
-        values = np.transpose([age, depth, content, *mix.read_mix(reading, one, unit)]).tolist()
+        values = np.transpose([age, depth, content, *read_mix(reading, one, unit)]).tolist()
         for row in np.flatnonzero(wanted & ~np.isnan(content)).tolist():
             slices.append(Slice(row, one, one.core or reading.cores[row], unit, *values[row]))
     # In a table of pairs, a short core simply has no depth in its last cells.

@@ -5,15 +5,16 @@ from itertools import pairwise, takewhile
 
 from covercrack.contents import VOLUME
 
-from covercrack_workflow.calibration.survey.headings import Label
+from covercrack_workflow.calibration.survey.headings import OF_CONTENT, Label
 from covercrack_workflow.calibration.survey.model import Reading
 from covercrack_workflow.files.tables.cells import plain_signs, split_header, unit_named
 
 _MULTIPLIER = re.compile(
-    r"(?i)(?:[×*·]|(?<![^\W\d])x) ?(?:10|0[.,])|[m%]/ ?10|10 ?\^|10-\d ?(?:%|k?g|m)|√|\b1/10"
-    r"|(?<![^\W_])(?:0[.,]0*1|1e-?\d)[ _]?(?:%|[mc]m\b)|tenth|hundredth|zehntel|dixi[eè]me|d[eé]cim"
+    r"(?i)(?:[×*·]|(?<![^\W\d])x) ?(?:10|0[.,])|[m%]/ ?10|10 ?\^|10-\d ?(?:%|k?g|m)|√"
+    r"|(?<![^\W_])(?:0[.,p]0*1|1e-?\d|1/\d+)[ _]?(?:%|[mc]m|in)"
+    r"|tenth|hundredth|zehntel|dixi[eè]me|d[eé]cim"
 )
-_OF_A_CONTENT = {"chloride", "content", "total", "free", "binder", "cement", "addition"}
+_OF_A_CONTENT = {"chloride", "addition", *OF_CONTENT}
 
 
 def stated_unit(

@@ -153,19 +153,15 @@ _MEANINGS = {
     "masse massen gew du d l la le en au par rapport poids del el sobre respecto peso masa do "
     "em massa di della dal sul rispetto al op het t o gewicht av af i pa vikt vekt vaegt paino* "
     "bei sampled old entnahme drill when calculated into header and for relative related basis based "
-    "gewichts painosta massasta",
+    "gewichts painosta massasta þyngd den dem das die zum zur los las dello nel na no pelo ten "
+    "opzichte forhold mod expressed exprime* rapporte* referid* riferit* relacao relacion oven",
 }
-_ENDING = (
-    "(?:[aiou]|e?s|[ei]?n|et|ti)?"
-    r"(?:(?:gewicht|mass|gehalt|anteil|menge|vikt|vekt|vaegt|inn?d?h[oa]l|halt|m[ae]+ngd|maara)\w*)?"
-)
-
-
-def _pattern(words: str) -> re.Pattern[str]:
-    return re.compile("|".join(words.split()).replace("*", r"\w*").replace("+", _ENDING))
-
-
-_PATTERNS = {meaning: _pattern(words) for meaning, words in _MEANINGS.items()}
+_MASS = "gewicht|mass|gehalt|anteil|m[ae]+n?g|vikt|vekt|vaegt|þyngd|inn?d?h[oa]l|halt|maara"
+_ENDING = rf"(?:[aiou]|e?s|[ei]?n|et|ti)?(?:(?:{_MASS})\w*)?"
+_PATTERNS = {
+    meaning: re.compile("|".join(words.split()).replace("*", r"\w*").replace("+", _ENDING))
+    for meaning, words in _MEANINGS.items()
+}
 _PHRASE_PATTERNS = {word: re.compile(rf"\b(?:{forms})\b") for word, forms in _PHRASES.items()}
 
 

@@ -176,8 +176,8 @@ class Column:
         # A comma-separated file has decimal points unless its own numbers say otherwise.
         if self.table.delimiter == "," and "," not in marks and (used == "." or marks):
             return "."
-        is_usual = used == "," in marks if self.table.delimiter == ";" else used == "." and not marks
-        if (marks == {used} or is_usual) and not self._has_hundreds:
+        usual = {","} & marks if self.table.delimiter == ";" else {"."} if not marks else set()
+        if {used} in (marks, usual) and not self._has_hundreds:
             return used
         digits = match["digits"]
         raise self.error(

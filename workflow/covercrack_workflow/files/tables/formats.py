@@ -19,9 +19,8 @@ ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MAX_UNPACKED_BYTES = 200_000_000
 UNSAVED = object()  # the value of a formula that has no saved result
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
-_TABLE, _OFFICE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("table", "office")
-)
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 
 
 @dataclass
@@ -95,10 +94,10 @@ def _xls(source: Any) -> Sheet:
         book, value = source.book, cell.value
         if cell.ctype == xlrd.XL_CELL_DATE:
             value = xlrd.xldate_as_datetime(value, book.datemode)
-        elif cell.ctype in (xlrd.XL_CELL_BOOLEAN, xlrd.XL_CELL_ERROR):
-            value = (
-                xlrd.error_text_from_code[value] if cell.ctype == xlrd.XL_CELL_ERROR else value > 0
-            )
+        elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            value = bool(value)
+        elif cell.ctype == xlrd.XL_CELL_ERROR:
+            value = xlrd.error_text_from_code[value]
         return value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str
 
     return Sheet(

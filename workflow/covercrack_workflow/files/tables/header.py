@@ -79,10 +79,8 @@ def _header_index(rows: list[Row], source: str) -> int:
     starts = [sum(map(spelling.starts_as_number, row.cells)) for row in top]
     full = [i for i in range(len(top)) if numbers[i] and starts[i] >= min(2, max(widths))]
     end = full[1] if len(full) > 1 else len(top)
-    units = [
-        i for i in range(1, end) if widths[i - 1] >= min(2, widths[i]) and _is_unit_row(top[i])
-    ]
-    labels = [i for i in range(end) if not numbers[i] and i not in units]
+    lower = [i for i in range(1, end) if widths[i - 1] >= min(2, widths[i])]
+    labels = [i for i in range(end) if not (numbers[i] or (i in lower and _is_unit_row(top[i])))]
     # Words in a data row can outnumber a header's, but never come before all its numbers.
     labels = [i for i in labels if any(numbers[i + 1 :])] or labels
     labels = [i for i in labels if not is_comment(top[i])] or labels
@@ -154,11 +152,8 @@ def _combined(upper: list[str], lower: list[str], are_units: bool) -> list[str]:
         unit = below.strip("()[]")
         stated = spelling.split_header(group)[1]
         is_blank = is_missing(below) if are_units else not below.strip("-–—")  # NA may be a name.
-        if (
-            is_blank
-            or below == group
-            or spelling.usual_spelling(stated or "?") == spelling.usual_spelling(unit)
-        ):
+        is_repeated = spelling.usual_spelling(stated or "?") == spelling.usual_spelling(unit)
+        if is_blank or is_repeated or below == group:
             names.append(group)
         elif group and (_is_unit(below) or (are_units and above and not stated)):
             names.append(f"{group} ({unit})")

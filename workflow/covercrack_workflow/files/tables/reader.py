@@ -6,12 +6,7 @@ from pathlib import Path
 
 from covercrack import InputError
 
-from covercrack_workflow.files.tables.cells import (
-    key_of,
-    match_number,
-    split_header,
-    starts_as_number,
-)
+from covercrack_workflow.files.tables import cells as spelling
 from covercrack_workflow.files.tables.columns import Column, Table
 from covercrack_workflow.files.tables.formats import OLD_EXCEL, ZIP
 from covercrack_workflow.files.tables.grids import Row, text_rows
@@ -29,7 +24,7 @@ def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
     rows, delimiter = _rows(path, sheet)
     header = find_header(rows, str(path))
     table = _table(str(path), delimiter, rows[: header.first], header, rows[header.end :])
-    keys = [key_of(column.header) or column.header for column in table.columns]
+    keys = [spelling.key_of(column.header) or column.header for column in table.columns]
     for column in (c for i, c in enumerate(table.columns) if keys[i] in keys[:i]):
         raise InputError(f"{path} has two columns named {column.header!r}. Remove or rename one.")
     return table
@@ -73,7 +68,8 @@ def _is_title(row: Row, below: list[Row]) -> bool:
     """Return whether a row is one text, in a column that goes on with a number."""
     if row.has_numbers or not _is_note(row) or is_comment(row) or _is_ruled(row):
         return False
-    return any(starts_as_number(other.cell(row.cells.index(row.filled[0]))) for other in below)
+    index = row.cells.index(row.filled[0])
+    return any(spelling.starts_as_number(other.cell(index)) for other in below)
 
 
 def _rows(path: str | Path, sheet: str | None) -> tuple[list[Row], str | None]:
@@ -141,11 +137,11 @@ def _is_ruled(row: Row) -> bool:
 def _is_note(row: Row) -> bool:
     # A word beside cells that are merged down from the rows above belongs to the table.
     alone = set(row.shown) <= {row.filled[0], ""}
-    return len(row.filled) == 1 and alone and not match_number(row.filled[0])
+    return len(row.filled) == 1 and alone and not spelling.match_number(row.filled[0])
 
 
 def _column(table: Table, name: str, cells: list[str]) -> Column:
     for row in range(1, len(cells)):
         if cells[row].casefold() in _DITTO_MARKS:
             cells[row] = cells[row - 1]
-    return Column(name, *split_header(name), cells, table)
+    return Column(name, *spelling.split_header(name), cells, table)

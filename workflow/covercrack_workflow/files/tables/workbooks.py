@@ -36,9 +36,7 @@ def workbook_rows(data: bytes, source: str, wanted: str | None) -> list[Row]:
     for name, sheet in sheets.items():
         cells = ((r, c, cell) for r, row in enumerate(sheet.rows) for c, cell in enumerate(row))
         if unsaved := [f"{letter(c + 1)}{r + 1}" for r, c, cell in cells if cell[0] is UNSAVED]:
-            problem = (
-                f"{source}, sheet {name!r}, cell {unsaved[0]}: the formula has no saved result"
-            )
+            problem = f"{source}, cell {name}!{unsaved[0]}: the formula has no saved result"
             if tables in ([], [name]):
                 raise InputError(f"{problem}. Open it in a spreadsheet program and save it again.")
             logger.warning("%s. The table is read from sheet %r.", problem, tables[0])
