@@ -76,7 +76,7 @@ def reading(survey: Survey) -> list[str]:
 
 def warnings(survey: Survey) -> list[str]:
     """Name what may change the result, and every number that is not used."""
-    notes, unused = survey.notes.items(), defaultdict(list)
+    notes, unused = survey.notes.items(), defaultdict[str, list[str]](list)
     for cause in (cause for cause in survey.ledger if cause != "text"):
         sentence = next((text for causes, text in _LEDGER.items() if cause in causes), _OTHER)
         unused[sentence] += survey.ledger[cause]

@@ -39,7 +39,8 @@ def read_contents(
     reading: Reading, series: list[Series], wanted: np.ndarray
 ) -> list[tuple[str, np.ndarray]]:
     """Return the unit of each column, and its wanted rows with NaN for the others."""
-    unit_columns = [c for c in reading.free_columns() if _is_unit_column(c)][:1]
+    filled = {c: set(map(Label, filter(None, c.cells[:500]))) for c in reading.free_columns()}
+    unit_columns = [c for c, own in filled.items() if own and all(map(_states_a_unit, own))][:1]
     row_units = unit_columns[0].cells if unit_columns else [""] * len(wanted)
     cell = match_number(series[0].content.cells[row := int(wanted.argmax())])
     labels, stating = [one.label for one in series], [*filter(_states_a_unit, reading.remarks())]
@@ -56,10 +57,6 @@ def read_contents(
         reading.use("chloride", alike + unit_columns, f"{listed(alike)} in {unit}{how}")
         reading.used.add(unit)
     return [(u[0], _values(reading, c, wanted, row_units, *u)) for c, u in settled.items()]
-
-
-def _is_unit_column(column: Column) -> bool:
-    return any(column.cells) and all(_states_a_unit(Label(c)) for c in set(column.cells) if c)
 
 
 def _states_a_unit(label: Label) -> bool:

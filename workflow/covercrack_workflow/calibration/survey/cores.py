@@ -10,12 +10,12 @@ from covercrack_workflow.files.tables import Column
 from covercrack_workflow.files.tables.names import names_in, same_name
 
 # What a header may name, from the likeliest name of a core to the least likely.
-_KINDS = ("core", "sample", "place", "name")
+_KINDS = ("core", "sample", "structure", "place", "name")
 
 
 def naming_columns(reading: Reading) -> list[Column]:
     """Return the columns whose headers say that they name the cores, the likeliest first."""
-    found = [c for kind in _KINDS for c in reading.free_columns() if _kind(c) == kind]
+    found = [c for k in _KINDS for c in reading.free_columns() if _kind(c) == k != "structure"]
     return reading.chosen("core") or found
 
 
@@ -34,8 +34,7 @@ def _kind(column: Column) -> str | None:
     is_measured = label.scales or label.role or label.has_number or label.has("size")
     if is_measured or label.units(LENGTH_UNITS) or not label.has_only({"structure", "place"}):
         return None
-    kinds = ("core", "sample", "structure", "place", "name") if any(column.cells) else ()
-    return next(filter(label.has, kinds), None)
+    return next(filter(label.has, _KINDS), None) if any(column.cells) else None
 
 
 def core_columns(reading: Reading, is_row_a_core: bool) -> list[Column]:

@@ -126,7 +126,7 @@ def _ends(column: Column, unit: str) -> np.ndarray:
     column.decimal_marks = spelling.decimal_marks(end for pair in ends.values() for end in pair)
     tops, bottoms = (column.parsed(partial(_millimetres, column, ends, i, unit)) for i in (0, 1))
     column.require_within(bottoms, 0, 5000, "0 to 5000 mm")
-    for row in np.flatnonzero(tops > bottoms):
+    for row in np.flatnonzero(tops > bottoms).tolist():
         raise column.error(row, f"is {column.cells[row]!r}, which ends above its start")
     return np.array([tops, bottoms])
 

@@ -176,16 +176,16 @@ class Label:
         return None
 
 
+_known_label = cache(Label)  # A label works out its role only once.
+
+
 def _basis(words: Iterable[str]) -> str | None:
     letters = "".join(_LETTERS.get(kind, "") for word in words for kind in meanings_of(word))
     return next((basis for basis, form in _BASES.items() if re.fullmatch(form, letters)), None)
 
 
-_label = cache(Label)
-
-
 def label_of(column: Column) -> Label:
-    return _label(column.header)
+    return _known_label(column.header)
 
 
 def holds_numbers(column: Column) -> bool:

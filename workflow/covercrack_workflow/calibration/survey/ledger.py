@@ -5,6 +5,8 @@ The report makes a warning of each entry that has numbers.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from covercrack.contents import BINDER, VOLUME
@@ -15,12 +17,12 @@ from covercrack_workflow.calibration.survey.layouts import MIX, falls
 from covercrack_workflow.calibration.survey.model import Reading, Series, Slice
 from covercrack_workflow.files.tables.cells import starts_as_number
 
-_STATISTICS = (np.mean, np.median, np.sum, np.min, np.max, np.std, lambda x: np.std(x, ddof=1))
+_STATISTICS: list[Callable] = [np.mean, np.median, sum, min, max, np.std, partial(np.std, ddof=1)]
 
 
 def without_summaries(reading: Reading, slices: list[Slice]) -> list[Slice]:
     """Leave out a core such as `Mean`, but only if its values sum up the others. `Media` stays."""
-    named, others = defaultdict(list), defaultdict(list)
+    named, others = defaultdict[str, list[Slice]](list), defaultdict[float, list[Slice]](list)
     summaries = {one.core for one in slices if Label(one.core.split("/")[-1]).is_summary}
     for one in slices:
         (named[one.core] if one.core in summaries else others[one.depth]).append(one)
@@ -42,7 +44,7 @@ def enter_unused(reading: Reading, series: list[Series], is_row_a_core: bool) ->
     table, stated = reading.table, [column for one in series for column in one.properties]
     for column in (c for c in (*table.columns, *table.unnamed, *stated) if c not in reading.used):
         label = Label(column.header)
-        cause = "time" if label.units(TIME_UNITS) or label.has("curing") else label.role
+        cause = "time" if label.units(TIME_UNITS[:4]) or label.has("curing") else label.role
         if not any(map(starts_as_number, column.cells)):
             cause = "text"
         elif column in table.unnamed or (is_row_a_core and starts_as_number(column.header)):

@@ -23,10 +23,10 @@ def read_mix(reading: Reading, series: Series, unit: str) -> tuple[np.ndarray, n
             raise reading.rivals("density", columns)
         densities = _densities(reading, columns[0]) if columns else densities
         densities = _filled(reading, "density", columns, densities, given.density)
-        if np.isnan(densities).any():
+        if columns and np.isnan(densities).any():
+            reading.note("blank_density", column=listed(columns), usual=USUAL_DENSITY)
+        elif np.isnan(densities).any():
             reading.use("density", [], f"{USUAL_DENSITY:g} kg/m³, assumed")
-            if columns:
-                reading.note("blank_density", column=listed(columns), usual=USUAL_DENSITY)
     densities = np.nan_to_num(densities, nan=USUAL_DENSITY)
     if unit != BINDER:
         if columns := reading.chosen("binder") or _binder_columns(reading, series):

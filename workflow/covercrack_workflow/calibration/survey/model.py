@@ -97,8 +97,8 @@ class Reading:
 
     def missing(self, role: str, example: str, other_cure: str = "") -> InputError:
         return InputError(
-            f"{self.table.source} has no {role} column among {self.table.listing()}. Head one "
-            f"{example!r}, or give --column {role}=NAME{other_cure}."
+            f"{self.table.source} has no {role} column of numbers among {self.table.listing()}. "
+            f"Head one {example!r}, or give --column {role}=NAME{other_cure}."
         )
 
     def rivals(self, role: str, columns: list[Column], other_cure: str = "") -> InputError:

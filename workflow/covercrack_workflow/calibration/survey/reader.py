@@ -65,13 +65,15 @@ def _slices(reading: Reading, title: str) -> list[Slice]:
     found, slices = contents.read_contents(reading, series, wanted), []
     days = [ages.read_ages(reading, one) for one in series]
     middles = depths.read_depths(reading, [one.depth for one in series], np.nanmax(days, initial=0))
-    for one, (unit, content), age, depth in zip(series, found, days, middles, strict=True):
-        values = np.transpose([age, depth, content, *read_mix(reading, one, unit)]).tolist()
+    for own, (unit, content), age, depth in zip(series, found, days, middles, strict=True):
+        values = np.transpose([age, depth, content, *read_mix(reading, own, unit)]).tolist()
         for row in np.flatnonzero(wanted & ~np.isnan(content)).tolist():
-            slices.append(Slice(row, one, one.core or reading.cores[row], unit, *values[row]))
+            slices.append(Slice(row, own, own.core or reading.cores[row], unit, *values[row]))
     # In a table of pairs, a short core simply has no depth in its last cells.
     blank = np.isnan([content for _, content in found])
-    for row in np.flatnonzero(wanted & ((blank & ~np.isnan(middles)).any(0) | blank.all(0))):
+    for row in np.flatnonzero(
+        wanted & ((blank & ~np.isnan(middles)).any(0) | blank.all(0))
+    ).tolist():
         reading.enter("blank", f"{table.line_word} {table.line_numbers[row]}")
     slices = ledger.without_summaries(reading, sorted(slices, key=lambda one: one.row))
     for one in (one for one in slices if np.isnan(one.depth + one.age)):

@@ -152,9 +152,9 @@ _MEANINGS = {
     "test testing sampling coring inspection survey drilling der des im auf vom bez bezogen v "
     "masse massen gew du d l la le en au par rapport poids del el sobre respecto peso masa do "
     "em massa di della dal sul rispetto al op het t o gewicht av af i pa vikt vekt vaegt paino* "
-    "bei sampled old entnahme drill when calculated into header and for relative related basis based "
+    "bei sampled old entnahme drill when calculated into header and for relative related basis "
     "gewichts painosta massasta þyngd den dem das die zum zur los las dello nel na no pelo ten "
-    "opzichte forhold mod expressed exprime* rapporte* referid* riferit* relacao relacion oven",
+    "based opzichte forhold expressed exprime* rapporte* referid* riferit* relacao relacion oven",
 }
 _MASS = "gewicht|mass|gehalt|anteil|m[ae]+n?g|vikt|vekt|vaegt|þyngd|inn?d?h[oa]l|halt|maara"
 _ENDING = rf"(?:[aiou]|e?s|[ei]?n|et|ti)?(?:(?:{_MASS})\w*)?"

@@ -114,7 +114,7 @@ class Column:
             return number * factor
 
         numbers = self.parsed(convert)
-        for row in np.flatnonzero(np.isnan(numbers) & (not blanks)):
+        for row in np.flatnonzero(np.isnan(numbers) & (not blanks)).tolist():
             raise self.error(row, "has no value. Fill it in or remove the row")
         return numbers
 
