@@ -4,6 +4,7 @@ The slow imports are inside the functions, so that `--help` answers at once.
 """
 
 import argparse
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -24,7 +25,7 @@ _EXTRAS = ("profiles.pdf", "profiles.png", "scan.csv", "scan.png", "uncertain.ya
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("profiles", type=Path, help="CSV or xlsx table of chloride contents")
+    parser.add_argument("profiles", type=Path, help="CSV file or workbook of chloride contents")
     parser.add_argument(
         "--out",
         type=Path,
@@ -114,6 +115,7 @@ def run(args: argparse.Namespace) -> None:
             "with --model, the background and the ageing belong to the case: "
             "use --set initial_chloride=... and --set ageing_exponent=..."
         )
+    logging.basicConfig(format="warning: %(message)s")  # for what the table reader logs
     survey = _read(args)
     print(f"Read {len(survey.profiles)} profile(s) from {args.profiles}")
     print(*survey_report.reading(survey), sep="\n", flush=True)
