@@ -17,6 +17,8 @@ from covercrack.values import read_value
 
 from covercrack_workflow.study.inspection_table import InspectionTable
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.observables import READINGS, STATES
+from covercrack_workflow.study.observations import FILLED_IN
 
 Schema = dict[str, Any]
 
@@ -151,7 +153,11 @@ def study_schema() -> Schema:
     keys["case"] |= _closed(values)
     keys["sweeps"]["items"] = {"anyOf": [grid, {"$ref": "#/$defs/CaseTable"}]}
     del definitions["CaseTable"]["properties"]["columns"]  # filled in from the table
-    del definitions["Observation"]["properties"]["place"]  # filled in from the file
+    found = definitions["Observation"]["properties"]
+    for key in FILLED_IN:
+        del found[key]
+    for key in (*READINGS, "value", *STATES):  # `<0.1`, `ja` and `6/80` are text
+        found[key]["anyOf"].insert(0, {"type": "string"})
     sheet = InspectionTable.model_json_schema()
     keys["observations"]["items"] = {"anyOf": [keys["observations"]["items"], sheet]}
     del definitions["Uncertain"]["properties"]["converted_from"]  # filled in from the units

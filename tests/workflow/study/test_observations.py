@@ -88,7 +88,7 @@ def test_a_sheet_gives_the_chosen_section_and_the_counts(load, tmp_path, name):
         ("time (years),crak width,sd\n9,0.1,0.02", "did you mean 'crack_width'"),
         ("time (years),crack width,cover,sd\n9,0.1,48,0.02", "`sd` is ambiguous"),
         ("time (years),crack width,sd\n9,0.1,0.02\n10,,0.02", "'sd' belongs to no observation"),
-        ("time (years),cracked\n9,1", "a count needs `of`"),
+        ("time (years),cracked\n9,2", "a count needs `of`"),
     ],
 )
 def test_a_bad_sheet_is_refused_with_its_line(load, tmp_path, text, message):

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.study.shared_means import Sharing
+from covercrack_workflow.updating.likelihood import Censored
 from covercrack_workflow.updating.next_measurement import narrowing
 from covercrack_workflow.updating.sampler import Budget, Pool
 from covercrack_workflow.uq.counting import effective_count
@@ -46,6 +47,42 @@ def test_a_reading_gives_the_normal_posterior_and_its_life(updated):
     band = GROWTH * after.question.times[-1] * law.ppf([0.05, 0.95])
     np.testing.assert_allclose(after.bands["crack_width"].quantiles[[0, -1], -1], band, rtol=0.01)
     assert result.structure is None
+
+
+@pytest.mark.parametrize(
+    ("written", "low", "high", "size"),
+    [("<0.14", -9, 0.14, 0.14), (">0.17", 0.17, 9, 0.17), ("0.13-0.19", 0.13, 0.19, 0.16)],
+)
+def test_a_bound_gives_the_posterior_of_a_truncated_reading(updated, written, low, high, size):
+    entry = f"{{time: 400 day, crack_width: '{written}', sd: 0.005, model_error: 4 %}}"
+    _, result = updated(LINEAR, entry)
+    # The current and its reading are jointly normal, and the bound truncates the reading.
+    per_current = GROWTH * 400
+    spread = np.hypot(SD, np.hypot(0.005, 0.04 * size) / per_current)
+    reading = stats.truncnorm(*(np.array([low, high]) / per_current - MEAN) / spread)
+    slope = SD**2 / spread
+    variance = SD**2 - slope**2 * (1 - reading.var())
+    law = stats.norm(MEAN + slope * reading.mean(), variance**0.5)
+    assert_follows(result.section.after.inputs["current_density"], law)
+
+
+def test_a_bound_has_the_normal_probability_even_far_out():
+    predicted = np.array([0.0, 0.1, 0.15, 0.3, 5.0])
+    law = stats.norm(predicted, 0.02)
+    for ends, expected in (
+        ((-np.inf, 0.1), law.logcdf(0.1)),
+        ((4.0, np.inf), law.logsf(4.0)),
+        ((0.1, 0.2), [*np.log(law.cdf(0.2) - law.cdf(0.1))[:-1], law.logcdf(0.2)[-1]]),
+    ):
+        found = Censored(*ends, 0.02).log_density(predicted, False)
+        np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-12)
+
+
+def test_only_a_bound_that_the_model_cannot_meet_is_a_conflict(updated):
+    _, wide = updated(LINEAR, "{time: 400 day, crack_width: <2, sd: 0.005}")
+    assert_follows(wide.section.after.inputs["current_density"], stats.norm(MEAN, SD))
+    _, tight = updated(LINEAR, "{time: 400 day, crack_width: <0.03, sd: 0.005}")
+    assert tight.conflict.seen.amount == "under 0.03"
 
 
 def test_repeated_readings_do_not_average_the_model_error_away(updated):

@@ -60,9 +60,19 @@ def _draw_series(panel: Axes, result: Update, name: str, length: float) -> None:
             panel.plot(times, median, color=colour, linestyle=dashes)
     for seen in result.inspection.singles:
         if seen.quantity == name:
-            error = 2 * (seen.sd or 0)
-            panel.errorbar(seen.days / length, seen.found, error, fmt="ko", elinewidth=1, capsize=2)
+            _draw_reading(panel, seen, seen.days / length)
     panel.set(ylabel=labels.series_label(name), ylim=(0, None))
+
+
+def _draw_reading(panel: Axes, seen: Observation, time: float) -> None:
+    """A bound is a triangle that points to its open side, and a range is a thick bar."""
+    low, high = seen.ends
+    if seen.bounds is None:
+        panel.errorbar(time, seen.found, 2 * (seen.sd or 0), fmt="ko", elinewidth=1, capsize=2)
+    elif low is None or high is None:
+        panel.plot(time, seen.found, "kv" if low is None else "k^", markersize=6)
+    else:
+        panel.plot([time, time], [low, high], "k", linewidth=4, solid_capstyle="butt")
 
 
 def _draw_chances(panel: Axes, result: Update, scope: Scope | None, length: float) -> None:

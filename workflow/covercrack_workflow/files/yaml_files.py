@@ -23,8 +23,9 @@ _SCALARS = {
     "float": r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?",
     "merge": r"<<",
 }
-# A study called 1.10 is not the study 1.1.
+# A study or a section called 1.10 is not the one called 1.1. Only a section may be null.
 _TEXT_KEYS = ("name", "table")
+_NUMBERS_AND_TRUTHS = (_TAG + "int", _TAG + "float", _TAG + "bool")
 
 _CODE_FENCE = re.compile(r"(\s*)```\w* *(\n.*\n)``` *\s*", re.DOTALL)
 
@@ -101,6 +102,8 @@ def _explain(error: yaml.MarkedYAMLError, text: str, source: str) -> str:
         return f"{where}: {error.problem}"
     if text[mark.index : mark.index + 1] == "\t":
         return f"{where}: the meaning depends on the width of this tab; use spaces"
+    if bound := re.search(r": +(>=? ?[\d.]+)", "".join(text.splitlines()[mark.line :][:1])):
+        return f"{where}: YAML takes no value that starts with >; write it in quotes: '{bound[1]}'"
     problem = " ".join(filter(None, (error.context, error.problem)))
     return f"{where} is not valid YAML ({problem}); check the indentation, colons and brackets"
 
@@ -139,6 +142,8 @@ def _tidy_keys(node: yaml.MappingNode) -> None:
             raise _Refusal(key, f"'{key.value}' is repeated (first on line {first}); keep one")
         lines[key.value] = key.start_mark.line + 1
         if key.value in _TEXT_KEYS and isinstance(value, yaml.ScalarNode):
+            value.tag = _TAG + "str"
+        elif key.value == "section" and value.tag in _NUMBERS_AND_TRUTHS:
             value.tag = _TAG + "str"
 
 

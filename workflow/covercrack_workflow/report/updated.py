@@ -274,6 +274,8 @@ def _figure(result: Update, study: Study) -> Figure:
         f"off where the runs stop. The limit state has its {words.level(study)} interval. A "
         "reading has bars of two standard deviations. A yes is drawn at 100 %, and a no at 0 %."
     )
+    if any(seen.bounds and seen.kind == "reading" for seen in result.inspection.singles):
+        caption += " A bound is a triangle that points to its open side. A range is a thick bar."
     return Figure(name="updated", caption=caption)
 
 

@@ -1,6 +1,7 @@
-"""Match the headers of a table of cases to parameters, in the words that engineers use."""
+"""Match the headers of a table of cases or of an inspection, in the words that engineers use."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 
@@ -29,6 +30,14 @@ _SYNONYMS = {
     "current_density": "corrosion_current_density icorr",
     "water_binder_ratio": "w_b w_b_ratio water_to_binder_ratio",
     "poissons_ratio": "poisson_ratio",
+    # These are the columns of an inspection.
+    "time": "age age_at_inspection exposure_time time_of_exposure alter",
+    "date": "inspection_date date_of_inspection survey_date datum fecha",
+    "exposure_start": "start_of_exposure exposed_since",
+    "of": "out_of examined sections_examined",
+    "crack_width": "crack_opening rissbreite rissweite scheurwijdte",
+    "widest_crack": "max_crack_width maximum_crack_width",
+    "bar_chloride": "chloride_at_bar chloride_at_the_bar chloride_at_rebar chloride_at_bar_depth",
 }
 # Each of these could mean several parameters, or holds a value that needs thought.
 _AMBIGUOUS = {
@@ -39,13 +48,19 @@ _AMBIGUOUS = {
     "strength concrete_strength fc fck fcm": ("compressive_strength", "tensile_strength"),
     "diameter bar_size dia": ("bar_diameter",),
     "w_c w_c_ratio water_cement_ratio": ("water_binder_ratio",),
-    "salt chloride chloride_content": ("salinity", "surface_chloride", "initial_chloride"),
-    "time age years exposure_time service_life design_life": ("duration",),
+    "salt": ("salinity", "surface_chloride", "initial_chloride"),
+    "chloride chloride_content": (
+        "bar_chloride",
+        "salinity",
+        "surface_chloride",
+        "initial_chloride",
+    ),
+    "time age years exposure_time service_life design_life": ("time", "duration"),
 }
 _LABEL = re.compile(
     r"((case|run|scenario)_?)?(id|no|nr|number|name|label|)|notes?|comments?|remarks?|description"
 )
-_UNIT_IN_NAME = re.compile(r"(pct|ppm)(_of)?(_binder|_cement|_concrete)?")
+_UNIT_IN_NAME = re.compile(r"(pct|ppm)(_of)?(_binder|_cement|_concrete)?|mils?")
 
 
 def is_label(column: Column) -> bool:
@@ -55,19 +70,30 @@ def is_label(column: Column) -> bool:
 
 def parameter_of(column: Column) -> tuple[str, Column]:
     """Return the parameter that a column holds, and the column with the unit of its header."""
-    names = {_squeezed(name): name for name in describe()}
-    known = {
-        _squeezed(word): name for name in names.values() for word in _SYNONYMS.get(name, "").split()
-    } | names
+    known = spellings(describe())
+    if found := matched(column, known):
+        return found
+    cure = suggestion(column.key, known) or "the parameter reference lists the names"
+    raise InputError(f"unknown parameter '{column.key}'; {cure}")
+
+
+def spellings(names: Iterable[str]) -> dict[str, str]:
+    """Return the name that each known header stands for."""
+    return {_squeezed(word): n for n in names for word in (*_SYNONYMS.get(n, "").split(), n)}
+
+
+def matched(column: Column, known: Mapping[str, str]) -> tuple[str, Column] | None:
+    """Return the name that a whole header stands for, and the column with the header's unit."""
     for header in filter(None, (column.header, column.subheader)):
         key, unit = split_header(header)
-        words = key.split("_")
+        words = re.sub("^(pct|percent)_(.*)", r"\2_pct", key).split("_")
+        of_the_group = split_header(column.header.removesuffix(header).strip())[1]
         # The last words may be a unit, as in `cover_mm`.
         for count in range(len(words), 0 if unit is None else len(words) - 1, -1):
             name, rest = known.get(_squeezed("".join(words[:count]))), "_".join(words[count:])
             if name and (not rest or _unit_in_name(rest)):
-                return name, replace(column, unit=unit or _unit_in_name(rest))
-    raise InputError(f"unknown parameter '{column.key}'; {_suggestion(column.key, known)}")
+                return name, replace(column, unit=unit or _unit_in_name(rest) or of_the_group)
+    return None
 
 
 def _squeezed(name: str) -> str:
@@ -80,12 +106,11 @@ def _unit_in_name(words: str) -> str | None:
     return unit_named(words) if words else None
 
 
-def _suggestion(key: str, known: dict[str, str]) -> str:
-    meant = [name for keys, names in _AMBIGUOUS.items() if key in keys.split() for name in names]
+def suggestion(key: str, known: Mapping[str, str]) -> str | None:
+    names = list(dict.fromkeys(known.values()))
+    meant = [n for keys, some in _AMBIGUOUS.items() if key in keys.split() for n in some]
     close = [known[word] for word in get_close_matches(_squeezed(key), known, n=1, cutoff=0.8)]
     # `Nominal cover` and `cover_min` contain a name.
-    inside = [name for name in describe() if set(name.split("_")) <= set(key.split("_"))]
-    near = meant or close or inside or get_close_matches(key, describe(), n=1)
-    if not near:
-        return "the parameter reference lists the names"
-    return f"did you mean {' or '.join(map(repr, near))}?"
+    inside = [name for name in names if set(name.split("_")) <= set(key.split("_"))]
+    near = [n for n in meant if n in names] or close or inside or get_close_matches(key, names, n=1)
+    return f"did you mean {' or '.join(map(repr, near))}?" if near else None

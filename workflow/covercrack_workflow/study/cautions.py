@@ -9,7 +9,7 @@ from typing import Any
 from covercrack import Case, InputError, make_case, materials
 from covercrack.cautions import cautions, without_effect
 from covercrack.contents import Content
-from covercrack.derived import mix, with_changes
+from covercrack.derived import MIX, mix, with_changes
 from covercrack.parameters import lookup
 
 from covercrack_workflow.study.distributions import Uncertain
@@ -57,6 +57,7 @@ def study_warnings(study: Study) -> list[str]:
     """One sentence for each thing in the study that is valid but probably not meant."""
     checked = {kind: list(_valid_cases(_as_written(study, kind))) for kind in kinds(study)}
     return [
+        *study.sheet_warnings,
         *_sweep_warnings(study),
         *_mean_warnings(study),
         *(warning for cases in checked.values() for warning in _case_warnings(cases)),
@@ -121,6 +122,7 @@ def _unused_warnings(study: Study, cases: list[tuple[Point, Case]]) -> Iterator[
     """A varied value should matter in each of its cases, and a value under `case` in some."""
     varied_reasons: dict[str, list[str | None]] = defaultdict(list)
     given_reasons: dict[str, list[str | None]] = {name: [] for name in study.case}
+    converting = {name for seen in study.observations for name in seen.mix}
     for point, case in cases:
         reasons = without_effect(case, point.values)
         for name in point.varied:
@@ -131,8 +133,9 @@ def _unused_warnings(study: Study, cases: list[tuple[Point, Case]]) -> Iterator[
     for name, found in given_reasons.items():
         if cases and not found:
             yield f"case: {name} has no effect: a swept or uncertain value replaces it in every run"
-        elif found and all(found):
-            yield f"case: {name} has no effect: {found[0]}"
+        elif found and all(found) and name not in converting:
+            # A stored study has lost its observations, which may use the mix.
+            yield f"case: {name} has no effect{' on the runs' * (name in MIX)}: {found[0]}"
     for name, found in varied_reasons.items():
         if reason := next(filter(None, found), None):
             where = "" if len(set(found)) == 1 else " in some of its cases"

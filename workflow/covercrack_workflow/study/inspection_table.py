@@ -1,8 +1,8 @@
-"""Observations as the rows of a CSV or xlsx file. One row may hold several."""
+"""Observations as the rows of a sheet. A row may hold several. What is not used gets a warning."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from difflib import get_close_matches
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +10,13 @@ from covercrack import InputError
 from covercrack.parameters import describe
 from pydantic import BaseModel, ConfigDict, Field
 
-from covercrack_workflow.files.tables import Column, Table, read_table
-from covercrack_workflow.files.tables.cells import is_missing
-from covercrack_workflow.study.observables import FORMS, READINGS, STATES, Kind
-
-_ALIASES = {"age": "time", "location": "section"}
-_SHARED = ("input", *dict.fromkeys(key for form in FORMS.values() for key in form.keys))
-_TEXTS = (*STATES, "input", "section")
-_FOR_PEOPLE = ("note", "notes", "comment", "comments", "remark", "remarks", "date", "inspector")
+from covercrack_workflow.files.tables import Table
+from covercrack_workflow.files.tables.names import names_in, same_name
+from covercrack_workflow.files.tables.reader import read_blocks
+from covercrack_workflow.study.inspection_columns import cells_of, columns_of
+from covercrack_workflow.study.notation import yes_or_no
+from covercrack_workflow.study.observables import DATES, FORMS, READINGS, STATES, Kind
+from covercrack_workflow.study.observations import section_name
 
 
 class InspectionTable(BaseModel):
@@ -25,8 +24,9 @@ class InspectionTable(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    table: str = Field(description="A CSV or xlsx file, relative to the study file.")
+    table: str = Field(description="A CSV file or a workbook, relative to the study file.")
     section: str | None = Field(None, description="The one section whose readings to use.")
+    exposure_start: str | int | None = Field(None, description="The date on which exposure began.")
 
 
 @dataclass(frozen=True)
@@ -37,103 +37,117 @@ class Written:
     place: str
 
 
-def with_tables(entries: list[Any], study_file: Path) -> list[Written]:
-    """The entries, with the observations of each table in its place."""
+def with_tables(entries: list[Any], study_file: Path, warnings: list[str]) -> list[Written]:
+    """The entries, with the observations of each table in its place. It adds to `warnings`."""
     written = []
     for number, entry in enumerate(entries, start=1):
         if not isinstance(entry, Mapping) or "table" not in entry:
             written.append(Written(entry, f"entry {number}"))
         elif entry.keys() - InspectionTable.model_fields or not isinstance(entry["table"], str):
             raise InputError(
-                f"observations: entry {number}: a table takes its file and perhaps a section, as "
-                "in `- {table: inspection.xlsx, section: P3}`; all else is in its columns"
+                f"observations: entry {number}: a table takes its file, and perhaps `section` and "
+                "`exposure_start`, as in `- {table: inspection.xlsx, section: P3}`; all else is "
+                "in its columns"
             )
         else:
-            table = read_table(study_file.parent / entry["table"])
-            rows = list(_observations(table, Path(entry["table"]).name))
+            path, found = study_file.parent / entry["table"], list[str]()
+            rows = list(_observations(path, entry.get("exposure_start"), found))
             if not rows:
-                raise InputError(f"{table.source} holds no observations")
-            written += rows if entry.get("section") is None else _of(rows, entry["section"], table)
+                raise InputError(f"{path} holds no observations")
+            written += rows if entry.get("section") is None else _of(rows, entry, found)
+            warnings += [f"{path.name}: {warning}" for warning in dict.fromkeys(found)]
     return written
 
 
-def _of(rows: list[Written], section: Any, table: Table) -> list[Written]:
+def _of(rows: list[Written], entry: Mapping[str, Any], warnings: list[str]) -> list[Written]:
     """The rows of one section, and those of none, such as counts."""
-    wanted, names = str(section).strip(), [row.entry.get("section") for row in rows]
-    if wanted not in names:
-        held = ", ".join(dict.fromkeys(filter(None, names))) or "no `section` column"
-        raise InputError(f"{table.source} has no readings of section '{wanted}'; it has {held}")
-    return [row for row, name in zip(rows, names, strict=True) if name in (wanted, None)]
+    wanted, names = section_name(entry["section"]), [row.entry.get("section") for row in rows]
+    others = [name for name in names if name and not same_name(name, wanted)]
+    if len(others) == len(list(filter(None, names))):
+        held = f"it has {_listed(others)}" if others else "it names none, so remove `section`"
+        if all(_kind(next(iter(row.entry)), row.entry) == "count" for row in rows):
+            held = (
+                "it has only counts, which belong to no section but to the whole structure. Remove "
+                "`section`, and keep only the rows of the part that the study describes"
+            )
+        raise InputError(f"{entry['table']} has no readings of section '{wanted}'; {held}")
+    if others:
+        warnings.append(f"the update follows {wanted}, so it leaves out {_listed(others)}")
+    return [row for row, name in zip(rows, names, strict=True) if name not in others]
 
 
-def _observations(table: Table, file_name: str) -> Iterator[Written]:
-    columns = _named_columns(table)
-    cells = {name: _cells(name, column, columns) for name, column in columns.items()}
+def _observations(path: Path, start: Any, warnings: list[str]) -> Iterator[Written]:
+    blocks = read_blocks(path)
+    rows = [row for block in blocks for row in _rows(block, start, len(blocks) > 1, warnings)]
+    if start is not None and not any(filled.get("exposure_start") is start for _, filled in rows):
+        raise InputError(f"{path} has no date that needs `exposure_start`; remove that key")
+    typed = [filled.pop("section", "") for _, filled in rows]
+    names, counted = names_in(replace(blocks[0].columns[0], cells=typed)), []
+    for (where, filled), name, own_name in zip(rows, names, typed, strict=True):
+        place = path.name + where.removeprefix(str(path))
+        entries = _entries(filled | ({"section": name} if name else {}), where)
+        if filled and not entries:
+            warnings.append(f"{place.split(', ')[-1]} has no finding, and is not used")
+        for entry in entries:
+            if _kind(next(iter(entry)), entry) == "count":
+                counted += [own_name] * bool(re.search(r"\w", own_name))
+            elif not name and any(names):
+                warnings.append(f"{place.split(', ')[-1]} names no section, so it counts for any")
+            yield Written(entry, place)
+    if counted:
+        warnings.append(
+            f"counts belong to no section, so those of {_listed(counted)} stand for the whole "
+            "structure"
+        )
+
+
+def _rows(
+    table: Table, start: Any, is_one_of_several: bool, warnings: list[str]
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The place of each row, and its filled cells."""
+    columns = columns_of(table, start is not None, warnings)
+    cells = {name: cells_of(name, columns) for name in columns}
     for row in range(len(table)):
-        place = file_name + table.where(row).removeprefix(table.source)
         filled = {name: column[row] for name, column in cells.items() if column[row] is not None}
-        entries, used = _entries(filled)
-        if unused := sorted(filled.keys() - used - {"time", "section"}):
-            raise InputError(
-                f"{table.where(row)}: '{columns[unused[0]].header}' belongs to no observation in "
-                "this row; fill in what was found, or clear it"
-            )
-        if sum("sd" in entry and "sd" in filled for entry in entries) > 1:
-            raise InputError(
-                f"{table.where(row)}: this row has two readings, so `sd` is ambiguous; give each "
-                "its own column, such as `crack width sd`"
-            )
-        yield from (Written(entry, place) for entry in entries)
+        if row == 0 and is_one_of_several and table.titles:
+            filled.setdefault("section", table.titles[-1])  # It may be all that names the block.
+        if "date" in filled and start is not None:
+            filled.setdefault("exposure_start", start)
+        yield table.where(row), filled
 
 
-def _entries(filled: Mapping[str, Any]) -> tuple[list[dict[str, Any]], set[str]]:
-    """The observations of one row, and the columns that they use."""
-    entries, used = [], set()
+def _kind(name: str, filled: Mapping[str, Any]) -> Kind | None:
+    if name in STATES:
+        return "count" if yes_or_no(filled[name]) is None else "answer"
+    if name in READINGS:
+        return "reading"
+    return "input" if name == "input" or (name in describe() and name != "section") else None
+
+
+def _entries(filled: Mapping[str, Any], where: str) -> list[dict[str, Any]]:
+    """The observations of one row."""
+    entries, used = [], {"time", "section", *DATES}
     for name, found in filled.items():
-        entry = {name: found}
-        if name in STATES:
-            kind: Kind = "count" if found.isdecimal() else "answer"
-        elif name in READINGS or name == "input":
-            kind = "reading" if name in READINGS else "input"
-        elif name in describe() and name not in _SHARED:
-            kind, entry = "input", {"input": name, "value": found}
-        else:
-            continue
-        # A column such as `crack width sd` comes before one that the row's entries share.
-        own = {key: f"{name}_{key}" for key in FORMS[kind].keys if key not in entry}
-        takes = {key: column if column in filled else key for key, column in own.items()}
-        takes = {key: column for key, column in takes.items() if column in filled}
-        entries.append(entry | {key: filled[column] for key, column in takes.items()})
-        used |= {name, *takes.values()}
-    return entries, used
+        if kind := _kind(name, filled):
+            entry = {"input": name, "value": found} if name in describe() else {name: found}
+            # A column such as `crack width sd` comes before one that the row's entries share.
+            own = {key: f"{name}_{key}" for key in FORMS[kind].keys if key not in entry}
+            takes = {key: column if column in filled else key for key, column in own.items()}
+            takes = {key: column for key, column in takes.items() if column in filled}
+            entries.append(entry | {key: filled[column] for key, column in takes.items()})
+            used |= {name, *takes.values()}
+    if unused := sorted(filled.keys() - used):
+        raise InputError(
+            f"{where}: '{unused[0].replace('_', ' ')}' belongs to no observation in this row; "
+            "fill in what was found, or clear it"
+        )
+    if "sd" in filled and sum("sd" in entry for entry in entries) > 1:
+        raise InputError(
+            f"{where}: this row has two readings, so `sd` is ambiguous; give each its own column, "
+            "such as `crack width sd`"
+        )
+    return entries
 
 
-def _named_columns(table: Table) -> dict[str, Column]:
-    measured = [*READINGS, *(name for name, info in describe().items() if info.numeric)]
-    names = {name: name for name in (*_SHARED, *STATES, *measured)} | _ALIASES
-    names |= {key: f"{name}_sd" for name in measured for key in (f"{name}_sd", f"sd_{name}")}
-    columns: dict[str, Column] = {}
-    for column in table.columns:
-        if column.key in _FOR_PEOPLE:
-            continue
-        keys = [column.key] if column.key in names else names
-        matches = [(names[key], named) for key in keys if (named := column.named(key))]
-        if not matches:
-            near = get_close_matches(column.key, names, n=1, cutoff=0.75)
-            cure = f"did you mean '{near[0]}'?" if near else "rename it to `notes`, or remove it"
-            raise InputError(f"{table.source}: the column '{column.header}' is not known; {cure}")
-        name, named = matches[0]
-        if name in columns:
-            raise InputError(f"{table.source}: two columns give {name}; keep one")
-        columns[name] = named
-    return columns
-
-
-def _cells(name: str, column: Column, columns: Mapping[str, Column]) -> list[Any]:
-    if name in _TEXTS:
-        return [None if is_missing(cell) else cell for cell in column.cells]
-    reading = columns.get(name.removesuffix("_sd"))
-    if reading is not None and column.unit is None:
-        column.unit = reading.unit  # An error is in the unit of its reading.
-    found = column.values()
-    return [None if is_missing(cell) else found[row] for row, cell in enumerate(column.cells)]
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(names))

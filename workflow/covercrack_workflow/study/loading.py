@@ -38,12 +38,15 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
 
 
 def _checked(given: dict[str, Any], path: Path, source: str) -> Study:
+    warnings: list[str] = []
     try:
         if "sweeps" in given:
             given = given | {"sweeps": [with_table(s, path) for s in as_list(given["sweeps"])]}
         if "observations" in given:
-            given = given | {"observations": with_tables(as_list(given["observations"]), path)}
+            written = with_tables(as_list(given["observations"]), path, warnings)
+            given = given | {"observations": written}
         study = Study.model_validate(given)
+        study.sheet_warnings.extend(warnings)
         if study.service_life is not None:
             study.service_life.check(study.median_case(), study.uncertain)
         Inspection.of(study).check(study)

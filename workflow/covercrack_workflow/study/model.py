@@ -18,6 +18,7 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    PrivateAttr,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -78,6 +79,12 @@ class Study(BaseModel):
         exclude=True,  # The stores do not hold them, so a change solves and refits nothing.
         description="What an inspection found. The forecast is updated from it.",
     )
+    _sheet_warnings: list[str] = PrivateAttr(default=[])
+
+    @property
+    def sheet_warnings(self) -> list[str]:
+        """What the inspection sheets hold that no observation uses. Loading fills it in."""
+        return self._sheet_warnings
 
     @property
     def has_samples(self) -> bool:

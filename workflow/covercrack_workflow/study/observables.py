@@ -8,6 +8,7 @@ from typing import Literal
 from covercrack import Case
 
 Kind = Literal["reading", "input", "answer", "count"]
+DATES = ("date", "exposure_start")  # Together they stand for `time`.
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,10 @@ class Form:
 
 
 FORMS: dict[Kind, Form] = {
-    "reading": Form("a reading", ("time", "sd"), ("model_error", "section")),
-    "input": Form("a measured input", ("value", "sd"), ("time", "section")),
-    "answer": Form("a yes or no", ("time",), ("wrong", "section")),
-    "count": Form("a count", ("time", "of"), ("model_error",)),
+    "reading": Form("a reading", ("time", "sd"), ("model_error", "section", *DATES)),
+    "input": Form("a measured input", ("value", "sd"), ("time", "section", *DATES)),
+    "answer": Form("a yes or no", ("time",), ("wrong", "section", *DATES)),
+    "count": Form("a count", ("time", "of"), ("model_error", *DATES)),
 }
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
-from scipy.special import ndtr
+from scipy.special import log_ndtr, ndtr
 
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.observations import Observation
@@ -34,6 +34,28 @@ class Reading:
         """Of a result that lies as far out as this one, on either side."""
         below = float(weights @ ndtr((self.found - predicted) / self.sd))
         return 2 * max(min(below, 1 - below), 0)
+
+
+@dataclass(frozen=True)
+class Censored:
+    """A reading of which only the ends are known, such as `<0.1`. An open end is infinite."""
+
+    low: float
+    high: float
+    sd: float
+
+    def log_density(self, predicted: Array, at_its_word: bool) -> Array:
+        """The logarithm of Φ((high − predicted) / sd) − Φ((low − predicted) / sd)."""
+        low, high = (self.low - predicted) / self.sd, (self.high - predicted) / self.sd
+        # The mirror image has the same area, and Φ keeps its digits only in the lower tail.
+        near, far = log_ndtr(np.minimum(high, -low)), log_ndtr(np.minimum(low, -high))
+        return near + np.log(-np.expm1(far - near))
+
+    def chance(self, predicted: Array, weights: Array) -> float:
+        """Of a result that lies as far out as the nearer end, on either side."""
+        below = float(weights @ ndtr((self.high - predicted) / self.sd))
+        above = float(weights @ ndtr((predicted - self.low) / self.sd))
+        return min(2 * below, 2 * above, 1)
 
 
 @dataclass(frozen=True)
@@ -86,7 +108,7 @@ class Count:
         return 1 / (variance * (1 - share)), 1 / (variance * share)
 
 
-Likelihood = Reading | YesOrNo | Count
+Likelihood = Reading | Censored | YesOrNo | Count
 
 
 def likelihood_of(seen: Observation, among: Sequence[Observation]) -> Likelihood:
@@ -94,9 +116,15 @@ def likelihood_of(seen: Observation, among: Sequence[Observation]) -> Likelihood
         return Count(int(seen.found), seen.of, seen.model_error)
     if seen.sd is None:
         return YesOrNo(seen.found, seen.wrong)
-    if seen.kind == "input":
-        return Reading(seen.found, seen.sd)
+    sd = math.hypot(seen.sd, 0 if seen.kind == "input" else _model_error(seen, among))
+    if seen.bounds is None:
+        return Reading(seen.found, sd)
+    low, high = seen.bounds
+    return Censored(-math.inf if low is None else low, math.inf if high is None else high, sd)
+
+
+def _model_error(seen: Observation, among: Sequence[Observation]) -> float:
     # Repeated readings share one model error. This much for each leaves it whole in their mean.
-    repeats = [o.found for o in among if (o.quantity, o.days) == (seen.quantity, seen.days)]
-    model = seen.model_error * float(np.mean(repeats)) * math.sqrt(len(repeats))
-    return Reading(seen.found, math.hypot(seen.sd, model))
+    repeats = [o for o in among if (o.quantity, o.days) == (seen.quantity, seen.days)]
+    size = seen.found if seen.bounds else np.mean([o.found for o in repeats if not o.bounds])
+    return seen.model_error * float(size) * math.sqrt(len(repeats))

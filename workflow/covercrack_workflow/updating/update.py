@@ -207,8 +207,10 @@ class _Updater:
         for seen in self._singles:
             if seen.quantity in self._model.caps:
                 last, _ = sample.series_at(self._runs, seen.quantity, self._question.times[-1:])
-                largest = min(float(last.max()), self._model.caps[seen.quantity])
-                if seen.found > largest * (1 + 1e-6):
+                cap, (low, high) = self._model.caps[seen.quantity], seen.ends
+                largest = min(float(last.max()), cap)
+                # Runs that go on to the end also show what lies under a width that none reaches.
+                if (low or 0) > largest * (1 + 1e-6) or (high or 0) > cap * (1 + 1e-6):
                     return Obstacle("reading", seen.quantity, largest, seen)
         return None
 
