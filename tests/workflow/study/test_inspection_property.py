@@ -143,7 +143,7 @@ def outcome(seed, folder):
         assert (seen.input or seen.key, round(seen.days, 1)) == (each.key, each.days), seed
         ends = (seen.found, seen.of) if seen.of else seen.ends
         assert ends == pytest.approx(each.ends, rel=1e-4), seed
-        assert seen.sd == pytest.approx(SIZES.get(each.key) and SIZES[each.key] / 10, 1e-4), seed
+        assert (seen.sd or 0) == pytest.approx(SIZES.get(each.key, 0) / 10, rel=1e-4), seed
     warnings = " ".join(study.sheet_warnings).casefold()
     assert all(name.casefold() in warnings for name in names if name != wanted), seed
     return None

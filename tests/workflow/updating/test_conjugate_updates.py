@@ -72,7 +72,7 @@ def test_a_bound_has_the_normal_probability_even_far_out():
     for ends, expected in (
         ((-np.inf, 0.1), law.logcdf(0.1)),
         ((4.0, np.inf), law.logsf(4.0)),
-        ((0.1, 0.2), [*np.log(law.cdf(0.2) - law.cdf(0.1))[:-1], law.logcdf(0.2)[-1]]),
+        ((0.1, 0.2), [*np.log((law.cdf(0.2) - law.cdf(0.1))[:-1]), law.logcdf(0.2)[-1]]),
     ):
         found = Censored(*ends, 0.02).log_density(predicted, False)
         np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-12)

@@ -25,7 +25,6 @@ _SCALARS = {
 }
 # A study or a section called 1.10 is not the one called 1.1. Only a section may be null.
 _TEXT_KEYS = ("name", "table")
-_NUMBERS_AND_TRUTHS = (_TAG + "int", _TAG + "float", _TAG + "bool")
 
 _CODE_FENCE = re.compile(r"(\s*)```\w* *(\n.*\n)``` *\s*", re.DOTALL)
 
@@ -141,9 +140,8 @@ def _tidy_keys(node: yaml.MappingNode) -> None:
             first = lines[key.value]
             raise _Refusal(key, f"'{key.value}' is repeated (first on line {first}); keep one")
         lines[key.value] = key.start_mark.line + 1
-        if key.value in _TEXT_KEYS and isinstance(value, yaml.ScalarNode):
-            value.tag = _TAG + "str"
-        elif key.value == "section" and value.tag in _NUMBERS_AND_TRUTHS:
+        is_section = key.value == "section" and value.tag != _TAG + "null"
+        if (key.value in _TEXT_KEYS or is_section) and isinstance(value, yaml.ScalarNode):
             value.tag = _TAG + "str"
 
 

@@ -70,9 +70,7 @@ def _value(column: Column, row: int, text: str) -> Any:
     """A number without a unit of its own gets the header's."""
     if bounds := bounds_in(text):
         return Bounds(*(end and _value(column, row, end) for end in bounds))
-    if (
-        not (match := match_number(text)) or "/" in match["digits"]
-    ):  # a word, a fraction, or a count such as 6/80
+    if not match_number(text):  # a word, a fraction, or a count such as 6/80
         return f"{text} {column.unit}" if column.unit and text[-1].isnumeric() else text
     number, unit = column.quantity(row, text)
     return f"{number!r} {unit or column.unit}" if unit or column.unit else number
