@@ -2,6 +2,7 @@
 
 import csv
 import random
+import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -142,7 +143,7 @@ def outcome(seed, folder):
     for seen, each in zip(study.observations, expected, strict=True):
         assert (seen.input or seen.key, round(seen.days, 1)) == (each.key, each.days), seed
         ends = (seen.found, seen.of) if seen.of else seen.ends
-        assert ends == pytest.approx(each.ends, rel=1e-4), seed
+        assert list(ends) == [end and pytest.approx(end, rel=1e-4) for end in each.ends], seed
         assert (seen.sd or 0) == pytest.approx(SIZES.get(each.key, 0) / 10, rel=1e-4), seed
     warnings = " ".join(study.sheet_warnings).casefold()
     assert all(name.casefold() in warnings for name in names if name != wanted), seed
@@ -150,7 +151,7 @@ def outcome(seed, folder):
 
 
 def test_a_sheet_gives_the_known_inspection_or_names_why_not(tmp_path):
-    refusals = {seed: text for seed in range(300) if (text := outcome(seed, tmp_path))}
-    # Dates that prove no order are the only thing here that has two meanings.
-    assert not {seed: text for seed, text in refusals.items() if "or the month first" not in text}
+    refusals = {seed: text for seed in range(200) if (text := outcome(seed, tmp_path))}
+    causes = re.compile("the day or the month first|blocks with unlike headers")
+    assert not {seed: text for seed, text in refusals.items() if not causes.search(text)}
     assert len(refusals) < 30

@@ -19,6 +19,7 @@ _MEASURED = spellings([*READINGS, *_NUMERIC])
 _KNOWN = spellings(["input", *STATES, *(key for form in FORMS.values() for key in form.keys)])
 _KNOWN |= {key: f"{n}_sd" for word, n in _MEASURED.items() for key in (f"{word}sd", f"sd{word}")}
 _KNOWN |= _MEASURED | dict.fromkeys(("location", "sectionid", "sectionno"), "section")
+_FINDINGS = {"input", *STATES, *_MEASURED.values()}
 _FOR_PEOPLE = re.compile(r"(notes?|comments?|remarks?|inspector)(_\d+)?")
 _COUNTED = re.compile(r"count|number|no?\.?|nr\.?|sections?|[a-z]+ ?/ ?[a-z]+", re.IGNORECASE)
 _ONE_IS_YES = re.compile(r"0 ?/ ?1|1 ?/ ?0|(0 ?= ?no\W+)?1 ?= ?yes(\W+0 ?= ?no)?", re.IGNORECASE)
@@ -27,6 +28,9 @@ _A_UNIT = re.compile(r"\b(cm|[µμu]m|microns?|inch(es)?|mils?|ppm)\b|%|/(m|yd)"
 
 def columns_of(table: Table, has_start: bool, warnings: list[str]) -> dict[str, Column]:
     columns: dict[str, Column] = {}
+    above = [matched(Column(t, "", None, [], table), _KNOWN) for t in table.titles]
+    if (lost := {each[0] for each in above if each}) & {"time", "date"} and lost & _FINDINGS:
+        raise InputError(f"{table.source} has blocks with unlike headers; give all the same columns")
     unused = [column for column in table.columns if _FOR_PEOPLE.fullmatch(column.key)]
     for column in (column for column in table.columns if column not in unused):
         if not (found := matched(column, _KNOWN)):
