@@ -2,7 +2,6 @@
 
 import csv
 import random
-import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -34,6 +33,7 @@ UNITS = {
     "bar_chloride": {"% binder": 1, "% of concrete": 2400 / 350, "kg/m³": 100 / 350},
 }
 SIZES = {"crack_width": 0.2, "cover": 50, "bar_chloride": 0.9}
+EVERY_KEY = [*SIZES, *(f"{key} sd" for key in SIZES), "cracked", "delaminated", "of"]
 ANSWERS = [("no", "yes"), ("Nein", "Ja"), ("non", "oui"), ("N", "Y")]
 DATES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y"]
 
@@ -60,7 +60,7 @@ def inspection(rng, names):
     return findings
 
 
-def block(rng, findings, above, mark):
+def block(rng, findings, above, mark, keys):
     """The rows of one block, which has its own units, order of columns and spellings."""
     units = {key: rng.choice(list(some)) for key, some in UNITS.items()}
     answers, form = rng.choice(ANSWERS), rng.choice(DATES)
@@ -96,7 +96,7 @@ def block(rng, findings, above, mark):
             row | {"time": day if is_dated else number(each.days, "time").replace(".", mark)}
         )
 
-    keys = list(dict.fromkeys(key for row in rows for key in row))
+    keys = list(dict.fromkeys([*keys, *(key for row in rows for key in row)]))
     rng.shuffle(keys)
     headers = {key: rng.choice(HEADERS.get(key, [key])) for key in keys}
     for key in keys:
@@ -110,9 +110,10 @@ def block(rng, findings, above, mark):
 def write(rng, findings, folder):
     layout = rng.choice([",", ";", "\t", "xlsx"])
     cut = rng.randrange(len(findings)) * (rng.random() < 0.5)
+    blank = EVERY_KEY * (rng.random() < 0.7)  # A printed form has all columns in each block.
     rows, above = [["Synthetic inspection"], []] * rng.randint(0, 1), None
     for part in filter(None, (findings[:cut], findings[cut:])):
-        more, above = block(rng, part, above, "," if layout == ";" else ".")
+        more, above = block(rng, part, above, "," if layout == ";" else ".", blank)
         rows += more + [[]] * rng.randint(0, 1)
     path = folder / ("s.xlsx" if layout == "xlsx" else "s.csv")
     if layout == "xlsx":
@@ -123,7 +124,7 @@ def write(rng, findings, folder):
     else:
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file, delimiter=layout).writerows(rows)
-    return path.name, any("Date" in row for row in rows)
+    return path.name, any("Date" in row for row in rows), bool(cut and not blank)
 
 
 def outcome(seed, folder):
@@ -131,12 +132,14 @@ def outcome(seed, folder):
     rng = random.Random(seed)
     names = rng.sample(NAMES, rng.randint(1, 3))
     findings, wanted = inspection(rng, names), rng.choice(names)
-    file, is_dated = write(rng, findings, folder)
+    file, is_dated, has_unlike_blocks = write(rng, findings, folder)
     text = STUDY % (file, repr(wanted) if "#" in wanted else wanted)
     (folder / "study.yaml").write_text(text + f"    exposure_start: {START}" * is_dated, "utf-8")
     try:
         study = load_study(folder / "study.yaml")
     except InputError as error:
+        is_unlike = has_unlike_blocks and "unlike headers" in str(error)
+        assert is_unlike or (is_dated and "the day or the month first" in str(error)), (seed, error)
         return str(error)
     expected = [each for each in findings if each.section in (wanted, None)]
     assert len(study.observations) == len(expected), seed
@@ -151,7 +154,5 @@ def outcome(seed, folder):
 
 
 def test_a_sheet_gives_the_known_inspection_or_names_why_not(tmp_path):
-    refusals = {seed: text for seed in range(200) if (text := outcome(seed, tmp_path))}
-    causes = re.compile("the day or the month first|blocks with unlike headers")
-    assert not {seed: text for seed, text in refusals.items() if not causes.search(text)}
-    assert len(refusals) < 30
+    refusals = [text for seed in range(200) if (text := outcome(seed, tmp_path))]
+    assert len(refusals) < 20

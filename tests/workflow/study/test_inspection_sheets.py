@@ -93,7 +93,7 @@ def test_counts_belong_to_no_section(sheet):
         sheet(text, "section: Span 1")
     study = sheet(text)
     assert found(study) == [("cracked", 40, 2), ("cracked", 40, 30)]
-    assert "those of Span 1, Span 2 stand for the whole structure" in warned(study)
+    assert "counts of Span 1, Span 2 are used for the whole structure" in warned(study)
     study = sheet("Section,Age (years),Cracked\nA,40,no\nB,40,yes\n,40,6/80", "section: A")
     assert found(study) == [("cracked", 40, 0), ("cracked", 40, 6)]
 
@@ -227,6 +227,7 @@ START = "exposure_start: 1985-06-01"
         ("Date,Cracked\n1984-03-04,no", START, "not after the exposure_start"),
         ("Date,Cracked\n1987,no", START, "too unsure"),
         ("Date,Age (years),Cracked\n2024-03-04,30,no", START, "30 year, but its date is 38.76"),
+        ("Date,Cracked\n2020,no\nAge (years),Corroding\n30,no", "", "unlike headers"),
         ("Age (years),Cracked\n30,no", START, "no date that needs `exposure_start`"),
     ],
 )
