@@ -204,12 +204,15 @@ START = "exposure_start: 1985-06-01"
 @pytest.mark.parametrize(
     ("text", "keys", "message"),
     [
-        (WIDTHS + "A,40,,hairline,0.02", "", "'hairline' is not a number; .* as a bound"),
+        (WIDTHS + "A,40,,hairline,", "", "'hairline' is not a number; .* as a bound"),
         (WIDTHS + "A,40,,0.2-0.1,0.02", "", "a range must rise"),
         (WIDTHS + "A,40,,0.2-0.4,0.02", "", "width of 0.4 mm; raise stop_width"),
         (WIDTHS + "A,40,,0.2 mm+,0.02", "", "cannot be converted"),
-        (WIDTHS + "A,40,,1/8,0.02", "", "no fraction of an inch"),
-        (WIDTHS + "A,1/2,no,,", "", "one number and its unit"),
+        (WIDTHS + "A,40,,1/8,0.02", "", "a fraction must be of an inch"),
+        (WIDTHS + "A,1/2,no,,", "", "as a decimal"),
+        (WIDTHS + "A,2024,no,,", "", "a calendar year goes under `date`"),
+        (WIDTHS + "A,40,,<0,0.02", "", "cannot be under zero"),
+        (WIDTHS + "B,9,no,,\n,,,in,in\nA,40,,0.008,0.001", "section: A", "repeat the whole header"),
         (WIDTHS + "A,20-25,no,,", "", "one time"),
         ("Age (years),Crack width (0.1 mm),sd (mm)\n40,2,0.02", "", "cannot be converted"),
         ("Age (years),Crack width (µm),sd\n40,0,20", "", "write the unit of its sd"),
@@ -228,7 +231,7 @@ START = "exposure_start: 1985-06-01"
         ("Date,Cracked\n1987,no", START, "too unsure"),
         ("Date,Age (years),Cracked\n2024-03-04,30,no", START, "30 year, but its date is 38.76"),
         ("Date,Cracked\n2020,no\nAge (years),Corroding\n30,no", "", "unlike headers"),
-        ("Age (years),Cracked\n30,no", START, "no date that needs `exposure_start`"),
+        ("Age (years),Cracked\n30,no", START, "no `Date` that needs `exposure_start`"),
     ],
 )
 def test_what_has_no_sure_meaning_is_refused(sheet, text, keys, message):
@@ -247,6 +250,7 @@ def test_a_bound_that_yaml_cannot_read_gets_its_cure(load):
         ("Age (years),Cracked,Notes\n30,no,0.4 mm on the side", "'Notes' is not used"),
         ("Age (years),Cracked,\n30,no,0.4", "'column 3' is not used"),
         ("Age (years),Cracked,Date\n30,no,2024-03-04", "'Date' is not used"),
+        ("Age (years),Cracked\n30,no\nA crack of 0.3 mm is on the side", "is taken as a title or"),
         ("Age (years),Cracked\n30,no\n40,", "line 3 has no finding"),
         ("Section,Age (years),Cracked\n,30,no\nA,40,no", "line 2 names no section"),
         ("Widths in inches\nAge (years),Crack width,sd\n30,0.004,0.001", "takes no unit from"),

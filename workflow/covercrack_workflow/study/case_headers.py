@@ -32,7 +32,7 @@ _SYNONYMS = {
     "poissons_ratio": "poisson_ratio",
     # These are the columns of an inspection.
     "time": "age age_at_inspection exposure_time time_of_exposure alter",
-    "date": "inspection_date date_of_inspection survey_date datum fecha",
+    "date": "inspection_date date_of_inspection survey_date year datum fecha",
     "exposure_start": "start_of_exposure exposed_since",
     "of": "out_of examined sections_examined",
     "crack_width": "crack_opening rissbreite rissweite scheurwijdte",

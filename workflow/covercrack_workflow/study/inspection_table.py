@@ -11,11 +11,11 @@ from covercrack.parameters import describe
 from pydantic import BaseModel, ConfigDict, Field
 
 from covercrack_workflow.files.tables import Column, Table
-from covercrack_workflow.files.tables.cells import is_missing, match_number
+from covercrack_workflow.files.tables.cells import is_missing, match_number, unit_named
 from covercrack_workflow.files.tables.names import names_in, same_name
 from covercrack_workflow.files.tables.reader import read_blocks
 from covercrack_workflow.study.case_headers import matched, spellings, suggestion
-from covercrack_workflow.study.notation import YEAR_LAST, Bounds, bounds_in, yes_or_no
+from covercrack_workflow.study.notation import YEAR_LAST, bounds_in, yes_or_no
 from covercrack_workflow.study.observables import DATES, FORMS, READINGS, STATES, Kind
 from covercrack_workflow.study.observations import section_name
 
@@ -91,7 +91,7 @@ def _observations(path: Path, start: Any, warnings: list[str]) -> Iterator[Writt
     blocks = read_blocks(path)
     rows = [row for block in blocks for row in _rows(block, start, len(blocks) > 1, warnings)]
     if start is not None and not any(filled.get("exposure_start") is start for _, filled in rows):
-        raise InputError(f"{path} has no date that needs `exposure_start`; remove that key")
+        raise InputError(f"{path} has no `Date` that needs `exposure_start`; remove that key")
     typed = [filled.pop("section", "") for _, filled in rows]
     names, counted = names_in(replace(blocks[0].columns[0], cells=typed)), []
     for (where, filled), name, own_name in zip(rows, names, typed, strict=True):
@@ -175,6 +175,9 @@ def _columns(table: Table, has_start: bool, warnings: list[str]) -> dict[str, Co
         warnings.append(f"'{columns.pop('date').header}' is not used without `exposure_start`")
     for column in [c for c in unused if re.search(r"\d", "".join(c.cells))] + table.unnamed:
         warnings.append(f"'{column.header}' is not used, whatever numbers or names it holds")
+    texts = table.titles * any(yes_or_no(cell) is not None for cell in table.titles)
+    if texts := texts + [note for note in table.footnotes if re.search(r"\d", note)]:
+        warnings.append(f"'{', '.join(texts)}' is taken as a title or a note, and is not used")
     bare = [c for name, c in columns.items() if name in _MEASURED.values() and c.unit is None]
     for text in filter(_A_UNIT.search, table.titles + table.footnotes if bare else []):
         warnings.append(f"'{bare[0].header}' takes no unit from '{text}'; put it in the header")
@@ -205,8 +208,12 @@ def _cells(name: str, columns: Mapping[str, Column]) -> list[Any]:
 def _value(column: Column, row: int, text: str) -> Any:
     """A number without a unit of its own gets the header's."""
     if bounds := bounds_in(text):
-        return Bounds(*(end and _value(column, row, end) for end in bounds))
+        low, high = (None if end is None else _value(column, row, end) for end in bounds)
+        return f"<{high}" if low is None else f">{low}" if high is None else f"{low} to {high}"
     if not match_number(text):  # a word, a fraction, or a count such as 6/80
+        is_unit = unit_named(text) or (_A_UNIT.search(text) and not re.search(r"\b\d", text))
+        if is_unit and yes_or_no(text) is None:  # It would change the rows of other sections too.
+            raise column.error(row, "holds a unit. To change units, repeat the whole header")
         return f"{text} {column.unit}" if column.unit and text[-1].isnumeric() else text
     number, unit = column.quantity(row, text)
     return f"{number!r} {unit or column.unit}" if unit or column.unit else number

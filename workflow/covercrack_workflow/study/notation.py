@@ -23,8 +23,8 @@ _DATES |= {form.replace("%B", "%b"): days for form, days in _DATES.items()} | {"
 class Bounds(NamedTuple):
     """The ends of `<0.1`, `>0.3` or `0.1-0.2`. An open end is None."""
 
-    low: Any
-    high: Any
+    low: str | None
+    high: str | None
 
 
 def yes_or_no(value: Any) -> bool | None:
@@ -34,7 +34,7 @@ def yes_or_no(value: Any) -> bool | None:
 def bounds_in(value: Any) -> Bounds | None:
     """Return None for a single value."""
     if not isinstance(value, str):
-        return value if isinstance(value, Bounds) else None
+        return None
     text = cells.plain_signs(value).strip()
     if side := _ONE_SIDE.fullmatch(text[:1].lower() + text[1:]):
         return Bounds(None, side[2].strip()) if side[1] else Bounds(side[2].strip(), None)
@@ -52,7 +52,9 @@ def quantity(value: Any) -> Any:
     unit = "thou" if parts[2].lower() in ("mil", "mils") else cells.usual_spelling(parts[2])
     if "/" in number:  # 3/4 mm may be two readings.
         if unit != "inch" or not (fraction := cells.match_number(number, fractions=True)):
-            raise ValueError(f"{value!r} is no fraction of an inch; write one number and its unit")
+            raise ValueError(
+                f"write {value!r} as a decimal; a fraction must be of an inch, to 1/64"
+            )
         number = cells.to_float(fraction, ".")
     return f"{number} {unit}".strip()
 

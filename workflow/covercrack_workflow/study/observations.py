@@ -134,6 +134,11 @@ def _converted(given: dict[str, Any], case: Mapping[str, Any]) -> dict[str, Any]
         name = given[key] = parameters.lookup(str(given[key]).strip().lower()).name
         given |= _measurement("value", name, given, case)
     else:
+        if str(given[key])[:1].isalpha() and not bounds_in(given[key]):  # such as hairline
+            raise ValueError(
+                f"{key}: {given[key]!r} is not a number; write what your inspection means by it as "
+                "a bound, with `<` or `>` before a number, or as a range"
+            )
         _check_keys(given, key, "reading")
         given |= _measurement(key, key, given, case)
     for name, limit in (("wrong", 0.5), ("model_error", 1.0)):
@@ -180,11 +185,6 @@ def _measurement(
     """The value under `key` and its sd, in the unit of the reading or input `name`."""
     bounds, sd = bounds_in(given[key]), quantity(given["sd"])
     written = [quantity(end) for end in bounds or [given[key]] if end is not None]
-    if name in READINGS and isinstance(written[0], str) and written[0][:1].isalpha():
-        raise ValueError(
-            f"{name}: {written[0]!r} is not a number; write what your inspection means by it as a "
-            "bound, with `<` or `>` before a number, or as a range"
-        )
     read = _reading if name in READINGS else _measured
     values, sds = zip(*(read(name, value, sd, case) for value in written), strict=True)
     found: dict[str, Any] = {key: sum(values) / len(values), "sd": sds[0]}
@@ -192,6 +192,8 @@ def _measurement(
         low, high = (None if end is None else values[-i] for i, end in enumerate(bounds))
         if len(values) > 1 and values[0] >= values[1]:
             raise ValueError(f"{name}: a range must rise, unlike {written[0]} to {written[1]}")
+        if name in READINGS and high == 0:
+            raise ValueError(f"{name} cannot be under zero; write the least that could be seen")
         # No reading is negative, so a range from zero has only its upper end.
         is_from_zero = name in READINGS and low == 0 and high is not None
         found |= {key: high, "bounds": (None, high)} if is_from_zero else {"bounds": (low, high)}
@@ -306,6 +308,8 @@ def _days(time: Any, case: Mapping[str, Any]) -> float:
         raise ValueError(f"time is the time since exposure began: {error}{cure}") from None
     if days <= 0:
         raise ValueError("time is the time since exposure began, so it must be above zero")
+    if _CALENDAR_YEARS[0] < days / DAYS_PER_YEAR < _CALENDAR_YEARS[1]:
+        raise ValueError("time is the time since exposure began; a calendar year goes under `date`")
     duration = case.get("duration", parameters.lookup("duration").default)
     is_calendar_year = (
         duration > 10 * DAYS_PER_YEAR and _CALENDAR_YEARS[0] < days < _CALENDAR_YEARS[1]
