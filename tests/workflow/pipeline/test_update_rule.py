@@ -1,9 +1,11 @@
 """The rule of an update, through real Snakemake, with the stand-in solver."""
 
+import json
 import shutil
 from pathlib import Path
 
 import pytest
+from covercrack_workflow.pipeline.outdated import INSPECTION
 
 STUDY = """
 name: s
@@ -15,9 +17,12 @@ SECTION = "results/s/updated/section.json"
 
 @pytest.mark.slow
 def test_observations_solve_and_refit_nothing_and_leave_nothing_stale(project):
-    project.write(STUDY + "observations: [{time: 1 year, cracked: no}]")
+    entry = "{date: 1986-06-01, exposure_start: 1985-06-01, cracked: no, section: 1.10}"
+    project.write(f"{STUDY}observations: [{entry}]")
     project.call(target=SECTION)
     assert "The update is refused" in Path(SECTION).read_text("utf-8")
+    (seen,) = json.loads(Path("results/s", INSPECTION).read_bytes())["observations"]
+    assert (seen["section"], seen["time"]) == ("1.10", 365)
 
     shutil.rmtree(".snakemake")  # as when results are copied to another machine
     project.write(

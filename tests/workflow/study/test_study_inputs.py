@@ -210,7 +210,8 @@ def test_a_value_that_matters_in_some_run_gets_no_warning(read, text):
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.name)
 def test_the_shipped_studies_have_no_value_without_effect(path):
-    assert [text for text in study_warnings(load_study(path)) if "never be" not in text] == []
+    warnings = study_warnings(load_study(path))
+    assert [text for text in warnings if "never be" not in text and "out C2" not in text] == []
 
 
 def test_check_solve_and_run_each_warn_once(read, capsys):

@@ -135,6 +135,17 @@ def test_a_steel_loss_is_forecast_beside_the_remaining_life(updated):
     assert text_of(study, result).count("a mean steel loss of 150 µm is") == 2
 
 
+def test_a_bound_at_the_width_that_stops_the_runs_is_used_and_drawn(updated):
+    entries = (
+        f"{{time: {t} year, crack_width: '{w}', sd: 0.02}}" for t, w in ((15, "<0.1"), (40, ">0.3"))
+    )
+    study, result = updated(DECK, *entries, **MODEL)
+    early, late = (result.fitted[seen] for seen in study.observations)
+    assert np.quantile(early, 0.99) < 0.15 and np.quantile(late, 0.01) > 0.2
+    assert "no remaining life" in text_of(study, result)
+    assert "A bound is a triangle" in update_section(result, study).blocks[0].caption
+
+
 def test_the_job_writes_the_priors_columns_and_leaves_nothing_stale(tmp_path, monkeypatch):
     monkeypatch.setitem(style.RC, "savefig.dpi", 40)
     monkeypatch.chdir(tmp_path)
