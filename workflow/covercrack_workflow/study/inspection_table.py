@@ -195,7 +195,7 @@ def _cells(name: str, columns: Mapping[str, Column]) -> list[Any]:
     unit = column.unit or columns.get(name.removesuffix("_sd"), column).unit  # that of its reading
     if name in STATES:
         # Beside counts, a 1 may be a count whose `of` was left out.
-        is_flag = not unit or re.fullmatch(r"(?i)y(es)? ?/ ?no?", unit)
+        is_flag = not unit or bool(re.fullmatch(r"(?i)y(es)? ?/ ?no?", unit))
         is_flag = is_flag and not ("of" in columns and any(columns["of"].cells))
         is_flag = is_flag and all(c in (None, "0", "1") or yes_or_no(c) is not None for c in cells)
         if is_flag or _ONE_IS_YES.fullmatch(unit or ""):
