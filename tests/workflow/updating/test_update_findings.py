@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from covercrack_workflow.figures import style
+from covercrack_workflow.figures.updated import draw_update
 from covercrack_workflow.jobs import analysis, updating
 from covercrack_workflow.report.sections import Section
 from covercrack_workflow.report.updated import update_section
@@ -133,6 +134,22 @@ def test_a_steel_loss_is_forecast_beside_the_remaining_life(updated):
     ratio = lives.remaining["steel_loss_time"] / lives.remaining["limit_width_time"]
     assert ratio == pytest.approx((150 - 79) / (132 - 79), rel=0.15)
     assert text_of(study, result).count("a mean steel loss of 150 µm is") == 2
+
+
+def test_a_bound_at_the_width_that_stops_the_runs_is_used_and_drawn(updated, monkeypatch):
+    entries = (
+        f"{{time: {t} year, crack_width: '{w}', sd: 0.02}}" for t, w in ((15, "<0.1"), (40, ">0.3"))
+    )
+    study, result = updated(DECK, *entries, **MODEL)
+    early, late = (result.fitted[seen] for seen in study.observations)
+    assert np.quantile(early, 0.99) < 0.15 and np.quantile(late, 0.01) > 0.2
+    assert "no remaining life" in text_of(study, result)
+    assert "A bound is a triangle" in update_section(result, study).blocks[0].caption
+    figures = []
+    monkeypatch.setattr(style, "save", figures.append)
+    draw_update(result, study, [])
+    drawn = {line.get_marker(): line.get_xydata().tolist() for line in figures[0].axes[0].lines}
+    assert (drawn["v"], drawn["^"]) == ([[15, 0.1]], [[40, 0.3]])
 
 
 def test_the_job_writes_the_priors_columns_and_leaves_nothing_stale(tmp_path, monkeypatch):
