@@ -21,6 +21,7 @@ from covercrack_workflow.uq import curves
 from covercrack_workflow.uq.analysis import fit_limit_states, observe
 from covercrack_workflow.uq.limit_states import states_of
 from covercrack_workflow.uq.methods import Problem
+from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.runs import inputs_of
 from covercrack_workflow.uq.stored import load_surrogate
 from study_time import drawing_options
@@ -66,11 +67,20 @@ def solve(name, cores):
 def probabilities(name, reference):
     """The largest error over time of each event, in points."""
     table = pd.read_csv(f"results/{name}/service_life/probabilities.csv").groupby("event")
-    for event, state in states_of(study_of(reference)).items():
+    runs, states = open_store(f"results/{name}/samples.zarr"), states_of(study_of(reference))
+    # The table leaves a count blank if it rests on too few runs, which is the error to measure.
+    own = curves.counted_probabilities(
+        runs,
+        Population.of(study_of(runs)),
+        table.get_group("initiation")["time"].values,
+        0.95,
+        states,
+    )
+    for event, state in states.items():
         rows = table.get_group(event.removesuffix("_time"))
         counted = (state.days(reference)[:, None] <= rows["time"].values).mean(axis=0)
         errors = [
-            100 * np.abs(rows[column] - counted).max() for column in ("probability", "counted")
+            100 * np.abs(found - counted).max() for found in (rows["probability"], own[event].value)
         ]
         print(
             f"| {name} | {rows['event'].iloc[0]} | {rows['source'].iloc[0]} "

@@ -3,6 +3,7 @@
 import covercrack
 import numpy as np
 import pytest
+import xarray as xr
 from covercrack_workflow import cache
 from covercrack_workflow.figures import chosen_runs, sweep_groups
 from covercrack_workflow.stores import open_store, write_store
@@ -16,8 +17,10 @@ AS_BUILT = "service_life: {design_life: 50 year, cover: {mean: 50, sd: 8}}"
 
 
 def chosen_of(results, study):
+    """With no analysis, as after screening, so that the runs' own weights choose."""
     results.fill(study)
-    return [one.run for one in chosen_runs.of_sample(open_store(results.folder / "samples.zarr"))]
+    samples = open_store(results.folder / "samples.zarr")
+    return [one.run for one in chosen_runs.of_sample(samples, xr.Dataset())]
 
 
 @pytest.mark.parametrize("diffusivity", [1e-15, 1e-13, 1e-11])

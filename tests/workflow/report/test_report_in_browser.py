@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.report import words
 from scipy.special import ndtri
 
@@ -72,14 +73,15 @@ def check_against(tab, table, cover, years, target):
             np.testing.assert_allclose(drawn["x"], x)
             for part, bound in (("value", ""), ("low", "_low"), ("high", "_high")):
                 expected = line[f"probability{bound}"]
-                np.testing.assert_allclose(drawn[f"{part}{index}"], expected, atol=1e-6)
+                shown = np.array(drawn[f"{part}{index}"], dtype=float)
+                np.testing.assert_allclose(shown, expected, atol=1e-6)
         [row] = by_cover[by_cover.cover == cover].itertuples()
         assert chances[index] == said(row)
         assert (verdicts[index] == "Missed") == (row.probability_low > target)
         assert (verdicts[index] == "Met") == (row.probability_high <= target)
         known = by_cover.query("0 < probability < 1")[::-1]
         least = np.interp(ndtri(target), ndtri(known.probability), known.cover)
-        assert texts(tab, "td.least")[index].startswith(f"{least:.1f} mm")
+        assert texts(tab, "td.least")[index].startswith(f"{np.ceil(least):.0f} mm")
 
 
 def test_each_slider_finds_the_values_of_the_csv_files(results, tab, tmp_path):
@@ -89,9 +91,7 @@ def test_each_slider_finds_the_values_of_the_csv_files(results, tab, tmp_path):
     tab.open(tmp_path / "report.html")
     check_against(tab, table, 60, 50, 0.1)
     least = pd.read_csv(tmp_path / "service_life/least_cover.csv").set_index("event").loc[EVENTS]
-    assert texts(tab, "td.least") == [
-        f"{value:.1f} mm ({low:.1f} to {high:.1f} mm)" for value, low, high in least.values
-    ]
+    assert texts(tab, "td.least") == [words.least_cover(Band(*row), covers) for row in least.values]
 
     cover = covers[covers.index(60) + 5]
     assert press(tab, "cover", "ArrowRight", 5) == f"Nominal cover: {cover:g} mm"
@@ -135,7 +135,7 @@ def test_each_slider_finds_the_values_of_the_csv_files(results, tab, tmp_path):
         tab.open(tmp_path / "report.html", width=360, scripts=scripts)
         assert tab.value("document.documentElement.scrollWidth") == 360
         shown = tab.value("document.body.innerText")
-        assert "Target missed" in shown and f"{least.least_cover.iloc[0]:.1f} mm" in shown
+        assert "Target missed" in shown and f"{np.ceil(least.least_cover.iloc[0]):.0f} mm" in shown
         assert ("Design life:" in shown) == scripts != ("need JavaScript" in shown)
 
 

@@ -27,12 +27,12 @@ def study(diffusivity=3e-13, sampling="runs: 32", cover=60):
 def test_a_validated_answer(results, tmp_path):
     page, answer = results.report(study(), scatter=0.05)
     least = pd.read_csv(tmp_path / "service_life/least_cover.csv").set_index("event").least_cover
-    assert f"{least['initiation']:.1f} mm" in answer
+    assert f"Least nominal cover: {np.ceil(least['initiation']):.0f} mm" in answer
     assert re.search(
         r"10 % is missed: it is exceeded after [\d.]+ years \([\d.]+ to [\d.]+ years\)", answer
     )
     assert "of the structure as built" in answer and "withheld" not in answer
-    assert "on the unsafe side" in answer and "Caution" not in answer
+    assert "Caution" not in answer
     assert "not measured on this structure: apparent diffusivity (assumed) and threshold" in answer
     assert "Of these, apparent diffusivity is most worth measuring" in answer
     assert "as built: lognormal, mean 60" in page
@@ -45,7 +45,7 @@ def test_a_target_that_is_met(results):
 
 def test_a_withheld_answer_leads_with_the_runs_and_not_with_the_closed_form(results, tmp_path):
     page, answer = results.report(study(sampling="runs: 6"))
-    assert answer.index("counted from 6 runs") < answer.index("fib Bulletin 34")
+    assert answer.index("counted from 6 runs") < answer.index("closed form of fib Bulletin 34")
     assert "cannot tell whether it is met" in answer and "The least nominal cover" not in answer
     assert "runs would probably cure that" in page
     table = pd.read_csv(tmp_path / "service_life/probabilities.csv").query("source == 'counted'")

@@ -86,7 +86,8 @@ def test_runs_that_stop_first_are_censored_and_do_not_count_as_safe(depth):
     unstopped = answered(going_on).counted[STEEL_LOSS]
     np.testing.assert_allclose(found.counted[STEEL_LOSS].value, unstopped.value, atol=1e-9)
     section = answer_section(found, study, runs)
-    assert section.headline.cards[-1].verdict == "open"
+    [card] = [card for card in section.headline.cards if "steel loss" in card.event]
+    assert card.verdict == "open"
     [caution] = section.cautions
     assert f"{stopped} of 32 runs stopped" in caution and "censored" in caution
     assert "limit_width of 0.3" in caution, "or raising stop_width would move that limit too"

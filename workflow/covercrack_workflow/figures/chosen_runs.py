@@ -1,4 +1,4 @@
-"""The runs whose cracks a report shows: a typical one, a bad one, and the ends of each sweep."""
+"""The runs whose cracks a report shows: two of the sample, and the ends of each sweep."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,12 @@ from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.sweep_groups import Sweep
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq import runs as sample
-from covercrack_workflow.uq.limit_states import CRACKING, LIMIT_STATES
+from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_STATES
 from covercrack_workflow.uq.passages import visible_widths
 from covercrack_workflow.uq.population import Population
 
-BAD_SHARE = 0.95  # of the sections are no worse than the bad run
+# The shares of the sections that should be worse than each run. A few runs may come nowhere near.
+_TYPICAL, _BAD = 0.5, 0.05
 _WIDTH_DIGITS = 4  # Smaller differences, in mm, do not order the runs.
 
 
@@ -24,19 +25,40 @@ class Chosen:
     run: xr.Dataset  # one row of a store
 
 
-def of_sample(samples: xr.Dataset) -> list[Chosen]:
-    """The median run by damage, and a bad one. Runs are weighted to the cover as built."""
-    study, runs = study_of(samples), samples.isel(run=~sample.failed(samples))
+def of_sample(samples: xr.Dataset, found: xr.Dataset) -> list[Chosen]:
+    """The run nearest to the median section, and a worse one. `found` is the sample's analysis.
+
+    A title claims no rank, since the nearest run can be far from it.
+    """
+    runs = samples.isel(run=~sample.failed(samples))
     if runs.sizes["run"] == 0:
         return []
     runs = runs.isel(run=_by_damage(runs))
-    shares = np.cumsum(Population.of(study).weights(sample.inputs_of(runs, study.uncertain)))
-    typical, bad = np.searchsorted(shares, np.array([0.5, BAD_SHARE]) - 1e-9).tolist()
-    bad = min(max(bad, typical + 1), len(shares) - 1)
-    # Where cracking is rarer than that, the mildest run that cracks is the bad one.
-    bad += int(np.isfinite(LIMIT_STATES[CRACKING].days(runs)[bad:]).argmax())
-    chosen = [Chosen("A typical run", "cracks_typical", runs.isel(run=typical))]
-    return chosen + [Chosen("A bad run", "cracks_bad", runs.isel(run=bad))] * (bad > typical)
+    shares = _shares_worse(runs, found)
+    rows = {"cracks_typical": int(np.abs(shares - _TYPICAL).argmin())}
+    worse = np.arange(rows["cracks_typical"] + 1, len(shares))
+    cracked = worse[np.isfinite(LIMIT_STATES[CRACKING].days(runs)[worse])]
+    if len(worse := cracked if len(cracked) else worse):
+        rows["cracks_bad"] = worse[np.abs(shares[worse] - _BAD).argmin()]
+    return [
+        Chosen(f"Run {runs['run'].values[row]}", figure, runs.isel(run=row))
+        for figure, row in rows.items()
+    ]
+
+
+def _shares_worse(runs: xr.Dataset, found: xr.Dataset) -> np.ndarray:
+    """About how many of the sections are worse than each run. The runs are ordered by damage."""
+    study = study_of(runs)
+    weights = Population.of(study).weights(sample.inputs_of(runs, study.uncertain))
+    shares = 1 - np.cumsum(weights) + weights / 2
+    for event in (INITIATION, CRACKING) if "share_sooner" in found else ():
+        at = found[["share_sooner", "probability"]].sel(event=event).reindex(run=runs["run"])
+        ever, sooner = float(at["probability"][-1]), at["share_sooner"].values
+        has_it = np.isfinite(LIMIT_STATES[event].days(runs))
+        if event == CRACKING or (runs[event] != 0).any():  # An impressed current orders nothing.
+            shares = np.where(np.isfinite(sooner), sooner, shares)
+        shares = np.where(has_it, shares, np.fmax(shares, ever))
+    return shares
 
 
 def of_sweep(sweep: Sweep) -> list[Chosen]:

@@ -10,9 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from covercrack_workflow.figures import labels, sample, style
 from covercrack_workflow.figures.drawings import Drawings
+from covercrack_workflow.uq.claims import within_noise
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY
 from covercrack_workflow.uq.outcomes import SERIES
 
@@ -23,8 +25,8 @@ _KINDS = {
     "mu_star": "Mean absolute effect μ*",
     "sigma": "σ",
 }
-# A pair's index is written in its cell if it does not round to zero, and if there is room.
-_LEAST_WRITTEN, _MOST_WRITTEN_INPUTS = 0.005, 11
+_MOST_WRITTEN_INPUTS = 11  # With more, a cell has no room for its index.
+_NOISE_COLOUR, _NOISE = "#DDDDDD", "Within the noise"
 
 
 def drawings(found: xr.Dataset, samples: xr.Dataset) -> Drawings:
@@ -76,8 +78,10 @@ def _bars(last: xr.Dataset) -> Figure:
     for panel, at in panels:
         for kind, colour, offset in zip(kinds, colours, offsets, strict=True):
             places = np.arange(len(names)) + offset
-            panel.barh(places, at[kind], height=0.8 / len(kinds), color=colour)
+            bars = panel.barh(places, at[kind], height=0.8 / len(kinds), color=colour)
             if f"{kind}_low" in at:
+                for place in np.flatnonzero(within_noise(at, kind)):
+                    bars[place].set_facecolor(_NOISE_COLOUR)
                 panel.hlines(places, at[f"{kind}_low"], at[f"{kind}_high"], color=style.BLACK)
         panel.set_yticks(range(len(names)), names)
         panel.set_ylim(len(names) - 0.5, -0.5)
@@ -86,8 +90,9 @@ def _bars(last: xr.Dataset) -> Figure:
             panel.set(xlabel="Share of the variance", xlim=(min(0, panel.get_xlim()[0]), 1))
         else:
             panel.set_xlabel(f"Change over the input's range ({at['unit'].item()})")
-    handles = [Line2D([], [], color=colour, linewidth=6) for colour in colours]
-    figure.legend(handles, [_KINDS[kind] for kind in kinds], loc="outside lower center", ncols=2)
+    handles = [Line2D([], [], color=colour, linewidth=6) for colour in (*colours, _NOISE_COLOUR)]
+    titles = [*(_KINDS[kind] for kind in kinds), _NOISE]
+    figure.legend(handles, titles, loc="outside lower center", ncols=3)
     return figure
 
 
@@ -111,16 +116,20 @@ def _interactions(last: xr.Dataset) -> Figure:
     names = [labels.name_of(name) for name in last["parameter"].values]
     count, top = len(names) - 1, max(0.1, float(last["S2"].max()))
     figure, panels = _ranked_panels(last, 3 if count < 6 else 2, row_height=1.3 + 0.24 * count)
-    blues = LinearSegmentedColormap.from_list("shares", ["#E3EEF7", style.BLUE])
+    blues = LinearSegmentedColormap.from_list("shares", ["#BBD9F0", style.BLUE])
+    blues.set_under(_NOISE_COLOUR)
     rows, columns = np.tril_indices(count)
     for panel, at in panels:
-        pairs = np.where(np.tri(count), at["S2"].values[1:, :-1], np.nan)
+        pairs = np.where(within_noise(at, "S2"), -1, at["S2"])[1:, :-1]
+        pairs = np.where(np.tri(count), pairs, np.nan)
         cells = panel.pcolormesh(pairs, vmin=0, vmax=top, cmap=blues, ec="white", lw=1)
         for row, column, share in zip(rows, columns, pairs[rows, columns], strict=True):
-            if share >= _LEAST_WRITTEN and count < _MOST_WRITTEN_INPUTS:
+            if share > 0 and count < _MOST_WRITTEN_INPUTS:
                 colour = "white" if share > 0.6 * top else "black"
                 look: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "color": colour}
-                panel.text(column + 0.5, row + 0.5, f"{share:.2f}", **look)
+                panel.text(
+                    column + 0.5, row + 0.5, f"{share:.2f}" if share >= 0.005 else "<.01", **look
+                )
         places = np.arange(count) + 0.5
         panel.set_xticks(places, names[:-1], rotation=35, ha="right", rotation_mode="anchor")
         panel.set_yticks(places, names[1:])
@@ -129,6 +138,7 @@ def _interactions(last: xr.Dataset) -> Figure:
         panel.grid(False)
     if count >= _MOST_WRITTEN_INPUTS:
         figure.colorbar(cells, ax=figure.axes, shrink=0.5)
+    figure.legend([Patch(color=_NOISE_COLOUR)], [_NOISE], loc="outside lower center")
     return figure
 
 

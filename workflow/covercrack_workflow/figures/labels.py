@@ -1,6 +1,7 @@
 """Names, units and numbers as the report and its figures say them."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from covercrack.parameters import Member, describe
@@ -46,6 +47,15 @@ def span(days: float) -> str:
     unit, length = time_unit(days)
     number = f"{days / length:.3g}" if days / length < 999 else f"{days / length:.0f}"
     return f"{number} {unit.removesuffix('s') if number == '1' else unit}"
+
+
+def life(days: float, rounding: Callable[[float], int] = round) -> str:
+    """A predicted time, to two digits. `span` is for a time that was given."""
+    if days <= 0:
+        return "0 days"
+    _, length = time_unit(days)
+    step = 10.0 ** (math.floor(math.log10(days / length)) - 1)
+    return span(rounding(round(days / length / step, 6)) * step * length)
 
 
 def output_at(output: str, days: float) -> str:

@@ -156,7 +156,7 @@ def _widths(panel: Axes, run: xr.Dataset, days: float) -> None:
     for event, name in _MOMENTS.items():
         colour = LIMIT_STATES[event].colour
         if np.isfinite(day := float(run[event])):
-            panel.axvline(day / length, color=colour, lw=0.9, label=f"{name}: {labels.span(day)}")
+            panel.axvline(day / length, color=colour, lw=0.9, label=f"{name}: {labels.life(day)}")
     now = days / length
     panel.plot(now, np.interp(now, times, widths), "o", color=style.VERMILION, clip_on=False)
     top = 1.05 * max(widths.max(), _LEAST_WIDTH_SHOWN)

@@ -31,7 +31,8 @@ def probabilities(found: xr.Dataset) -> Figure:
             where = dots["curve_time"] / length
             panel.vlines(where, dots["counted_low"], dots["counted_high"], color=colour, lw=0.5)
             panel.plot(where, dots["counted"], "o", color=colour, markersize=2.5, clip_on=False)
-        sns.lineplot(x=times, y=at["probability"], color=colour, ls=dashes, label=label, ax=panel)
+        panel.plot(times, at["probability"], color=colour, linestyle=dashes, label=label)
+    panel.legend()
     panel.set(xlabel=f"Time ({unit})", ylabel="Probability", ylim=(0, 1.01), xlim=(0, times[-1]))
     return figure
 

@@ -73,7 +73,6 @@ def _draw_counted(panel: Axes, answer: Answer, times: np.ndarray) -> None:
     for place, state in enumerate(states):
         shown = last - 2 * (len(states) - 1 - place)  # Neighbouring times keep the bars apart.
         band = answer.counted[state][shown]
-        errors = band.value - band.low, band.high - band.value
-        label = None if place else "Counted from the runs"
-        look = {"color": _LOOKS[state][0], "elinewidth": 0.6, "markersize": 2.5, "label": label}
-        panel.errorbar(times[shown], band.value, np.maximum(errors, 0), fmt="o", **look)  # type: ignore[arg-type]
+        label, colour = None if place else "Counted from the runs", _LOOKS[state][0]
+        panel.vlines(times[shown], band.low, band.high, color=colour, linewidth=0.6)
+        panel.plot(times[shown], band.value, "o", color=colour, markersize=2.5, label=label)

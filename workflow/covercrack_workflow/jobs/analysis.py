@@ -64,7 +64,7 @@ def figures(stores: Sequence[Path], folder: Path, cores: int = 1) -> None:
             drawings |= cracks.drawings(chosen_runs.of_sweep(sweep))
     if "samples" in opened:
         drawings |= indices.drawings(opened["sensitivity"], opened["samples"])
-        drawings |= cracks.drawings(chosen_runs.of_sample(opened["samples"]))
+        drawings |= cracks.drawings(chosen_runs.of_sample(opened["samples"], opened["sensitivity"]))
     folder.mkdir(exist_ok=True)
     draw_all(drawings, folder, cores)
 

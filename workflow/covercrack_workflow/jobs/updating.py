@@ -5,6 +5,7 @@ from pathlib import Path
 
 from covercrack_workflow.figures.updated import draw_update
 from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.report.briefs import with_brief
 from covercrack_workflow.report.updated import update_section
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.inspection import Inspection
@@ -33,4 +34,4 @@ def update(
     for name, frame in tables_of(result, stored.attrs["omitted_runs"]).items():
         write_csv(frame, tables / f"{name}.csv")
     draw_update(result, study, figure)
-    update_section(result, study).write(section)
+    with_brief(update_section(result, study), result).write(section)

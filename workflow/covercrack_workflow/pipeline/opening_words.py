@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,9 +17,10 @@ class OpeningWords:
     cautions: list[str]
     answer: list[str]
     stores: dict[str, str] | None = None  # only in the files of older releases
+    table: list[str] = field(default_factory=list)  # Its lines, whose notes name the cautions.
 
     def write(self, path: Path) -> None:
-        write_json({"cautions": self.cautions, "answer": self.answer}, path)
+        write_json({"cautions": self.cautions, "answer": self.answer, "table": self.table}, path)
 
     @classmethod
     def read(cls, path: Path) -> Self:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from covercrack_workflow.figures import labels
-from covercrack_workflow.report import words
+from covercrack_workflow.report import briefs, words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
 from covercrack_workflow.report.service_life import censoring
 from covercrack_workflow.service_life.answer import Answer
@@ -44,6 +44,7 @@ def alternatives_section(
         Table(caption="What each alternative changes", header=["Name", "Changes"], rows=changes),
     ]
     cautions, known = [], study_warnings(study_of(next(iter(samples.values()))))
+    lost = {name: int(failed(samples[name]).sum()) for name in others}
     for name, answer in others.items():
         blocks += [
             f"Warning for “{name}”: {w}."
@@ -56,11 +57,17 @@ def alternatives_section(
         notes, warnings = censoring(answer, samples[name].sizes["run"])
         blocks += [f"In “{name}”, {note}" for note in notes]
         cautions += [text.replace("Caution:", f"Caution: in “{name}”,", 1) for text in warnings]
-        if lost := int(failed(samples[name]).sum()):
+        if lost[name]:
             cautions.append(
-                f"Caution: {number_of(lost, 'run')} of “{name}” failed, which may bias it."
+                f"Caution: {number_of(lost[name], 'run')} of “{name}” failed, which may bias it."
             )
-    return Section(title="Alternatives", cautions=cautions, answer=sentences, blocks=blocks)
+    return Section(
+        title="Alternatives",
+        cautions=cautions,
+        answer=sentences,
+        brief=briefs.of_alternatives(others, lost),
+        blocks=blocks,
+    )
 
 
 def _table(answers: Mapping[str, Answer], caption: str) -> Table:
@@ -73,7 +80,7 @@ def _table(answers: Mapping[str, Answer], caption: str) -> Table:
                     "" if place else labels.sentence_case(name),
                     answer.states[state].title,
                     _chance(answer, state),
-                    words.days_interval(passed, answer.times[-1]),
+                    words.days_interval(passed, answer.times[-1], answer.times[answer.life]),
                     words.least_cover(least, answer.covers) if least else "–",
                 ]
             )

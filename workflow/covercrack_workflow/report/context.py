@@ -10,9 +10,10 @@ from covercrack import make_case
 from covercrack.parameters import describe
 
 from covercrack_workflow.figures import labels
+from covercrack_workflow.report.briefs import FAILED
 from covercrack_workflow.report.limits import limits
-from covercrack_workflow.report.sections import Block, Section, Table
-from covercrack_workflow.report.sweeps import MOST_ROWS
+from covercrack_workflow.report.sections import Block, Brief, Section, Table
+from covercrack_workflow.report.sweeps import FAILED_IN_SWEEPS, MOST_ROWS
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import kinds, points
@@ -36,6 +37,7 @@ def failures(stores: Mapping[str, xr.Dataset]) -> Section:
     """Empty if nothing failed."""
     cautions: list[str] = []
     blocks: list[Block] = []
+    topics: dict[str, list[str]] = {}
     for kind in [kind for kind in ("samples", "sweeps") if kind in stores]:
         names = [str(name) for name in stores[kind].coords if name in describe()]
         table = runs.failures(stores[kind], names)
@@ -46,8 +48,10 @@ def failures(stores: Mapping[str, xr.Dataset]) -> Section:
         )
         if kind == "samples":
             cautions.append(f"Caution: {counted}. {_use_of_failed_runs(stores['sensitivity'])}")
+            topics[FAILED] = list(LIMIT_STATES)
         else:
             cautions.append(f"Caution: {counted}. A failed run is shown only as far as it got.")
+            topics[FAILED_IN_SWEEPS] = []
         shown = table.drop(columns="end_time").head(MOST_ROWS)
         blocks.append(
             Table(
@@ -56,7 +60,9 @@ def failures(stores: Mapping[str, xr.Dataset]) -> Section:
                 rows=[list(map(labels.value, row)) for row in shown.itertuples(index=False)],
             )
         )
-    return Section(title="Failed runs", cautions=cautions, blocks=blocks)
+    return Section(
+        title="Failed runs", cautions=cautions, brief=Brief(cautions=topics), blocks=blocks
+    )
 
 
 def _use_of_failed_runs(found: xr.Dataset) -> str:
@@ -105,7 +111,12 @@ def assumptions(study: Study, stores: Mapping[str, xr.Dataset]) -> Section:
     caption = "Other fixed values (tables and sections are those of Korec et al.)"
     header = ["Parameter", "Value", "Source"]
     blocks.append(Table(caption=caption, header=header, rows=others, folded=True))
-    return Section(title="Assumptions", cautions=_deep_corrosion(stores), blocks=blocks)
+    cautions = _deep_corrosion(stores)
+    cracks = [name for name, state in LIMIT_STATES.items() if state.is_width]
+    brief = Brief(
+        cautions={"the model probably cracks too late in some runs": cracks} if cautions else {}
+    )
+    return Section(title="Assumptions", cautions=cautions, brief=brief, blocks=blocks)
 
 
 def _deep_corrosion(stores: Mapping[str, xr.Dataset]) -> list[str]:

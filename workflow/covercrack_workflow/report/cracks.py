@@ -6,19 +6,25 @@ import numpy as np
 import xarray as xr
 from covercrack.results import visible_width
 
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.cache import CACHE, RESULTS, SUCCESSES
 from covercrack_workflow.figures import chosen_runs, labels
 from covercrack_workflow.figures.chosen_runs import Chosen
 from covercrack_workflow.figures.sweep_groups import split
+from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Gallery, Section, Table
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.uq.curves import COUNTED
+from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_STATES
 
 
 def section(stores: Mapping[str, xr.Dataset], study: Study, drawn: Collection[str]) -> Section:
     """`drawn` are the names of the figures that exist."""
-    groups, tables = [], []
-    if "samples" in stores and (pair := chosen_runs.of_sample(stores["samples"])):
-        groups.append((_how_chosen(study, pair), pair))
+    groups, tables, places = [], [], {}
+    found = stores.get("sensitivity")
+    if found is not None and (pair := chosen_runs.of_sample(stores["samples"], found)):
+        groups.append((_how_chosen(study, pair, found), pair))
+        places = {chosen.figure: _places(chosen.run, found) for chosen in pair}
         tables.append(_inputs(study, pair))
     for sweep in split(stores["sweeps"]) if "sweeps" in stores else ():
         ends = chosen_runs.of_sweep(sweep)
@@ -28,7 +34,11 @@ def section(stores: Mapping[str, xr.Dataset], study: Study, drawn: Collection[st
 
     blocks: list[Block] = []
     for caption, runs in groups:
-        figures = [Figure(name=r.figure, caption=_outcome(r)) for r in runs if r.figure in drawn]
+        figures = [
+            Figure(name=r.figure, caption=_outcome(r, places.get(r.figure, {})))
+            for r in runs
+            if r.figure in drawn
+        ]
         blocks += [Gallery(caption=caption, figures=figures)] * bool(figures)
     every = [chosen for _, runs in groups for chosen in runs]
     missing = _missing([chosen for chosen in every if chosen.figure not in drawn], bool(blocks))
@@ -44,32 +54,63 @@ def section(stores: Mapping[str, xr.Dataset], study: Study, drawn: Collection[st
     return Section(title="The cracks", blocks=[*blocks, reading, *missing, *tables, ids])
 
 
-def _how_chosen(study: Study, pair: list[Chosen]) -> str:
-    if len(pair) == 1:
-        return "One run of the sample."
-    built = " and weighted to the cover as built" * bool(
-        study.service_life and study.service_life.cover
+def _how_chosen(study: Study, pair: list[Chosen], found: xr.Dataset) -> str:
+    opening = (
+        "Two runs of the sample; the second is the more damaged"
+        if pair[1:]
+        else "One run of the sample"
     )
+    if "share_sooner" not in found:
+        return f"{opening}. These runs do not show how common such damage is."
+    built = " as built" * bool(study.service_life and study.service_life.cover)
     return (
-        f"Two runs of the sample. With the runs ordered by damage{built}, the typical one is in "
-        f"the middle, and the bad one is among the worst {100 * (1 - chosen_runs.BAD_SHARE):.0f} %."
+        f"{opening}. A run need not be typical, so its caption says where it stands among all the "
+        f"sections{built}."
     )
 
 
-def _outcome(chosen: Chosen) -> str:
+def _places(run: xr.Dataset, found: xr.Dataset) -> dict[str, str]:
+    """For initiation and cracking, a sentence on the share of the sections that are no better."""
+    places, horizon = {}, labels.span(float(found["time"][-1]))
+    for event, verb in ((INITIATION, "starts"), (CRACKING, "cracks")) * ("share_sooner" in found):
+        at = (
+            found.sel(event=event, output=event)
+            .reindex(run=[run["run"].item()])
+            .isel(run=0, curve_time=-1)
+        )
+        source = ", as counted from the runs" * (at["probability_source"].item() == COUNTED)
+        if at["share_sooner_high"].notnull():
+            share = words.chance(*Band.read(at, "share_sooner"))
+            places[event] = f"It {verb} as soon or sooner in {share} of the sections{source}."
+        else:
+            share = words.chance(*Band.read(at, "probability"))
+            places[event] = f"It {verb} within {horizon} in {share} of the sections{source}."
+    return {event: place for event, place in places.items() if " in unknown " not in place}
+
+
+def _outcome(chosen: Chosen, places: Mapping[str, str]) -> str:
     run = chosen.run
-    end, start = float(run["end_time"]), float(run["initiation_time"])
+    start, end = float(run["initiation_time"]), float(run["end_time"])
+    ended = (labels.span if run["status"] == "completed" else labels.life)(end)
     sentences = [f"{chosen.title}."]
     if (status := run["status"].item()) not in SUCCESSES:
         sentences.append(f"It failed ({labels.name_of(status)}), and is shown as far as it got.")
     if np.isnan(start):
-        return " ".join([*sentences, f"After {labels.span(end)}, corrosion has not started."])
-    sentences += [f"Corrosion starts after {labels.span(start)}."] * (start > 0)
+        sentences += [f"After {ended}, corrosion has not started.", places.get(INITIATION, "")]
+        return " ".join(filter(None, sentences))
+    if start > 0:
+        sentences += [f"Corrosion starts after {labels.life(start)}.", places.get(INITIATION, "")]
+    cracked, delaminated = float(LIMIT_STATES[CRACKING].days(run)), float(run["delamination_time"])
+    if CRACKING in places:
+        when = (
+            f"cracks after {labels.life(cracked)}" if cracked >= 0 else "does not count as cracked"
+        )
+        sentences += [f"The cover {when}.", places[CRACKING]]
     width = float(visible_width(run["final_crack_width"], run["final_widest_crack"]))
-    sentences.append(f"After {labels.span(end)}, the widest crack on a face is {width:.3f} mm.")
-    if np.isfinite(delaminated := float(run["delamination_time"])):
-        sentences.append(f"The cover delaminates after {labels.span(delaminated)}.")
-    return " ".join(sentences)
+    sentences.append(f"After {ended}, the widest crack on a face is {width:.3f} mm.")
+    if np.isfinite(delaminated):
+        sentences.append(f"The cover delaminates after {labels.life(delaminated)}.")
+    return " ".join(filter(None, sentences))
 
 
 def _missing(runs: list[Chosen], some_are_drawn: bool) -> list[Block]:

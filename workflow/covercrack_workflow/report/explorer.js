@@ -51,7 +51,10 @@
     const columns = () => {
       const found = { x, xWords };
       data.events.forEach((event, index) => {
-        for (const part of ["value", "low", "high", "words"]) found[part + index] = cut(event[part]);
+        for (const part of ["value", "low", "high", "words"]) {
+          // Bokeh would draw null as zero, and leaves a gap for NaN.
+          found[part + index] = cut(event[part]).map((cell) => cell ?? NaN);
+        }
       });
       return found;
     };

@@ -5,7 +5,7 @@ up. So the page cannot extrapolate, and it cannot disagree with those files.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from covercrack_workflow.service_life.answer import least_cover
 from covercrack_workflow.service_life.covers import CoverDesigns
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import THIN_TAIL, ServiceLife
+from covercrack_workflow.uq.claims import is_rare
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import LIMIT_STATES, states_of
 from covercrack_workflow.uq.population import Population
@@ -79,7 +80,7 @@ def section(
 
 
 def _read(path: Path) -> _Curves:
-    """The closed form is left out: it is a comparison, and no basis for a design."""
+    """The limit states of the runs. The code's check has its own place in the report."""
     table = pd.read_csv(path)
     states = table["event"].astype(str).str.removesuffix("_time") + "_time"
     covers, times = np.unique(table.get("cover", [])), np.unique(table["time"])
@@ -110,21 +111,28 @@ def _thinnest_covers(
 
 def _event(state: str, curves: _Curves, targets: np.ndarray, thinnest: list[int]) -> dict[str, Any]:
     band, covers = curves.bands[state], curves.covers
+    is_known = ~np.isnan(band.value)
+    # A blank value is all but 0 or 1, which is enough to tell its side of a target.
+    filled = replace(
+        band, value=np.where(is_known, band.value, np.where(is_rare(band), band.low, band.high))
+    )
 
     def least(target: float, first: int, time: int) -> str:
         if first == len(covers):
             return "unknown"
-        found = least_cover(covers[first:], band[first:, time], target)
+        found = least_cover(covers[first:], filled[first:, time], target)
         return words.least_cover(found, covers[first:])
 
     return {
         "colour": LIMIT_STATES[state].colour,
         "dashes": LIMIT_STATES[state].dashes,
         # Rounding keeps the page small. An interval is rounded outwards.
-        "value": (np.round(band.value * _STEPS) / _STEPS).tolist(),
+        "value": np.where(
+            is_known, np.round(band.value * _STEPS) / _STEPS, np.array(None)
+        ).tolist(),
         "low": (np.floor(band.low * _STEPS) / _STEPS).tolist(),
         "high": (np.ceil(band.high * _STEPS) / _STEPS).tolist(),
-        "words": np.vectorize(words.chance, otypes=[object])(*band).tolist(),
+        "words": [list(map(words.chance, *band[row])) for row in range(len(band.value))],
         "leastCover": [
             [least(target, first, time) for time in range(len(curves.times))]
             for target, first in zip(targets, thinnest, strict=True)
@@ -162,4 +170,6 @@ def _notes(study: Study, curves: _Curves) -> list[str]:
         )
     if curves.counted:
         notes.append("Where the surrogate is withheld, a curve is counted from the runs.")
+    if any(np.isnan(band.value).any() for band in curves.bands.values()):
+        notes.append("A band has no line where only its bounds are known.")
     return notes

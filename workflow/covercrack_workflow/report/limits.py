@@ -9,6 +9,7 @@ from covercrack_workflow.study.points import points
 
 # Between the field samples' volume ratio of about 3, and the paper's of 5.
 _DENSE_RUST = 4.5
+ASSUMED = "The model assumes saturated concrete and a prescribed corrosion current."
 
 
 def limits(study: Study) -> tuple[str, list[str]]:
@@ -40,10 +41,7 @@ def limits(study: Study) -> tuple[str, list[str]]:
         whole.append(
             "A probability is that of one section, not of the first damage anywhere in a structure."
         )
-    return (
-        f"The model assumes saturated concrete and a prescribed corrosion current. {short}",
-        whole,
-    )
+    return f"{ASSUMED} {short}", whole
 
 
 def _has_dense_rust(study: Study) -> bool:

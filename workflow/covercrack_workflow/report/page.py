@@ -13,6 +13,7 @@ from covercrack_workflow.pipeline.opening_words import OpeningWords
 from covercrack_workflow.report import context, cracks, explorer, ranking, sample, sweeps
 from covercrack_workflow.report.limits import limits
 from covercrack_workflow.report.sections import Explorer, Section
+from covercrack_workflow.report.summary import summarise
 from covercrack_workflow.study.model import Study, study_of
 
 _BOKEH_FILES = ("bokeh.min.js", "bokeh-api.min.js")
@@ -35,6 +36,7 @@ def write_report(
     sections.append(cracks.section(stores, study, pictures))
     sections += [part for part in given if not part.leads]
     sections += _findings(stores, study) + _method(stores, study)
+    summary = summarise(sections, study)
 
     def image(name: str) -> str | None:
         """None for a figure that this analysis had nothing to show in."""
@@ -48,6 +50,7 @@ def write_report(
             name=study.name,
             member=context.member(study),
             sections=sections,
+            summary=summary,
             limits=limits(study)[0],
             image=image,
             palette=palette,
@@ -55,15 +58,7 @@ def write_report(
         )
     )
     write_text(page, out)
-    return OpeningWords(
-        cautions=[line for part in sections for line in part.cautions],
-        answer=[
-            line
-            for kind in ("answer", "confidence", "drivers")
-            for part in sections
-            for line in getattr(part, kind)
-        ],
-    )
+    return summary
 
 
 def _findings(stores: Mapping[str, xr.Dataset], study: Study) -> list[Section]:

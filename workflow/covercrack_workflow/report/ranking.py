@@ -6,8 +6,9 @@ import xarray as xr
 from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
-from covercrack_workflow.report.sections import Block, Figure, Section, Shares, Table
+from covercrack_workflow.report.sections import Block, Brief, Figure, Row, Section, Shares, Table
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.uq.claims import within_noise
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION
 from covercrack_workflow.uq.outcomes import SERIES, UNITS
 from covercrack_workflow.wording import number_of
@@ -38,7 +39,11 @@ def section(found: xr.Dataset, study: Study) -> Section:
     last, horizon = found.isel(time=-1), labels.span(float(found["time"][-1]))
     blocks: list[Block] = [
         _MEANINGS[_measure(found)],
-        Figure(name="indices", caption=f"Black lines are {words.level(study)} intervals."),
+        Figure(
+            name="indices",
+            caption=f"Black lines are {words.level(study)} intervals. An index is within the "
+            "noise if its interval reaches zero.",
+        ),
         f"A time is known only up to {horizon}. Its indices are those of the smaller of that time "
         f"and {horizon}: they say what decides whether and when the event comes within the study, "
         "and nothing about how much later it comes otherwise.",
@@ -53,7 +58,8 @@ def section(found: xr.Dataset, study: Study) -> Section:
         Figure(
             name="interactions",
             caption="Second-order indices: the share of the variance that a pair of inputs causes "
-            "only together. A blank cell rounds to zero. Their intervals are in interactions.csv.",
+            "only together. The runs cannot tell a grey cell from zero. The intervals are in "
+            "interactions.csv.",
         ),
         Figure(name="scatter", caption=f"Every run's width at {horizon}."),
     ]
@@ -61,7 +67,8 @@ def section(found: xr.Dataset, study: Study) -> Section:
     outputs = [CRACKING, INITIATION, "crack_width"]
     outputs = outputs if study.service_life else ["crack_width", *outputs[:2]]
     ranked = [last.sel(output=name) for name in outputs if last["state"].sel(output=name) == "ok"]
-    answer = [_leader(at, study) for at in ranked[: 1 if study.service_life else 2]]
+    leaders = [_leader(at, study) for at in ranked[: 1 if study.service_life else 2]]
+    answer = [" ".join(sentences) for sentences in leaders]
     first = last.sel(output=outputs[0])
     if (state := first["state"].item()) != "ok":
         answer.append(
@@ -69,7 +76,18 @@ def section(found: xr.Dataset, study: Study) -> Section:
         )
     answer += _worth_measuring(study, next(iter(ranked), None))
     shares = _shares(ranked[0]) if ranked else None
-    return Section(title="Which input matters most", drivers=answer, shares=shares, blocks=blocks)
+    unranked = f"The indices of the {_subject(first)} are {state}, and the report says why."
+    brief = Brief(sentences=[leaders[0][0] if leaders else unranked])
+    if ranked and "mu_star" in last:  # Screening has no probabilities, so this is its table.
+        rows = _rows(ranked[0], "", "ok", ["mu_star"], "z.3g")[:_MOST_SHARES]
+        brief = Brief(
+            header=["Leading inputs", f"Mean effect ({ranked[0]['unit'].item()})"],
+            rows=[Row(cells=row[1:], event=CRACKING) for row in rows],
+            sentences=brief.sentences,
+        )
+    return Section(
+        title="Which input matters most", drivers=answer, shares=shares, brief=brief, blocks=blocks
+    )
 
 
 def _shares(at: xr.Dataset) -> Shares | None:
@@ -77,7 +95,10 @@ def _shares(at: xr.Dataset) -> Shares | None:
     kind = _measure(at)
     if kind == "mu_star" or at.sizes["parameter"] == 1:
         return None
-    leading = at[kind].to_series().nlargest(_MOST_SHARES).clip(0, 1)
+    leading = at[kind].where(~within_noise(at, kind)).to_series().dropna()
+    if leading.empty:
+        return None
+    leading = leading.nlargest(_MOST_SHARES).clip(0, 1)
     return Shares(
         caption=f"Share of the variance of the {_subject(at)}"
         + ", with interactions" * (kind == "ST"),
@@ -102,6 +123,14 @@ def _interval(at: xr.Dataset, name: str, form: str = "z.3f") -> str:
     return f"{value} ({low} to {high})"
 
 
+def _cell(at: xr.Dataset, name: str, form: str) -> str:
+    if name == "sigma":
+        return format(float(at[name]), form)
+    if within_noise(at, name):
+        return f"within the noise (up to {max(float(at[f'{name}_high']), 0):{form}})"
+    return _interval(at, name, form)
+
+
 def _in_order(at: xr.Dataset) -> tuple[xr.Dataset, list[str], list[str]]:
     """The leading input's indices, all the names in order, and those that may be as important."""
     kind = _measure(at)
@@ -110,6 +139,11 @@ def _in_order(at: xr.Dataset) -> tuple[xr.Dataset, list[str], list[str]]:
     names = [labels.name_of(name) for name in ordered["parameter"].values]
     close = (ordered[f"{kind}_high"] >= first[f"{kind}_low"]).values
     return first, names, [name for name, near in zip(names[1:], close[1:], strict=True) if near]
+
+
+def _noise(at: xr.Dataset) -> set[str]:
+    """The inputs whose effect the runs cannot tell from none."""
+    return set(map(labels.name_of, at["parameter"].values[within_noise(at, _measure(at)).values]))
 
 
 def _size(first: xr.Dataset) -> str:
@@ -121,7 +155,7 @@ def _size(first: xr.Dataset) -> str:
     return f"{verb} {share} of the variance"
 
 
-def _leader(at: xr.Dataset, study: Study) -> str:
+def _leader(at: xr.Dataset, study: Study) -> list[str]:
     """An input is named alone, or as the next, only if its interval clears all the others'."""
     first, names, rivals = _in_order(at)
     opening = f"For the {_subject(at)}"
@@ -133,21 +167,22 @@ def _leader(at: xr.Dataset, study: Study) -> str:
             else ", over the whole range of designs and not for the structure as built"
         )
     if len(names) == 1:
-        return f"{opening}, {names[0]} is the only uncertain input, so there is no ranking."
+        return [f"{opening}, {names[0]} is the only uncertain input, so there is no ranking."]
+    if names[0] in (noise := _noise(at)):
+        return [f"{opening}, even the largest effect is within the noise, so there is no ranking."]
     if rivals:
-        return (
-            f"{opening}, {names[0]} ranks first: {_size(first)}. These runs cannot tell it from "
-            f"{labels.listed(rivals)}."
-        )
+        return [
+            f"{opening}, {names[0]} ranks first: {_size(first)}, but these runs cannot tell it "
+            f"from {labels.listed(rivals)}."
+        ]
     second, rest, tied = _in_order(at.drop_sel(parameter=[first["parameter"].item()]))
     kind = _measure(at)
-    matters = (
-        float(second[kind]) > _NEGLIGIBLE_SHARE * float(first[kind]) and second[f"{kind}_low"] > 0
-    )
-    following = f" Next come{'s' * (not tied)} {labels.listed([rest[0], *tied])}." * bool(
-        matters and len(tied) < 2
-    )
-    return f"{opening}, {names[0]} matters most: {_size(first)}.{following}"
+    matters = float(second[kind]) > _NEGLIGIBLE_SHARE * float(first[kind]) and rest[0] not in noise
+    following = [name for name in (rest[0], *tied) if name not in noise]
+    sentences = [f"{opening}, {names[0]} matters most: {_size(first)}."]
+    if matters and len(tied) < 2:
+        sentences.append(f"Next come{'s' * (len(following) == 1)} {labels.listed(following)}.")
+    return sentences
 
 
 def _worth_measuring(study: Study, at: xr.Dataset | None) -> list[str]:
@@ -161,11 +196,15 @@ def _worth_measuring(study: Study, at: xr.Dataset | None) -> list[str]:
     sentence = f"{opening} generic, and not measured on this structure: {labels.listed(names)}."
     if at is None:
         return [sentence + " The runs cannot say which is most worth measuring." * (len(names) > 1)]
-    first, ordered, rivals = _in_order(at.sel(parameter=[entry.name for entry in generic]))
+    at = at.sel(parameter=[entry.name for entry in generic])
+    first, ordered, rivals = _in_order(at)
     if _measure(at) != "mu_star" and first[f"{_measure(at)}_high"] < _NEGLIGIBLE_SHARE:
         return [f"{sentence} Measuring would hardly narrow the {_subject(at)}."]
     if len(names) == 1:
         return [sentence]
+    if ordered[0] in (noise := _noise(at)):
+        return [f"{sentence} The effect of each is within the noise."]
+    rivals = [name for name in rivals if name not in noise]
     verb = "are" if rivals else "is"
     return [
         f"{sentence} Of these, {labels.listed([ordered[0], *rivals])} {verb} most worth measuring."
@@ -209,10 +248,7 @@ def _rows(at: xr.Dataset, title: str, state: str, names: list[str], form: str) -
     rows = []
     for index, parameter in enumerate(ordered["parameter"].values):
         one = ordered.isel(parameter=index)
-        cells = [
-            format(float(one[name]), form) if name == "sigma" else _interval(one, name, form)
-            for name in names
-        ]
+        cells = [_cell(one, name, form) for name in names]
         rows.append(["" if index else title, labels.name_of(parameter), *cells])
     return rows
 

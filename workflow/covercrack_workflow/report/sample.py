@@ -9,7 +9,8 @@ from covercrack.parameters import describe
 from covercrack_workflow.arrays import Band, bounded
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
-from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.report.briefs import COUNTED_NOTE, DISAGREEMENT
+from covercrack_workflow.report.sections import Block, Brief, Figure, Row, Section, Table
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY, INITIATION
@@ -53,8 +54,34 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
         title="How likely a crack is",
         answer=answer,
         confidence=confidence,
-        cautions=_disagreements(found),
+        cautions=[
+            words.disagreement(IN_EVERY_STUDY[e].noun, t) for e, t in _disagreements(found).items()
+        ],
+        brief=_brief(found, answer),
         blocks=blocks,
+    )
+
+
+def _brief(found: xr.Dataset, answer: list[str]) -> Brief:
+    """The probabilities at a quarter, half and all of the duration."""
+    shown = found.sel(
+        curve_time=float(found["time"][-1]) * np.array([0.25, 0.5, 1]), method="nearest"
+    )
+    apart, rows = _disagreements(found), []
+    for event, state in IN_EVERY_STUDY.items():
+        at = shown.sel(event=event)
+        chances = map(words.chance, *Band.read(at, "probability"))
+        is_withheld = (
+            at["probability_source"].item() == COUNTED and found.attrs["method"] == "surrogate"
+        )
+        rows.append(
+            Row(cells=[state.title, *chances], event=event, notes=[COUNTED_NOTE] * is_withheld)
+        )
+    return Brief(
+        header=["Probability within", *map(labels.span, shown["curve_time"].values)],
+        rows=rows,
+        sentences=answer,
+        cautions={DISAGREEMENT: list(apart)} if apart else {},
     )
 
 
@@ -97,13 +124,14 @@ def _chance(at: xr.Dataset) -> str:
     return words.chance(*Band.read(at, "probability"))
 
 
-def _disagreements(found: xr.Dataset) -> list[str]:
+def _disagreements(found: xr.Dataset) -> dict[str, np.ndarray]:
+    """For each event that has any, the times at which the surrogate and the runs disagree."""
     best, counted = Band.read(found, "probability"), Band.read(found, "counted")
-    return [
-        words.disagreement(state.noun, found["curve_time"].values[apart])
-        for state, apart in zip(IN_EVERY_STUDY.values(), best.excludes(counted), strict=True)
+    return {
+        event: found["curve_time"].values[apart]
+        for event, apart in zip(IN_EVERY_STUDY, best.excludes(counted), strict=True)
         if apart.any()
-    ]
+    }
 
 
 def _sources(found: xr.Dataset) -> str:

@@ -66,13 +66,34 @@ class Shares(_Part):
     values: dict[str, float]
 
 
+class Row(_Part):
+    """One line of the terminal's table. `event` is the limit state that its numbers are of."""
+
+    cells: list[str]
+    event: str = ""
+    notes: list[str] = []
+
+
+class Brief(_Part):
+    """A section's part of the short answer. Rows with no `header` go on from those before.
+
+    `cautions` gives the section's cautions in a few words, each with the limit states that it puts
+    in doubt in every section. A row's own `notes` may give them instead.
+    """
+
+    header: list[str] = []
+    rows: list[Row] = []
+    sentences: list[str] = []
+    cautions: dict[str, list[str]] = {}
+
+
 class Section(_Part):
     """A titled run of blocks. All its other parts go to the report's first screen.
 
     There the `cautions` come first. Then comes the `answer`, which is folded under a `headline`
     that says the same. `confidence` says how sure it is, and `drivers` and `shares` what matters
     most. The update from an inspection `leads`: it comes first, and the other answers are marked as
-    from before it.
+    from before it. The terminal prints only the `brief`.
     """
 
     title: str
@@ -83,6 +104,7 @@ class Section(_Part):
     drivers: list[str] = []
     shares: Shares | None = None
     leads: bool = False
+    brief: Brief = Brief()
     blocks: list[Block] = []
 
     def write(self, path: Path) -> None:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 import xarray as xr
 
+from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.service_life import titles_of
-from covercrack_workflow.report import words
+from covercrack_workflow.report import briefs, words
 from covercrack_workflow.report.sections import (
     Block,
     Card,
@@ -17,12 +18,12 @@ from covercrack_workflow.report.sections import (
     Table,
     Verdict,
 )
-from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
+from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index, stated_index
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_WIDTH, leading_to
 from covercrack_workflow.wording import number_of
 
-# The closed form disagrees if it is outside the interval, and off by both of these.
+# The closed form counts as the stricter one if it is above the interval by both of these.
 _NOTABLE_RATIO, _NOTABLE_DIFFERENCE = 1.25, 0.01
 _ALL = {3: "all three", 4: "all four"}
 
@@ -45,7 +46,8 @@ def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
         cautions=text.cautions(),
         headline=text.headline(),
         answer=[text.probabilities(), text.verdict(), *text.least_covers()],
-        confidence=[text.confidence(), *text.closed_form()],
+        confidence=[text.confidence(), *text.code_check()],
+        brief=briefs.of_service_life(answer, study, {s: text.verdict_of(s) for s in answer.states}),
         blocks=blocks,
     )
 
@@ -91,8 +93,10 @@ class _AnswerText:
 
     def headline(self) -> Headline:
         built, cards = self._question.cover, []
-        for state, event in self._events.items():
-            verdict, facts = self._verdict(state), []
+        events = {FIB: "the code's check: corrosion starting by fib Bulletin 34"}
+        for state in self._answer.by_time:
+            event = (self._events | events)[state]
+            verdict, facts = self.verdict_of(state), []
             if verdict == "missed":
                 facts.append(f"Exceeded after {self._passed(state)}")
             if state in self._answer.least_cover:
@@ -100,7 +104,7 @@ class _AnswerText:
             if state in self._counted:
                 facts.append("Counted from the runs")
             title = labels.sentence_case(event)
-            if self._answer.states[state].is_width and self._delaminated:
+            if state != FIB and self._answer.states[state].is_width and self._delaminated:
                 title += ", or delamination"
             cards.append(
                 Card(event=title, chance=self._chance(state), verdict=verdict, facts=facts)
@@ -138,7 +142,7 @@ class _AnswerText:
 
     def verdict(self) -> str:
         met, missed, open_ = (
-            [state for state in self._events if self._verdict(state) == verdict]
+            [state for state in self._events if self.verdict_of(state) == verdict]
             for verdict in ("met", "missed", "open")
         )
         sentences = []
@@ -173,25 +177,38 @@ class _AnswerText:
                 sentence += f" For {self._named(later)} it is withheld, but it cannot be {more}."
         return [sentence]
 
-    def closed_form(self) -> list[str]:
+    def code_check(self) -> list[str]:
+        """What fib's closed form gives, and why the runs differ."""
         if FIB not in self._answer.by_time:
             return []
         fib, ours = map(self._answer.at_design_life, (FIB, INITIATION))
-        sentence = (
-            "For comparison, the closed form of fib Bulletin 34, which sees one face and no bar, "
-            f"gives {self._chance(FIB)} for corrosion starting"
+        check = (
+            f"The code's check, the closed form of fib Bulletin 34, gives {self._chance(FIB)} for "
+            "corrosion starting"
         )
         if FIB in self._answer.least_cover:
-            sentence += f" and a least cover of {self._cover(FIB)}"
-        smaller, larger = sorted([fib.value, ours.value])
-        is_notable = larger > max(_NOTABLE_RATIO * smaller, smaller + _NOTABLE_DIFFERENCE)
-        if is_notable and fib.value < ours.low:
-            sentence += (
-                ". That disagrees with the runs and is on the unsafe side: do not rely on it"
+            check += f" and a least cover of {self._cover(FIB)}"
+        gives = "give more" if fib.value < ours.low else "tend to start corrosion sooner"
+        why = (
+            f"The runs {gives}, since chloride cannot pass through the bar and piles up in "
+            "front of it."
+        )
+        if fib.value > max(_NOTABLE_RATIO * ours.high, ours.high + _NOTABLE_DIFFERENCE):
+            why = (
+                "The runs give less, so the code's check is the stricter one here, although in the "
+                "runs chloride piles up in front of the bar."
             )
-        elif is_notable and fib.value > ours.high:
-            sentence += ". That disagrees with the runs, which give a lower probability"
-        return [sentence + "."]
+        sentences = [
+            f"{check}.",
+            why,
+            "A published threshold may already include that pile-up, and the runs then count it "
+            "twice.",
+        ]
+        if len(self._study.median_case().exposed_faces) > 1:
+            sentences.append(
+                "The runs also let chloride in through other faces, which the check leaves out."
+            )
+        return [" ".join(sentences)]
 
     def cautions(self) -> list[str]:
         apart = self._answer.disagreements()
@@ -225,7 +242,7 @@ class _AnswerText:
                 [
                     self._labels[state] + ", counted" * (state in self._counted),
                     self._chance(state),
-                    _index(band.value[answer.life]),
+                    _index(band[answer.life]),
                     self._passed(state),
                     self._cover(state) if state in answer.least_cover else "–",
                     words.chance(*counted[answer.life]) if counted else "–",
@@ -235,8 +252,8 @@ class _AnswerText:
         header = ["Event", "Probability", "β", "Target passed by", "Least cover", "Counted", "Q²"]
         caption = (
             f"At {self._life}, against a target of {self._target} "
-            f"(β = {_index(self._question.target_probability)}), with {words.level(self._study)} "
-            "intervals"
+            f"(β = {reliability_index(self._question.target_probability):z.2f}), with "
+            f"{words.level(self._study)} intervals"
         )
         return Table(caption=caption, header=header, rows=rows)
 
@@ -246,10 +263,7 @@ class _AnswerText:
         rows = [
             [
                 labels.span(times[at]),
-                *(
-                    f"{words.chance(*band[at])}; β {_index(band.value[at])}"
-                    for band in bands.values()
-                ),
+                *(f"{words.chance(*band[at])}; β {_index(band[at])}" for band in bands.values()),
             ]
             for at in shown
         ]
@@ -270,8 +284,8 @@ class _AnswerText:
             remarks.append(f"The fib closed form does not apply: {answer.withheld[FIB]}.")
         else:
             remarks.append(
-                "The closed form uses the same inputs. The full model tends to initiate sooner, "
-                "since chloride piles up in front of a bar and may come from two faces."
+                "The closed form is the check that codes ask for. It uses the same inputs, and "
+                "takes the chloride at the depth of the cover, under one face and with no bar."
             )
         if len(answer.covers) == 0:
             remarks.append(
@@ -296,7 +310,7 @@ class _AnswerText:
     def _precedes(self, state: str, others: list[str]) -> bool:
         return any(leading_to(other, [state]) for other in others)
 
-    def _verdict(self, state: str) -> Verdict:
+    def verdict_of(self, state: str) -> Verdict:
         chance = self._answer.at_design_life(state)
         if chance.high <= self._question.target_probability:
             return "met"
@@ -316,11 +330,15 @@ class _AnswerText:
         return words.chance(*self._answer.at_design_life(state))
 
     def _passed(self, state: str) -> str:
-        return words.days_interval(self._answer.target_passed[state], self._answer.times[-1])
+        days, horizon = self._answer.target_passed[state], self._answer.times[-1]
+        return words.days_interval(days, horizon, self._question.design_life)
 
     def _cover(self, state: str) -> str:
         return words.least_cover(self._answer.least_cover[state], self._answer.covers)
 
 
-def _index(chance: float) -> str:
-    return f"{reliability_index(chance):z.2f}" if 0 < chance < 1 else "–"
+def _index(chance: Band) -> str:
+    value, low, _ = stated_index(chance)
+    if not math.isnan(value):
+        return f"{value:z.2f}"
+    return "–" if math.isnan(low) else f"at least {math.floor(100 * low) / 100:z.2f}"

@@ -8,7 +8,7 @@ import xarray as xr
 
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.sweep_groups import Sweep, split
-from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.report.sections import Block, Brief, Figure, Row, Section, Table
 from covercrack_workflow.study.cautions import sweep_inputs
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY
@@ -19,6 +19,8 @@ from covercrack_workflow.wording import number_of
 
 MOST_ROWS = 200
 _MOST_ANSWERS = 6
+_WIDTHS = "The final width on any face"
+FAILED_IN_SWEEPS = "some runs of the sweeps failed"
 
 
 def section(sweeps: xr.Dataset) -> Section:
@@ -37,24 +39,58 @@ def section(sweeps: xr.Dataset) -> Section:
     for sweep in split(sweeps):
         caption = f"{labels.sentence_case(sweep.title)}. Widths are those of a crack on any face."
         blocks += [Figure(name=sweep.figure, caption=caption), _table(sweep)]
-        answer.append(_finding(sweep))
+        answer.append(" ".join(_finding(sweep.title, sweep.runs)))
     answer = [] if study.has_samples else answer[:_MOST_ANSWERS]
-    return Section(title="Sweeps", cautions=cautions, answer=answer, blocks=blocks)
+    brief = Brief() if study.has_samples else _brief(sweeps)
+    if cautions:
+        brief = brief.model_copy(update={"cautions": {"the sweeps describe another structure": []}})
+    return Section(title="Sweeps", cautions=cautions, answer=answer, brief=brief, blocks=blocks)
 
 
-def _finding(sweep: Sweep) -> str:
-    runs, count = sweep.runs, sweep.runs.sizes["run"]
+def _brief(sweeps: xr.Dataset) -> Brief:
+    """Two sentences on all the cases. Several sweeps also get one row each."""
+    each = list(split(sweeps))
+    sentences = _finding(f"the {len(each)} sweeps" if each[1:] else each[0].title, sweeps)
+    *cracking, widths = sentences if sentences[-1].startswith(_WIDTHS) else [*sentences, ""]
+    clauses = [cracking[0], *(f"{text[0].lower()}{text[1:]}" for text in cracking[1:])]
+    sentences = [
+        "; ".join(text.removesuffix(".") for text in clauses) + ".",
+        *[widths] * bool(widths),
+    ]
+    if len(each) == 1:
+        return Brief(sentences=sentences)
+    rows = []
+    for sweep in each[:_MOST_ANSWERS]:
+        days = IN_EVERY_STUDY[CRACKING].days(sweep.runs)
+        cracked = days[~np.isnan(days)]
+        cells = [
+            f"{len(cracked)} of {len(days)}",
+            _range(cracked, labels.life) if len(cracked) else "–",
+        ]
+        rows.append(
+            Row(
+                cells=[labels.sentence_case(sweep.title), *cells],
+                event=CRACKING,
+                notes=[FAILED_IN_SWEEPS] * bool(failed(sweep.runs).any()),
+            )
+        )
+    which = f"The first {_MOST_ANSWERS} sweeps" if each[_MOST_ANSWERS:] else "Sweep"
+    return Brief(header=[which, "Cracked", "After"], rows=rows, sentences=sentences)
+
+
+def _finding(title: str, runs: xr.Dataset) -> list[str]:
+    count = runs.sizes["run"]
     days = IN_EVERY_STUDY[CRACKING].days(runs)
     cracked, lost = days[~np.isnan(days)], failed(runs)
     if lost.all() and len(cracked) == 0:
-        return f"In {sweep.title}, no run got as far as a crack or its end."
+        return [f"In {title}, no run got as far as a crack or its end."]
     if len(cracked):
         which = f" in {len(cracked)} of {count} cases," if count > 1 else ""
-        sentence = f"the cover cracks{which} after {_range(cracked, labels.span)}"
+        sentence = f"the cover cracks{which} after {_range(cracked, labels.life)}"
     else:
         within = _range(runs["end_time"].values[~lost], labels.span)
         sentence = f"the cover does not crack within {within}"
-    sentences = [f"In {sweep.title}, {sentence}."]
+    sentences = [f"In {title}, {sentence}."]
     if delaminated := int(runs["delamination_time"].notnull().sum()):
         which = f" in {number_of(delaminated, 'case')}" * (count > 1)
         sentences.append(f"It delaminates{which}, which counts as cracking.")
@@ -63,8 +99,8 @@ def _finding(sweep: Sweep) -> str:
     if not lost.all():
         widths = _range(visible_widths(runs)[1][~lost], "{:.3f}".format)
         early = ", or more where a run ended early" * bool((runs["status"] != "completed").any())
-        sentences.append(f"The final width on any face is {widths} mm{early}.")
-    return " ".join(sentences)
+        sentences.append(f"{_WIDTHS} is {widths} mm{early}.")
+    return sentences
 
 
 def _range(values: np.ndarray, form: Callable[[float], str]) -> str:

@@ -7,15 +7,14 @@ import numpy as np
 from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
 from covercrack_workflow.study.model import Study
-
-_NEGLIGIBLE = 0.001
+from covercrack_workflow.uq.claims import NEGLIGIBLE, is_rare
 
 
 def percent(share: float) -> str:
     """Never rounds to 0 % or 100 % what is not."""
-    if 0 < share < _NEGLIGIBLE:
+    if 0 < share < NEGLIGIBLE:
         return "under 0.1 %"
-    if 1 - _NEGLIGIBLE < share < 1:
+    if 1 - NEGLIGIBLE < share < 1:
         return "over 99.9 %"
     return f"{100 * share:z.{0 if 0.0995 < abs(share) < 0.99 or share in (0, 1) else 1}f} %"
 
@@ -28,14 +27,19 @@ def share(value: float, low: float, high: float) -> str:
 
 
 def chance(value: float, low: float, high: float) -> str:
-    """Like `share`. No number of runs shows that an event is impossible, or certain."""
-    if high < _NEGLIGIBLE or low > 1 - _NEGLIGIBLE:
-        return "under 0.1 %" if high < _NEGLIGIBLE else "over 99.9 %"
+    """Like `share`. No number of runs shows that an event is impossible, or certain.
+
+    A value of NaN is not known, so only a bound is given.
+    """
+    if high < NEGLIGIBLE or low > 1 - NEGLIGIBLE:
+        return "under 0.1 %" if high < NEGLIGIBLE else "over 99.9 %"
     if low == 0 and high == 1:
         return "unknown"
-    if value < _NEGLIGIBLE:
+    if math.isnan(value):
+        value = 0 if is_rare(Band(value, low, high)) else 1
+    if value < NEGLIGIBLE:
         return f"at most {_bound(high, 1)}"
-    return f"at least {_bound(low, -1)}" if value > 1 - _NEGLIGIBLE else share(value, low, high)
+    return f"at least {_bound(low, -1)}" if value > 1 - NEGLIGIBLE else share(value, low, high)
 
 
 def level(study: Study) -> str:
@@ -44,29 +48,53 @@ def level(study: Study) -> str:
 
 def meaning_of_intervals(study: Study) -> str:
     return (
-        f"Intervals and bounds are at {level(study)} confidence. They leave out the error of the "
+        f"Intervals and bounds are at {level(study)} confidence, and leave out the error of the "
         "model and of the assumed inputs, which is usually larger."
     )
 
 
-def days_interval(days: Band, horizon: float) -> str:
-    """A time with its interval. An infinite one lies after the horizon."""
+def days_interval(days: Band, horizon: float, design_life: float = math.inf) -> str:
+    """A time with its interval, to two digits. An infinite one lies after the horizon.
+
+    The interval is rounded outwards, and a time is never rounded up to the design life.
+    """
     (value, low, high), end = days, labels.span(horizon)
+    earliest = "" if math.isinf(low) else labels.life(low, math.floor)
+    if math.isnan(value):
+        return f"{earliest} or later" if low else "unknown"
     if math.isinf(value):
-        return f"after {end}" + ("" if math.isinf(low) else f" (or as soon as {labels.span(low)})")
+        return f"after {end}" + f" (or as soon as {earliest})" * bool(earliest)
+    said = labels.life(value)
+    if value < design_life and said == labels.span(design_life):
+        said = labels.life(value, math.floor)
     if low == high:
-        return labels.span(value)
-    latest = f"over {end}" if math.isinf(high) else labels.span(high)
-    earliest = labels.span(low).removesuffix(" " + latest.rpartition(" ")[2])
-    return f"{labels.span(value)} ({earliest} to {latest})"
+        return said
+    latest = f"over {end}" if math.isinf(high) else labels.life(high, math.ceil)
+    return f"{said} ({earliest.removesuffix(' ' + latest.rpartition(' ')[2])} to {latest})"
+
+
+def remaining_life(days: Band, horizon: float) -> str:
+    """Like `days_interval`, for a life that may be over. The runs go on for `horizon` days."""
+    value, low, high = days
+    beyond = f"over {labels.life(horizon, math.floor)}" if horizon else "not yet reached"
+    most = beyond if math.isinf(high) else labels.life(high, math.ceil)
+    if math.isinf(low) or high == 0:
+        return beyond if high else "none"
+    least = labels.life(low, math.floor)
+    if math.isinf(value):
+        return f"{beyond} (or as little as {least})" if low else f"{beyond} (or possibly none)"
+    if value == 0:
+        return f"none (or {most})" if math.isinf(high) else f"none (or up to {most})"
+    least = least.removesuffix(" " + most.rpartition(" ")[2]) if low else "0"
+    return f"{labels.life(value)} ({least} to {most})"
 
 
 def least_cover(least: Band, covers: np.ndarray) -> str:
-    """A least cover with its interval. An infinite one lies beyond the covers that were tried."""
+    """A least cover with its interval, rounded up. An infinite one lies beyond those tried."""
 
     def millimetres(cover: float) -> str:
         if math.isfinite(cover):
-            return f"{cover:.1f} mm"
+            return f"{math.ceil(round(cover, 6))} mm"
         return f"over {covers[-1]:g} mm" if cover > 0 else f"under {covers[0]:g} mm"
 
     value, low, high = map(millimetres, least)

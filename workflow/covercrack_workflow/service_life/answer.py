@@ -1,6 +1,6 @@
 """The probability of each limit state, when it passes a target, and the cover that meets it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
@@ -10,6 +10,7 @@ from covercrack_workflow.arrays import Array, Band, stacked
 from covercrack_workflow.service_life.covers import CoverDesigns
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq import curves
+from covercrack_workflow.uq.claims import stated
 from covercrack_workflow.uq.counting import effective_count
 from covercrack_workflow.uq.limit_states import States, states_of
 from covercrack_workflow.uq.population import Inputs, Population
@@ -17,7 +18,7 @@ from covercrack_workflow.uq.runs import inputs_of, stopped
 from covercrack_workflow.uq.staged.closed_form import ClosedForm, why_fib_does_not_apply
 from covercrack_workflow.uq.surrogate import Surrogate
 
-FIB = "fib_initiation_time"  # initiation by the closed form alone, for comparison
+FIB = "fib_initiation_time"  # initiation by the closed form alone: the check that codes ask for
 _TIMES = 100
 # In durations: where the time at which a target is passed is looked for.
 _SEARCHED_TIMES = np.append(0, np.geomspace(1e-4, 1, 500))
@@ -26,7 +27,10 @@ _SMALL_TARGET = 0.01  # Below this, more points are needed to count the probabil
 
 @dataclass(frozen=True)
 class Answer:
-    """Every dict is by limit state, and most hold FIB too where it applies."""
+    """Every dict is by limit state, and most hold FIB too where it applies.
+
+    A band's value is NaN where only its bounds are known.
+    """
 
     states: States
     times: Array  # days
@@ -58,6 +62,12 @@ def reliability_index(chance: Array | float) -> Array:
     return -ndtri(chance)
 
 
+def stated_index(chance: Band) -> Band:
+    """The reliability index with its bounds. No sample shows an infinite one, so that is NaN."""
+    indices = reliability_index(np.array([chance.value, chance.high, chance.low]))
+    return Band(*np.where(np.isfinite(indices), indices, np.nan))
+
+
 def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
     """Answer the study's `service_life` block from its random runs and its surrogate."""
     question, case, population = study.service_life, study.median_case(), Population.of(study)
@@ -85,6 +95,11 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
     counted = curves.counted_probabilities(runs, population, dense, confidence, states)
     best = {name: found.best for name, found in curves.combined(counted, predicted).items()}
     best |= predicted
+    passed = {name: target_passed(dense, band, target) for name, band in best.items()}
+    for name, days in passed.items():
+        # That no counted run got there does not show that the target holds.
+        if name in withheld and np.isinf(days.value) and np.isfinite(days.low):
+            passed[name] = replace(days, value=np.nan)
 
     covers, by_cover = np.empty(0), {}
     if "cover" in inputs:
@@ -100,11 +115,11 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         states=states,
         times=times,
         life=life,
-        by_time={name: band[shown] for name, band in best.items()},
-        counted={name: band[shown] for name, band in counted.items()},
-        target_passed={name: target_passed(dense, band, target) for name, band in best.items()},
+        by_time={n: stated(band[shown], is_counted=n in withheld) for n, band in best.items()},
+        counted={name: stated(band[shown], is_counted=True) for name, band in counted.items()},
+        target_passed=passed,
         covers=covers,
-        by_cover=by_cover,
+        by_cover={name: stated(band) for name, band in by_cover.items()},
         least_cover={n: least_cover(covers, band[:, life], target) for n, band in by_cover.items()},
         reached={name: int((~rows).sum()) for name, rows in pending.items()},
         censored={

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from covercrack_workflow.service_life.answer import FIB, Answer
-from covercrack_workflow.service_life.tables import tables_of
+from covercrack_workflow.service_life.tables import LEAST_INDEX, tables_of
 
 
 def comparison_table(answers: Mapping[str, Answer]) -> pd.DataFrame:
@@ -23,4 +23,4 @@ def comparison_table(answers: Mapping[str, Answer]) -> pd.DataFrame:
         )
         frames.append(frame.reset_index().assign(alternative=name))
     table = pd.concat(frames)
-    return table[["alternative", *table.columns[:-1]]]
+    return table[["alternative", *table.columns[:-1].drop(LEAST_INDEX), LEAST_INDEX]]

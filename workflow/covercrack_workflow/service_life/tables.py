@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from covercrack_workflow.arrays import Band, bounded
-from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
+from covercrack_workflow.service_life.answer import FIB, Answer, stated_index
 from covercrack_workflow.uq.curves import COUNTED, SURROGATE
+
+LEAST_INDEX = "reliability_index_low"  # It is the last column of each table that has it.
 
 
 def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
@@ -21,6 +23,7 @@ def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
     for name, band in answer.counted.items():
         for column, edge in band.named("counted").items():
             probabilities.loc[events == name, column] = edge
+    probabilities[LEAST_INDEX] = probabilities.pop(LEAST_INDEX)
     return {
         "probabilities": probabilities,
         "covers": _chances(at_life, cover=answer.covers),
@@ -35,11 +38,11 @@ def _chances(bands: Mapping[str, Band], **axes: np.ndarray) -> pd.DataFrame:
         (name.removesuffix("_time"), *row)
         for name, band in bands.items()
         for row in np.column_stack(
-            [np.ravel(part) for part in (*axes.values(), *band, reliability_index(band.value))]
+            [np.ravel(part) for part in (*axes.values(), *band, *[*stated_index(band)][:2])]
         )
     ]
     return pd.DataFrame(
-        rows, columns=["event", *axes, *bounded("probability"), "reliability_index"]
+        rows, columns=["event", *axes, *bounded("probability"), "reliability_index", LEAST_INDEX]
     )
 
 

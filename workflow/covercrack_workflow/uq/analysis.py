@@ -15,6 +15,7 @@ from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.uq import curves, runs
 from covercrack_workflow.uq.chaos.observations import Observations, amounts, event_times
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.claims import stated
 from covercrack_workflow.uq.counting import effective_count
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States
 from covercrack_workflow.uq.methods import OK, UNDEFINED, WITHHELD, Finding, Problem
@@ -66,7 +67,7 @@ def analyse(samples: xr.Dataset, problem: Problem) -> Result:
         parts += [
             _over_time(xr.merge(parts, join="exact", compat="no_conflicts"), problem.kinds),
             curves.bands(*against_time),
-            curves.probabilities(*against_time),
+            curves.probabilities(*against_time, placed=used),
             _convergence([*from_fewer, findings], layout, sizes, times[-1]),
             _converging_probabilities(random, problem, sizes, times[-1]),
         ]
@@ -279,6 +280,7 @@ def _converging_probabilities(
         for count in sizes * random.sizes["run"] // sizes[-1]
     ]
     band = stacked([stacked(list(bands.values())) for bands in counted])[..., 0]
+    band = stated(band, is_counted=True)
     data = {n: (("runs", "event"), v) for n, v in band.named("convergence_probability").items()}
     return xr.Dataset(data, {"runs": sizes, "event": list(IN_EVERY_STUDY)})
 

@@ -14,6 +14,7 @@ from scipy.special import ndtri, stdtrit
 from covercrack_workflow.arrays import Array, Band, stacked
 from covercrack_workflow.uq import counting
 from covercrack_workflow.uq import runs as sample
+from covercrack_workflow.uq.claims import stated
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States, in_order, leading_to
 from covercrack_workflow.uq.outcomes import SERIES
 from covercrack_workflow.uq.population import Population
@@ -40,6 +41,11 @@ class Probability:
     @property
     def source(self) -> str:
         return COUNTED if self.predicted is None else SURROGATE
+
+    def as_stated(self) -> "Probability":
+        """Without the values of which only the bounds are known."""
+        best = stated(self.best, is_counted=self.predicted is None)
+        return replace(self, counted=stated(self.counted, is_counted=True), best=best)
 
 
 def event_days(surrogate: Surrogate, inputs: Mapping[str, Array], seed: int) -> dict[str, Array]:
@@ -108,16 +114,30 @@ def probabilities(
     times: Array,
     confidence: float,
     seed: int,
+    placed: xr.Dataset,
 ) -> xr.Dataset:
-    """The probability that each event has happened by each time."""
+    """The probability that each event has happened by each time, and the place of some runs.
+
+    `share_sooner` is that probability on the day when a `placed` run had the event. It is NaN if
+    the run did not have it by the last time.
+    """
+    own_days = np.array([state.days(placed) for state in IN_EVERY_STUDY.values()])
+    is_reached = own_days <= times[-1]
+    at = np.union1d(times, own_days[is_reached])
     days = event_days(surrogate, population.inputs(population.ranks(POINTS, seed)), seed)
     predicted = {
-        name: predicted_band(days[name], times, confidence) for name in IN_EVERY_STUDY.keys() & days
+        name: predicted_band(days[name], at, confidence) for name in IN_EVERY_STUDY.keys() & days
     }
-    found = combined(counted_probabilities(runs, population, times, confidence), predicted)
-    edges = stacked([chance.best for chance in found.values()]).named("probability")
+    found = combined(counted_probabilities(runs, population, at, confidence), predicted)
+    found = {event: chance.as_stated() for event, chance in found.items()}
+    best, shown = stacked([chance.best for chance in found.values()]), at.searchsorted(times)
+    edges = best.named("probability")
     edges |= stacked([chance.counted for chance in found.values()]).named("counted")
-    data = {name: (("event", "curve_time"), edge) for name, edge in edges.items()}
+    data = {name: (("event", "curve_time"), edge[:, shown]) for name, edge in edges.items()}
+    own = at.searchsorted(np.where(is_reached, own_days, 0))
+    for name, edge in best.named("share_sooner").items():
+        shares = np.take_along_axis(edge, own, axis=1)
+        data[name] = ("event", "run"), np.where(is_reached, shares, np.nan)
     sources = np.array([found[event].source for event in found], dtype=object)
     return xr.Dataset(
         {**data, "probability_source": ("event", sources)},
@@ -162,11 +182,15 @@ def _counted_band(
     if count > 1.5:
         error = np.sqrt(weights @ (values - mean) ** 2 / (count - 1))
         margin = stdtrit(count - 1, (1 + confidence) / 2) * error
+    # Where less than half a run has any damage, the runs' scatter does not bound the mean.
+    is_unbounded = count * (weights @ (values > 0)) < 0.5
     if np.ptp(weights) == 0:
         quantiles = np.quantile(values, QUANTILES, axis=0)
     else:
         quantiles = np.quantile(values, QUANTILES, axis=0, weights=weights, method="inverted_cdf")
-    return _spread(mean, margin, quantiles, np.where(is_bound, values, np.inf).min(axis=0), COUNTED)
+    exact_below = np.where(is_bound, values, np.inf).min(axis=0)
+    spread = _spread(mean, margin, quantiles, exact_below, COUNTED)
+    return spread.assign(mean_high=spread["mean_high"].where(~is_unbounded))
 
 
 def _predicted_spread(

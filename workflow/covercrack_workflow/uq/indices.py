@@ -92,7 +92,10 @@ def direct_indices(
     estimates = {kind: _about(found[kind], found[f"{kind}_conf"]) for kind in ("S1", "ST")}
     if sampling.second_order:
         upper = (found["S2"], found["S2_conf"])
-        estimates["S2"] = _about(*(np.fmax(half, half.T) for half in upper))
+        pairs = _about(*(np.fmax(half, half.T) for half in upper))
+        # A pair's share is a part of both totals, which are far less noisy where they are small.
+        most = np.minimum.outer(estimates["ST"].high, estimates["ST"].high)
+        estimates["S2"] = Band(*(np.clip(edge, -most, most) for edge in pairs))
     return estimates
 
 

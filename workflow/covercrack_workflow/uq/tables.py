@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from covercrack_workflow.arrays import bounded
+from covercrack_workflow.uq.claims import within_noise
 
 _ABOUT = ["state", "q2", "capped_at"]
 
@@ -55,4 +56,8 @@ def _indices(found: xr.Dataset, dims: list[str], columns: list[str]) -> pd.DataF
     if names := {name: column for name, column in names.items() if column in columns}:
         summary = _long(found[[*names, "omitted_runs"]], ["series", *dims]).rename(columns=names)
         frames.append(summary.assign(output=summary["output"] + "_over_time"))
-    return pd.concat(frames).reindex(columns=["output", "time", *dims, *columns])
+    table = pd.concat(frames, ignore_index=True).reindex(
+        columns=["output", "time", *dims, *columns]
+    )
+    kind = next(k for k in ("S2", "shapley", "mu_star", "ST") if k in columns)
+    return table.assign(within_noise=within_noise(table, kind).where(table[kind].notna()))

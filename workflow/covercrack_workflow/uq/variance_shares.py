@@ -4,8 +4,6 @@ A design is made of one or more independent scrambles of blocks of rows. `shares
 [point, fit], and gives its estimates with (scramble, fit) flattened into their last axis.
 """
 
-from itertools import combinations
-
 import numpy as np
 from SALib.analyze import sobol
 from scipy.special import ndtr, ndtri
@@ -19,7 +17,12 @@ Streams = list[np.random.Generator]  # one for each scramble
 
 
 class SaltelliDesign:
-    """For Sobol indices of independent inputs, by SALib's estimators."""
+    """For Sobol indices of independent inputs. First-order and total ones are SALib's.
+
+    SALib's second-order index subtracts first-order ones from other rows, which leaves their noise
+    in every pair. Here it is the mean of (f(AB_j) - f(A)) (f(BA_k) - f(B)). That has the same
+    expectation, and is exactly zero if either input has no effect.
+    """
 
     def __init__(self, population: Population, blocks: int, streams: Streams) -> None:
         self._count, self._blocks = (count := len(population.names)), blocks
@@ -38,9 +41,9 @@ class SaltelliDesign:
         rows = (outputs - outputs.mean(axis=0)) / outputs.std()
         rows = rows.reshape(2 * count + 2, self._blocks, -1)
         a, b, ab, ba = rows[0], rows[-1], rows[1 : count + 1], rows[count + 1 : -1]
-        pairs = np.full((count, count, rows.shape[2]), np.nan)
-        for j, k in combinations(range(count), 2):
-            pairs[j, k] = pairs[k, j] = sobol.second_order(a, ab[j], ab[k], ba[j], b)
+        products = np.einsum("jbf,kbf->jkf", ab - a, ba - b) / self._blocks
+        pairs = (products + products.swapaxes(0, 1)) / (2 * np.vstack([a, b]).var(axis=0))
+        pairs[range(count), range(count)] = np.nan
         return {
             "S1": np.array([sobol.first_order(a, mixed, b) for mixed in ab]),
             "ST": np.array([sobol.total_order(a, mixed, b) for mixed in ab]),

@@ -101,7 +101,8 @@ def _close(listener: Listener, parsed: Namespace, *, shows_log: bool) -> None:
     is_partial = any(getattr(parsed, name) for name in _PARTIAL)
     if folder and not is_partial and _asks_for_report(parsed.targets, folder):
         words = OpeningWords.read(listener.folder / folder / FILE_NAME)
-        for paragraph in [*words.cautions, *words.answer]:
+        sys.stdout.writelines(f"\n{line}" for line in [*words.table, ""] if words.table)
+        for paragraph in words.answer if words.table else [*words.cautions, *words.answer]:
             print(f"\n{_wrapped(paragraph)}")
         print(f"\nReport: {listener.as_typed(folder / 'report.html')}")
     elif stores:
