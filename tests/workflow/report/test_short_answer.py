@@ -62,7 +62,9 @@ def test_alternatives_and_an_inspection_add_rows_and_no_sentences(results, tmp_p
 
 def test_each_doubtful_row_is_marked(results, tmp_path):
     text = study(diffusivity=5e-14, sampling="runs: 24", cover=50)
-    results.report(text.replace("{times", "{failed_runs: omit, times"), failing={3: ("crashed", 0)})
+    results.report(
+        text.replace("{times", "{failed_runs: omit, times"), failing={3: ("clogged", 36000)}
+    )
     table, _ = short_answer(tmp_path)
     assert [row[0] for row in table[1:5]] == [
         *("Initiation [1]", "Initiation, fib's check"),

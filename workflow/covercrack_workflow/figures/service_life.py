@@ -74,5 +74,6 @@ def _draw_counted(panel: Axes, answer: Answer, times: np.ndarray) -> None:
         shown = last - 2 * (len(states) - 1 - place)  # Neighbouring times keep the bars apart.
         band = answer.counted[state][shown]
         label, colour = None if place else "Counted from the runs", _LOOKS[state][0]
+        # A count may have bounds and no value, and `errorbar` would then leave out its bar.
         panel.vlines(times[shown], band.low, band.high, color=colour, linewidth=0.6)
-        panel.plot(times[shown], band.value, "o", color=colour, markersize=2.5, label=label)
+        panel.errorbar(times[shown], band.value, 0, fmt="o", c=colour, ms=2.5, lw=0.6, label=label)

@@ -17,7 +17,7 @@ FAILED = "some runs failed, which may bias this"
 _CENSORED = "some runs stopped too soon to show this"
 _AGAINST_THE_TARGET: dict[Verdict, str] = {
     "missed": "above {}",
-    "met": "within {}",
+    "met": "below {}",
     "open": "not known well enough to compare with {}",
 }
 
@@ -33,7 +33,8 @@ def of_service_life(answer: Answer, study: Study, verdicts: Mapping[str, Verdict
     clauses: list[str] = []
     for verdict, phrase in _AGAINST_THE_TARGET.items():
         events = [state.event for name, state in answer.states.items() if verdicts[name] == verdict]
-        which = "every limit state" if len(events) == len(verdicts) else labels.listed(events)
+        every = f"{'any' if verdict == 'open' else 'every'} limit state"
+        which = every if len(events) == len(verdicts) else labels.listed(events)
         named = "it" if clauses else f"the target of {target}"
         clauses += [f"{phrase.format(named)} for {which}"] * bool(events)
     # Initiation comes first, so its cover is enough for all.
