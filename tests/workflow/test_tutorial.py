@@ -24,6 +24,9 @@ def test_the_tutorials_commands_run(tmp_path):
         command = [Path(sys.executable).with_name(program), *words, *small]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
+        if words[0] == "run":
+            table, *sentences, _ = done.stdout.strip().split("\n\n")
+            assert table.startswith("Within") and len(sentences) == 3
     for name in re.findall(r"`((?:results/)?[\w./]+\.(?:png|html|yaml))`", page):
         assert (tmp_path / name).exists(), name
     for study, opening in (("deck", "60 mm"), ("pile", "75 mm")):
