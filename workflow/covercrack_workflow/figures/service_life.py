@@ -73,7 +73,7 @@ def _draw_counted(panel: Axes, answer: Answer, times: np.ndarray) -> None:
     for place, state in enumerate(states):
         shown = last - 2 * (len(states) - 1 - place)  # Neighbouring times keep the bars apart.
         band = answer.counted[state][shown]
-        errors = band.value - band.low, band.high - band.value
-        label = None if place else "Counted from the runs"
-        look = {"color": _LOOKS[state][0], "elinewidth": 0.6, "markersize": 2.5, "label": label}
-        panel.errorbar(times[shown], band.value, np.maximum(errors, 0), fmt="o", **look)  # type: ignore[arg-type]
+        label, colour = None if place else "Counted from the runs", _LOOKS[state][0]
+        # A count may have bounds and no value, and `errorbar` would then leave out its bar.
+        panel.vlines(times[shown], band.low, band.high, color=colour, linewidth=0.6)
+        panel.errorbar(times[shown], band.value, 0, fmt="o", c=colour, ms=2.5, lw=0.6, label=label)
