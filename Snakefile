@@ -20,8 +20,9 @@ onstart:
 
 
 onsuccess:
-    for failure in PLANNER.failures():
-        logger.warning(f"warning: {failure}")
+    with plain_errors():
+        for failure in PLANNER.failures():
+            logger.warning(f"warning: {failure}")
 
 
 onerror:

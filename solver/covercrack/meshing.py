@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from covercrack.case import Case
+from covercrack.errors import system_libraries
 from covercrack.layout import Layout, boundary_depth
 from covercrack.sizing import layer_positions, rings, size_formula
 
@@ -34,7 +35,8 @@ def _triangulate(
     case: Case, layout: Layout, sizes: str, radii: np.ndarray, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Mesh the section with gmsh. `sizes` is the element size as a formula in x and y."""
-    import gmsh
+    with system_libraries():
+        import gmsh
 
     we_started_gmsh = not gmsh.isInitialized()
     if we_started_gmsh:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from covercrack import Case, InputError, solver_digest
 
+from covercrack_workflow.files import disk
 from covercrack_workflow.files.archive import DamagedStoreError, looks_whole
 
 if TYPE_CHECKING:
@@ -55,6 +56,8 @@ def open_run(run: object, results: str | Path = RESULTS) -> "xr.Dataset":
     ------
     InputError
         If the run is missing or damaged.
+    OSError
+        If the system could not read it. The run is kept.
 
     Examples
     --------
@@ -70,7 +73,7 @@ def open_run(run: object, results: str | Path = RESULTS) -> "xr.Dataset":
     cure = f"to solve it again, call `covercrack run STUDY.yaml --config 'fields=[{name}]'`"
     if not name.isalnum():
         raise InputError(f"there is no run '{name}'; give a run_id of a sweeps or samples store")
-    if not path.exists():
+    if not disk.exists(path):
         raise InputError(
             f"there is no run '{name}' in {Path(results) / CACHE}, the only place that keeps "
             f"its fields; if the study wrote to another folder, work there; or else, {cure}"

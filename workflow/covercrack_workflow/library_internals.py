@@ -81,3 +81,16 @@ def encode_coordinates(dataset: Any) -> tuple[dict[Any, Any], dict[Any, Any]]:
 def worksheet_xml(sheet: Any) -> IO[bytes]:
     """The file of a sheet that openpyxl has opened in its read-only mode."""
     return sheet._get_source()
+
+
+def allow_clock_skew() -> None:
+    """Keep the outputs of a job although an input has a later date. Snakemake would fail the job.
+
+    Until the clock reaches that date, the job may be repeated, so no result goes stale.
+    """
+    from snakemake.dag import DAG
+
+    async def accept(*_: Any) -> None:
+        pass
+
+    DAG.check_output_mtime = accept  # type: ignore[method-assign, assignment]

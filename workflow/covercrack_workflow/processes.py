@@ -1,7 +1,9 @@
-"""What every entry point shares: a single thread, MPI, and errors without tracebacks."""
+"""What every entry point shares: one thread, MPI, closed pipes and errors without tracebacks."""
 
 import atexit
+import errno
 import gc
+import io
 import os
 import sys
 from collections.abc import Iterator
@@ -27,6 +29,37 @@ def collect_garbage_seldom() -> None:
     atexit.register(gc.freeze)
 
 
+def outlive_readers() -> None:
+    """Go on working if nobody reads the output any more, as after `| head -1`."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is not None and stream is getattr(sys, f"__{name}__"):
+            stream.flush()
+            replacement = io.TextIOWrapper(
+                io.BufferedWriter(_Output(stream.fileno())),
+                stream.encoding,
+                stream.errors,
+                line_buffering=stream.line_buffering or stream.write_through,
+            )
+            setattr(sys, name, replacement)
+
+
+class _Output(io.FileIO):
+    """It drops what is written after its pipe or its terminal has gone."""
+
+    def __init__(self, descriptor: int) -> None:
+        super().__init__(descriptor, "w", closefd=False)
+        self._gone = {errno.EPIPE, errno.ECONNRESET, *[errno.EIO] * self.isatty()}
+
+    def write(self, data: Any, /) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno not in self._gone:
+                raise
+            return len(data)
+
+
 def forget_launcher() -> None:
     """Drop what srun or mpiexec told this process, so that its children start MPI by themselves."""
     for name in [name for name in os.environ if name.startswith(("PMI_", "PMIX_"))]:
@@ -35,11 +68,12 @@ def forget_launcher() -> None:
 
 def mpi_world(launched: int) -> Any:
     """MPI's world, provided that it joins all the processes that were launched."""
-    from covercrack import InputError
+    from covercrack.errors import InputError, system_libraries
 
-    with suppress(ModuleNotFoundError):
-        import dolfinx_solver  # noqa: F401  The wheel must load MPI first; conda-forge has none.
-    from mpi4py import MPI
+    with system_libraries():
+        with suppress(ModuleNotFoundError):
+            import dolfinx_solver  # noqa: F401  The wheel must load MPI first; conda has none.
+        from mpi4py import MPI
 
     if MPI.COMM_WORLD.size != launched:
         raise InputError(

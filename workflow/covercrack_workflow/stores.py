@@ -7,15 +7,21 @@ only a zip is compressed, as a whole.
 """
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from covercrack import InputError
 
 from covercrack_workflow.files import plain_zarr
-from covercrack_workflow.files.archive import is_unchecked_copy, read_members, write_members
+from covercrack_workflow.files.archive import (
+    UncheckedCopyError,
+    read_members,
+    read_unchecked,
+    write_members,
+)
 
 
 def write_store(dataset: xr.Dataset, path: str | Path) -> None:
@@ -42,6 +48,8 @@ def open_store(path: str | Path) -> xr.Dataset:
     ------
     InputError
         If the store is missing or damaged, or has a newer format.
+    OSError
+        If the system could not read it.
 
     Warns
     -----
@@ -54,23 +62,24 @@ def open_store(path: str | Path) -> xr.Dataset:
     >>> sweeps.crack_width.dims, sweeps.crack_width.units
     (('run', 'time'), 'mm')
     """
-    if is_unchecked_copy(Path(path)):
-        warnings.warn(f"{path} has no checksums, so damage would not be noticed", stacklevel=2)
-        dataset = _through_zarr(Path(path))
-    elif plain_zarr.is_plain(members := read_members(Path(path))):
-        dataset = plain_zarr.to_dataset(members)
+    try:
+        members = read_members(Path(path))
+    except UncheckedCopyError as copy:
+        warnings.warn(str(copy), stacklevel=2)
+        dataset = _through_zarr(read_unchecked(Path(path)))
     else:
-        from zarr.buffer.cpu import Buffer
-        from zarr.storage import MemoryStore
-
-        buffers: Any = {name: Buffer.from_bytes(content) for name, content in members.items()}
-        dataset = _through_zarr(MemoryStore(buffers))
+        is_plain = plain_zarr.is_plain(members)
+        dataset = plain_zarr.to_dataset(members) if is_plain else _through_zarr(members)
     # NumPy cuts text that is assigned to a fixed width, and pandas takes no StringDType.
     return _with_text_as(object, dataset.load().drop_encoding())
 
 
-def _through_zarr(store: Any) -> xr.Dataset:
-    with xr.open_zarr(store, chunks=None, decode_timedelta=False) as dataset:
+def _through_zarr(members: Mapping[str, bytes]) -> xr.Dataset:
+    from zarr.buffer.cpu import Buffer
+    from zarr.storage import MemoryStore
+
+    buffers: Any = {name: Buffer.from_bytes(content) for name, content in members.items()}
+    with xr.open_zarr(MemoryStore(buffers), chunks=None, decode_timedelta=False) as dataset:
         return dataset.load()
 
 
@@ -90,8 +99,14 @@ def _as_text(values: np.ndarray, kind: type) -> np.ndarray:
 
 def read_arrays(path: Path, names: Collection[str]) -> dict[str, np.ndarray]:
     """Some small arrays of a store, checked like `open_store`."""
-    members = read_members(path, names)
-    if plain_zarr.is_plain(members):
-        return {name: plain_zarr.to_array(members, name) for name in names}
-    older = open_store(path)
-    return {name: older[name].values for name in names}
+    try:
+        members = read_members(path, names)
+    except UncheckedCopyError:
+        whole = _with_text_as(object, _through_zarr(read_unchecked(path)))
+        if lacking := set(names).difference(whole.variables):
+            raise InputError(f"{path} is a copy without {min(lacking)}; move it away") from None
+    else:
+        if plain_zarr.is_plain(members):
+            return {name: plain_zarr.to_array(members, name) for name in names}
+        whole = open_store(path)  # an older store
+    return {name: whole[name].values for name in names}

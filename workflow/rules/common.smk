@@ -9,7 +9,7 @@ from snakemake.logging import logger
 
 import covercrack_workflow
 from covercrack_workflow.files.archive import write_text
-from covercrack_workflow.library_internals import SnakemakeCall
+from covercrack_workflow.library_internals import SnakemakeCall, allow_clock_skew
 from covercrack_workflow.pipeline.outdated import remove_outdated
 from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
 from covercrack_workflow.pipeline.preemption import retry_preempted_jobs
@@ -19,6 +19,7 @@ from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.points import kinds
 
 collect_garbage_seldom()
+allow_clock_skew()
 CALL = SnakemakeCall(workflow)
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
@@ -67,7 +68,8 @@ def planned_batches(wildcards):
     """The receipts that a store waits for. Only the main process plans, and only once."""
     key = wildcards.study, wildcards.kind
     if not CALL.is_main_process:
-        return receipts(*key)
+        with plain_errors():
+            return receipts(*key)
     if key not in PLANNER.plans:
         with plain_errors():
             plan = PLANNER.plan(*key, CALL.local_cores)
@@ -81,12 +83,17 @@ def planned_batches(wildcards):
     return PLANNER.plans[key].receipts
 
 
+def planned_batch(wildcards):
+    with plain_errors():
+        return PLANNER.batch(wildcards)
+
+
 def forms_receipt(wildcards):
     """The name changes with all that would make Snakemake compile the forms again.
 
     If it had to remake a receipt that exists, it would do only that and call the study done.
     """
-    batch = PLANNER.batch(wildcards)
+    batch = planned_batch(wildcards)
     tools = zlib.crc32(job("").encode() + Path(ENVIRONMENT).read_bytes())
     return f"results/_runs/forms/{batch.digest}-{batch.dimension}d-{tools:08x}.done"
 
@@ -96,15 +103,15 @@ def batch_file(wildcards):
 
 
 def batch_memory(wildcards, attempt):
-    return PLANNER.batch(wildcards).mem_mb(attempt)
+    return planned_batch(wildcards).mem_mb(attempt)
 
 
 def batch_runtime(wildcards, attempt):
-    return PLANNER.batch(wildcards).runtime(attempt)
+    return planned_batch(wildcards).runtime(attempt)
 
 
 def batch_ranks(wildcards):
-    return PLANNER.batch(wildcards).ranks
+    return planned_batch(wildcards).ranks
 
 
 def force_new_update(wildcards):

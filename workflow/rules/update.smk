@@ -1,5 +1,6 @@
 """The forecast after a study's observations. They are in no store, so they solve and refit nothing."""
 
+from covercrack_workflow.files import disk
 from covercrack_workflow.pipeline import outdated
 from covercrack_workflow.study.inspection import Inspection
 
@@ -7,8 +8,8 @@ UPDATED = f"{RESULTS}/updated"
 HAS_OBSERVATIONS = bool(STUDY.observations)
 INSPECTION = Inspection.of(STUDY).model_dump_json(indent=1) if HAS_OBSERVATIONS else None
 INSPECTION_FILE = Path(RESULTS, outdated.INSPECTION)
-EARLIER_INSPECTION = INSPECTION_FILE.read_text("utf-8") if INSPECTION_FILE.exists() else None
-HAS_NEW_OBSERVATIONS = INSPECTION != EARLIER_INSPECTION
+with plain_errors():
+    HAS_NEW_OBSERVATIONS = disk.content(INSPECTION_FILE) != (INSPECTION and INSPECTION.encode())
 
 
 rule update:

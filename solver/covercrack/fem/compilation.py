@@ -1,6 +1,7 @@
 """Compile the forms once, safely beside other processes and after killed ones."""
 
 import atexit
+import fcntl
 import os
 import platform
 import shlex
@@ -8,7 +9,7 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from itertools import takewhile
 from pathlib import Path
@@ -44,29 +45,45 @@ def _cache_folder() -> Path:
         found = own.lstat()
         if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o77:
             return _writable(own / name)
+    return _single_use_folder()
+
+
+def _single_use_folder() -> Path:
     single_use = tempfile.mkdtemp(prefix="covercrack-")
     atexit.register(shutil.rmtree, single_use, ignore_errors=True)
     return Path(single_use)
 
 
 def _writable(folder: Path) -> Path:
-    """Create the folder, and raise OSError if it is read-only or its disk is full."""
+    """Create the folder, and raise OSError if it is read-only, full or without locks."""
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryFile(dir=folder) as probe:
         probe.write(bytes(4096))
+        fcntl.flock(probe, fcntl.LOCK_EX)
     return folder
 
 
 @contextmanager
+def _own_folder() -> Iterator[Path]:
+    """A folder in which no other process compiles meanwhile."""
+    folder = _cache_folder()
+    with ExitStack() as held:
+        try:
+            held.enter_context(FileLock(folder / "lock"))
+        except (OSError, NotImplementedError):  # the second is filelock's word for "no locks"
+            folder = _single_use_folder()
+        yield folder
+
+
+@contextmanager
 def _compiling_in(folder: Path) -> Iterator[None]:
-    """Lock the folder, and keep the user's settings away from the compiler."""
+    """Clear what a killed compiler left, and keep the user's settings away from the compiler."""
     changes: dict[str, str | None] = dict.fromkeys(_INHERITED_FLAGS)
     command = takewhile(lambda word: word[:1] != "-", shlex.split(os.environ.get("CC", "")))
     changes["CC"] = shlex.join(command) or None
     changes["XDG_CONFIG_HOME"] = str(folder)  # FFCx fails if it cannot look in the home folder
-    # FFCx locks with its .c file, which a killed process leaves behind. The system releases this
-    # lock instead, so whoever holds it knows that any unfinished .c file is stale.
-    with FileLock(folder / "lock"), changed_environment(changes):
+    with changed_environment(changes):
+        # FFCx locks with its .c file, which a killed process leaves behind.
         for source in folder.glob("*.c"):
             if not source.with_suffix(".c.cached").exists():
                 source.unlink()
@@ -82,12 +99,11 @@ def _compiling_in(folder: Path) -> Iterator[None]:
 @cache
 def compile_forms(dimension: int) -> dict[str, fem.forms.CompiledForm]:
     """Load every form of that dimension, compiling those that the cache lacks."""
-    folder = _cache_folder()
     forms = transport_forms(symbols(dimension))
     if dimension > 1:  # one dimension serves only chloride profiles
         forms |= fracture_forms(symbols(dimension))
-    options = {"cache_dir": folder, "cffi_extra_compile_args": _FLAGS}
-    with _compiling_in(folder):
+    with _own_folder() as folder, _compiling_in(folder):
+        options = {"cache_dir": folder, "cffi_extra_compile_args": _FLAGS}
         return {
             name: fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
             for name, form in forms.items()

@@ -8,7 +8,9 @@ import pandas as pd
 import xarray as xr
 from covercrack import InputError
 
+from covercrack_workflow.files import disk
 from covercrack_workflow.pipeline.opening_words import FILE_NAME, OpeningWords
+from covercrack_workflow.pipeline.outdated import LATEST_STUDY
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.model import Study, study_of
 from covercrack_workflow.study.points import kinds
@@ -93,11 +95,11 @@ def open_study(folder: str | Path) -> StudyResults:
     folder = Path(folder)
     study, stores, outdated = _current_stores(folder)
     sample, sensitivity = stores.get("samples"), None
-    if sample is not None and (folder / "sensitivity.zarr").exists():
+    if sample is not None and disk.exists(folder / "sensitivity.zarr"):
         sensitivity = open_store(folder / "sensitivity.zarr")
         if not _describes(sensitivity, sample):
             sensitivity, outdated = None, [*outdated, "sensitivity.zarr", "the tables"]
-    words = OpeningWords.read(folder / FILE_NAME) if (folder / FILE_NAME).exists() else None
+    words = OpeningWords.read(folder / FILE_NAME) if disk.exists(folder / FILE_NAME) else None
     if words and (outdated or not words.describe({n: s.attrs for n, s in stores.items()})):
         words, outdated = None, [*outdated, "report.html"]
     if outdated:
@@ -116,24 +118,26 @@ def open_study(folder: str | Path) -> StudyResults:
         alternatives={
             entry.name: open_study(path.parent)
             for entry in study.alternatives
-            if (path := folder / "alternatives" / entry.name / "samples.zarr").exists()
+            if disk.exists(path := folder / "alternatives" / entry.name / "samples.zarr")
             and not outdated
         },
         answer=[*words.cautions, *words.answer] if words else [],
-        report=report if report.exists() and not outdated else None,
+        report=report if disk.exists(report) and not outdated else None,
     )
 
 
 def _current_stores(folder: Path) -> tuple[Study, dict[str, xr.Dataset], list[str]]:
     """The study of the newest store, its stores, and the names of those not yet made again."""
-    paths = [path for kind in ("sweeps", "samples") if (path := folder / f"{kind}.zarr").exists()]
+    paths = [path for kind in ("sweeps", "samples") if disk.exists(path := folder / f"{kind}.zarr")]
     if not paths:
         raise InputError(
             f"{folder} holds no sweeps.zarr or samples.zarr; give the folder of a study that has "
             "been run, such as results/NAME"
         )
     stores = {path.stem: open_store(path) for path in paths}
-    study = study_of(stores[max(paths, key=lambda path: path.stat().st_mtime).stem])
+    latest = disk.content(folder / LATEST_STUDY)
+    of_latest = [path for path in paths if stores[path.stem].attrs["study"].encode() == latest]
+    study = study_of(stores[max(of_latest or paths, key=lambda path: path.stat().st_mtime).stem])
     wanted = {kind: store for kind, store in stores.items() if kind in kinds(study)}
     current = {kind: store for kind, store in wanted.items() if study_of(store) == study}
     return study, current, [f"{kind}.zarr" for kind in wanted if kind not in current]
@@ -150,12 +154,12 @@ def _tables(folder: Path, study: Study, *, whole: bool) -> dict[str, pd.DataFram
         names = [*SERVICE_LIFE_TABLES, *["alternatives"] * bool(study.alternatives)]
         paths += [folder / "service_life" / f"{name}.csv" for name in names]
     if whole:  # The stores do not hold the observations, but a call removes an outdated update.
-        paths += sorted(folder.glob("updated/*.csv"))
+        paths += disk.matching(folder, "updated/*.csv")
     # A name such as 12e34 is not a number.
     return {
         path.relative_to(folder).with_suffix("").as_posix(): pd.read_csv(
             path, dtype={"run_id": str}
         )
         for path in paths
-        if path.exists()
+        if disk.exists(path)
     }

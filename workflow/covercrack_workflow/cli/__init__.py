@@ -6,7 +6,12 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module, metadata
 
-from covercrack_workflow.processes import collect_garbage_seldom, plain_errors, use_one_thread
+from covercrack_workflow.processes import (
+    collect_garbage_seldom,
+    outlive_readers,
+    plain_errors,
+    use_one_thread,
+)
 
 # Each module has add_arguments(parser) and run(arguments). Only the chosen one is imported.
 _COMMANDS = {
@@ -25,6 +30,7 @@ _COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     use_one_thread()
+    outlive_readers()
     if argv is None:  # Otherwise the process is the caller's.
         collect_garbage_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import sys
+import tempfile
 from pathlib import Path
 
 import yaml
@@ -15,8 +16,10 @@ from covercrack_workflow.cli.watching.call import call_snakemake
 from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.pipeline.settings import STUDY_POINTERS
 from covercrack_workflow.study.loading import load_study
+from covercrack_workflow.wording import warn
 
 _VERBOSE = "--verbose"
+_DEFAULT_PROFILE = Path("profiles", "default")
 _SETS_CORES = re.compile(r"-[cje].*|--(cores|jobs|profile|executor)(=.*)?")
 _SETTING = re.compile(r"([A-Za-z_][\w-]*\w)((?:\.[\w-]+)*)=(.*)", re.DOTALL)
 
@@ -46,7 +49,33 @@ def run(arguments: argparse.Namespace) -> int:
     # Cluster jobs find Snakemake and mpiexec on the PATH, which need not hold this environment.
     tools = str(Path(sys.executable).parent)
     os.environ["PATH"] = os.pathsep.join([tools, os.environ.get("PATH", os.defpath)])
+    _find_writable_cache()
+    _warn_of_unused_profile(given)
     return call_snakemake(options, verbose=verbosity > 0)
+
+
+def _find_writable_cache() -> None:
+    """Snakemake keeps copies of the rules in the user's cache, and fails if it cannot."""
+    try:
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        folder = cache / "snakemake" / "snakemake" / "source-cache" / "snakemake-runtime-cache"
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder) as probe:
+            probe.write(bytes(4096))  # a full quota still allows an empty file
+    except (OSError, RuntimeError):
+        # A cluster's nodes share the working folder, but not the temporary one.
+        own = Path(".snakemake", f"cache-{os.getuid()}").absolute()
+        own.mkdir(mode=0o700, exist_ok=True)
+        os.environ["XDG_CACHE_HOME"] = str(own)
+
+
+def _warn_of_unused_profile(options: list[str]) -> None:
+    """Snakemake by itself would use this profile in place of ours."""
+    if any("--workflow-profile" in word or str(_DEFAULT_PROFILE) in word for word in options):
+        return
+    ours = (workflow_root() / _DEFAULT_PROFILE / "config.yaml").read_bytes()
+    if any(path.read_bytes() != ours for path in _profile_files(_DEFAULT_PROFILE)):
+        warn(f"{_DEFAULT_PROFILE} is not used; to use it, add `--profile {_DEFAULT_PROFILE}`")
 
 
 def workflow_root() -> Path:
@@ -63,6 +92,8 @@ def snakemake_options(study: Path, options: list[str]) -> list[str]:
     pointer = STUDY_POINTERS.absolute() / f"{name}.json"
     write_json({"study": absolute}, pointer)
     command = [f"--snakefile={workflow_root() / 'Snakefile'}", f"--configfile={pointer}"]
+    # Otherwise Snakemake takes any `default` in the current folder. A later option overrides this.
+    command.append(f"--workflow-profile={workflow_root() / _DEFAULT_PROFILE}")
     if not any(map(_SETS_CORES.fullmatch, options)) and "SNAKEMAKE_PROFILE" not in os.environ:
         command.append("--cores=all")
     options = _with_nested_settings(options)
@@ -116,6 +147,11 @@ def _nested(setting: str) -> str:
 
 
 def _profile(name: str) -> str:
-    """The bundled profile of that name, unless the user has such a folder."""
+    """The bundled profile of that name, unless the user has such a profile."""
     bundled = workflow_root() / "workflow" / "profiles" / name.removeprefix("workflow/profiles/")
-    return str(bundled) if bundled.is_dir() and not Path(name).exists() else name
+    is_users = Path(name).is_file() or _profile_files(Path(name))
+    return str(bundled) if bundled.is_dir() and not is_users else name
+
+
+def _profile_files(folder: Path) -> list[Path]:
+    return [*folder.glob("config*.yaml"), *folder.glob("profile*.yaml")]

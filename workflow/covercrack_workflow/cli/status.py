@@ -10,6 +10,8 @@ from typing import Any
 from covercrack import InputError
 
 from covercrack_workflow.cache import CRASHED, RESULTS
+from covercrack_workflow.files import disk
+from covercrack_workflow.pipeline.calls import running_study
 from covercrack_workflow.pipeline.design import designs_of, read_manifest
 from covercrack_workflow.pipeline.job_logs import stated_error
 from covercrack_workflow.pipeline.locks import is_held, study_lock
@@ -34,8 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     path: Path = arguments.study
-    name, manifests = _of_folder(path) if path.is_dir() else _of_file(path)
-    is_running = any(is_held(RESULTS, study_lock(study)) for study, _ in manifests)
+    name, manifests = _of_folder(path) if disk.is_folder(path) else _of_file(path)
+    studies = {study for study, _ in manifests}
+    is_running = any(is_held(RESULTS, study_lock(s)) for s in studies) or bool(
+        running_study(studies)
+    )
     runs = {run for manifest in manifests.values() for run in manifest["cases"]}
     states: dict[str, RunState] = {}
     if not is_running:  # A crash's note goes with the cache, and a running call tries it again.
@@ -90,7 +95,7 @@ def _latest_manifests(study: str) -> Manifests:
     """What the latest call of a study asked for, with the studies in the folders below it."""
     found = {}
     for below in ("", "alternatives/*/", "studies/*/"):
-        for path in sorted((RESULTS / study).glob(f"{below}batches/*/design.json")):
+        for path in disk.matching(RESULTS / study, f"{below}batches/*/design.json"):
             key = path.parents[2].relative_to(RESULTS).as_posix(), path.parent.name
             found[key] = read_manifest(path)
     return found
@@ -113,7 +118,7 @@ def _print_job_errors(manifests: Manifests) -> None:
     logs = [
         RESULTS / study / "logs" / f"simulate-{kind}-{batch.stem}.log"
         for study, kind in manifests
-        for batch in batch_folder(study, kind).glob("*-*.json")
+        for batch in disk.matching(batch_folder(study, kind), "*-*.json")
     ]
     errors = {log: error for log in logs if (error := stated_error(log))}
     if errors:

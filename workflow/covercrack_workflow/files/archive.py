@@ -1,18 +1,21 @@
 """A store as bytes: named members in a folder or a zip, written whole and read only if intact."""
 
+import io
 import json
 import os
 import secrets
 import shutil
-import time
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from glob import escape
 from pathlib import Path
+from typing import BinaryIO
 
 from covercrack import InputError
+
+from covercrack_workflow.files import disk
 
 # The newest format that can be read. Only a surrogate with stages is written in format 2.
 FORMAT_VERSION = 2
@@ -25,7 +28,14 @@ _ABANDONED_AFTER_SECONDS = 600
 
 
 class DamagedStoreError(InputError):
-    """The store is incomplete, or has changed since it was written."""
+    """The store's bytes were read, and they are incomplete or have changed.
+
+    A store that could not be read raises OSError. That says nothing about the store.
+    """
+
+
+class UncheckedCopyError(InputError):
+    """xarray has saved the store again, which leaves the checksums behind. That is no damage."""
 
 
 def write_members(members: Mapping[str, bytes], path: Path) -> None:
@@ -50,20 +60,15 @@ def read_members(path: Path, variables: Collection[str] | None = None) -> dict[s
     def wanted(name: str) -> bool:
         return variables is None or "/" not in name or name.partition("/")[0] in variables
 
-    if not path.exists():
-        raise InputError(f"{path}: no such store")
-    try:
-        members = _read_folder(path, wanted) if path.is_dir() else _read_zip(path, wanted)
-    except (PermissionError, MemoryError):
-        raise
-    except Exception as error:  # zipfile raises many unrelated types on damaged bytes
-        raise _damaged(path, str(error)) from None
+    members = _read(path, None if variables is None else wanted)
     try:
         checksums = dict(json.loads(members[_CHECKSUMS]))
     except (KeyError, TypeError, ValueError):
         checksums = {}
     # Before the checksums, which a later format may keep in another way.
     _refuse_newer_format(members, path)
+    if _CHECKSUMS not in members and _format_version(members) is not None:
+        raise UncheckedCopyError(f"{path} has no checksums, so damage would not be noticed")
     if ".zmetadata" not in checksums:
         raise _damaged(path, "it has no checksums")
     checksums = {name: expected for name, expected in checksums.items() if wanted(name)}
@@ -73,33 +78,32 @@ def read_members(path: Path, variables: Collection[str] | None = None) -> dict[s
     return {name: members[name] for name in checksums}
 
 
-def is_unchecked_copy(path: Path) -> bool:
-    """Whether this is a store that xarray has saved again, which leaves the checksums behind."""
-    if not path.is_dir() or (path / _CHECKSUMS).exists():
-        return False
-    metadata = _read_folder(path, lambda name: name in (".zattrs", "zarr.json"))
-    _refuse_newer_format(metadata, path)
-    return _format_version(metadata) is not None
+def read_unchecked(path: Path) -> dict[str, bytes]:
+    """The members of a copy that has no checksums."""
+    return _read(path, None)
 
 
 def looks_whole(path: Path) -> bool:
     """Whether a zip store exists and is not cut short: quick enough to ask of every run."""
     try:
         with open(path, "rb", buffering=0) as file:
-            file.seek(-_ZIP_END_BYTES, os.SEEK_END)
-            return file.read(len(_ZIP_END)) == _ZIP_END
-    except OSError:
+            start = file.seek(0, os.SEEK_END) - _ZIP_END_BYTES
+            file.seek(max(start, 0))
+            return start >= 0 and file.read(len(_ZIP_END)) == _ZIP_END
+    except disk.ABSENT:
         return False
+    except OSError as error:
+        raise disk.about(path, error) from None
 
 
 def check_destination(path: Path) -> None:
     """Refuse to replace anything but a store."""
-    if path.is_dir():
-        names = {entry.name for entry in path.iterdir()}
+    if disk.is_folder(path):
+        names = {entry.name for entry in disk.entries(path)}
         is_store = bool(names & {_CHECKSUMS, ".zgroup", "zarr.json"})
         replaceable = path.name not in ("", "..") and (is_store or not names)
     else:
-        replaceable = not path.exists() or path.name.endswith(".zarr.zip")
+        replaceable = not disk.exists(path) or path.name.endswith(".zarr.zip")
     if not replaceable:
         raise InputError(f"{path} exists and is not a zarr store; choose another name")
 
@@ -111,19 +115,20 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = _scratch_name(path)
     try:
         yield partial
-        if partial.is_dir():
+        if disk.is_folder(partial):
             _replace_folder(partial, path)
         else:
             with open(partial, "rb+") as file:
                 os.fsync(file.fileno())
             partial.replace(path)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
+        raise disk.about(path, error) from error
     finally:
         remove(partial)
     for left in path.parent.glob(f".{escape(path.name)}.*.partial"):
         with suppress(OSError):
-            if time.time() - left.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+            # Both dates are the disk's, whose clock may differ from this machine's.
+            if path.stat().st_mtime - left.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
                 remove(left)
 
 
@@ -144,28 +149,59 @@ def _replace_folder(partial: Path, path: Path) -> None:
     old = _scratch_name(path)
     with suppress(FileNotFoundError):
         path.rename(old)
-    partial.rename(path)
+    try:
+        partial.rename(path)
+    except OSError:
+        with suppress(OSError):
+            old.rename(path)
+        raise
     remove(old)
 
 
 def remove(path: Path) -> None:
-    if path.is_dir():
+    if os.path.isdir(path):
         shutil.rmtree(path, ignore_errors=True)
     else:
         with suppress(OSError):
             path.unlink()
 
 
-def _read_folder(path: Path, wanted: Callable[[str], bool]) -> dict[str, bytes]:
-    if not any((path / name).exists() for name in (_CHECKSUMS, ".zattrs", "zarr.json")):
+def _read(path: Path, wanted: Callable[[str], bool] | None) -> dict[str, bytes]:
+    if disk.is_folder(path):
+        return _read_folder(path, wanted)
+    if wanted:
+        # Most of a run need not be read. If this fails, the slower way below finds the cause.
+        with suppress(Exception), open(path, "rb") as file:
+            return _unzip(file, wanted)
+    # zipfile reports some faults of the disk as a broken archive, so it gets only the bytes.
+    content = disk.content(path)
+    if content is None:
+        raise InputError(f"{path}: no such store")
+    try:
+        return _unzip(io.BytesIO(content), wanted)
+    except Exception as error:  # zipfile raises many unrelated types on damaged bytes
+        if isinstance(error, MemoryError) or getattr(error, "errno", None):
+            raise
+        raise _damaged(path, str(error)) from None
+
+
+def _read_folder(path: Path, wanted: Callable[[str], bool] | None) -> dict[str, bytes]:
+    if not any(disk.exists(path / name) for name in (_CHECKSUMS, ".zattrs", "zarr.json")):
         return {}
-    names = (file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file())
-    return {name: (path / name).read_bytes() for name in names if wanted(name)}
+
+    def is_wanted(file: Path) -> bool:
+        return wanted is None or wanted(file.relative_to(path).as_posix())
+
+    members = {}
+    for file in disk.walk(path, enter=lambda folder: is_wanted(folder / ".zarray")):
+        if disk.is_file(file) and (content := disk.content(file)) is not None:
+            members[file.relative_to(path).as_posix()] = content
+    return members
 
 
-def _read_zip(path: Path, wanted: Callable[[str], bool]) -> dict[str, bytes]:
-    with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist() if wanted(name)}
+def _unzip(file: BinaryIO, wanted: Callable[[str], bool] | None) -> dict[str, bytes]:
+    with zipfile.ZipFile(file) as archive:
+        return {name: archive.read(name) for name in filter(wanted, archive.namelist())}
 
 
 def _format_version(members: Mapping[str, bytes]) -> int | None:

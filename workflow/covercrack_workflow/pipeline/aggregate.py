@@ -15,6 +15,7 @@ from covercrack.parameters import FACES, describe
 from covercrack.results import EVENTS, FACE_SERIES, SERIES
 
 from covercrack_workflow.cache import CRASHED, run_path
+from covercrack_workflow.files import disk
 from covercrack_workflow.files.archive import DamagedStoreError
 from covercrack_workflow.pipeline.batches import Batch
 from covercrack_workflow.pipeline.run_states import RunStates, crash_reason
@@ -58,7 +59,7 @@ def aggregate(manifest_file: Path) -> xr.Dataset:
 
 def _read(run: str) -> dict[str, np.ndarray] | None:
     path = run_path(run)
-    if not path.exists():
+    if not disk.exists(path):
         return None
     try:
         return read_arrays(path, _READ)

@@ -1,11 +1,13 @@
 """The state of a long run, kept in a file so that a killed run can go on."""
 
+import io
 import sys
 import time
 from pathlib import Path
 
 import numpy as np
 
+from covercrack_workflow.files import disk
 from covercrack_workflow.files.archive import replacing
 
 INTERVAL_SECONDS = 20.0
@@ -19,11 +21,14 @@ class CheckpointFile:
         self._written = time.monotonic()
 
     def load(self) -> dict[str, np.ndarray] | None:
-        if not self.path.exists():
+        content = disk.content(self.path)
+        if content is None:
             return None
         try:
-            with open(self.path, "rb") as file, np.load(file) as saved:
+            with np.load(io.BytesIO(content)) as saved:
                 state = dict(saved)
+        except MemoryError:
+            raise
         except Exception as error:  # zipfile and NumPy raise many types on damaged bytes
             print(f"{self.path} is damaged ({error}); starting from time zero", file=sys.stderr)
             return None

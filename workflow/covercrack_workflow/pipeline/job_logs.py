@@ -22,6 +22,6 @@ def last_exception(path: Path) -> str | None:
 def _whole_lines(path: Path) -> list[str]:
     try:
         text = path.read_text(encoding="utf-8", errors="replace")
-    except OSError:  # the job has not started, or Snakemake is about to repeat it
+    except FileNotFoundError:  # the job has not started, or Snakemake is about to repeat it
         return []
     return text.split("\n")[:-1]  # the job may be writing the last one

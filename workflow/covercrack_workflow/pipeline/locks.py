@@ -11,6 +11,7 @@ from typing import Self
 from covercrack import InputError
 
 from covercrack_workflow.cache import CACHE
+from covercrack_workflow.pipeline.calls import running_study
 
 _TAKEN = (errno.EACCES, errno.EAGAIN)
 _UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
@@ -47,7 +48,8 @@ class Locks:
         except OSError as error:
             if error.errno in _TAKEN:
                 return False
-            # Some cluster file systems have no locks. Writes are atomic, so only work is doubled.
+            # Some cluster file systems have no locks. Writes are atomic, so a run is at worst
+            # solved twice, and calls.py keeps the calls of one study apart.
             if error.errno not in _UNSUPPORTED:
                 raise
         return True
@@ -57,7 +59,7 @@ class Cleaning(Locks):
     """The right to delete runs, which lasts until another process takes any lock."""
 
     def __enter__(self) -> Self:
-        if not self.acquire(_CLEANING) or self.is_disturbed():
+        if not self.acquire(_CLEANING) or self.is_disturbed() or running_study(tidy=True):
             os.close(self._file)
             raise InputError(
                 "nothing was deleted, since a study or another cleaning is running in this "

@@ -7,6 +7,7 @@ import xarray as xr
 from covercrack import InputError
 
 from covercrack_workflow.cache import CACHE, RESULTS, open_run
+from covercrack_workflow.files import disk
 from covercrack_workflow.stores import open_store
 
 _MOST_ROWS_LISTED = 12
@@ -30,7 +31,7 @@ def find_run(name: str | Path, row: int | None = None) -> xr.Dataset:
     if row is None or not 0 <= row < count:
         raise InputError(f"{path} holds runs 0 to {count - 1}; choose with --run\n{_rows(store)}")
     folders = path.resolve().parents
-    results = next((folder for folder in folders if (folder / CACHE).is_dir()), RESULTS)
+    results = next((folder for folder in folders if disk.is_folder(folder / CACHE)), RESULTS)
     return open_run(store["run_id"][row], results)
 
 

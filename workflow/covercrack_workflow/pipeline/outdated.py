@@ -14,6 +14,8 @@ from covercrack_workflow.study.model import ALL_TABLES
 from covercrack_workflow.study.service_life import TABLES
 
 INSPECTION = "updated/inspection.json"
+# What the latest call ran. The dates of the stores do not tell, where clocks differ.
+LATEST_STUDY = "batches/study.json"
 
 _REPORT = ("report.html", opening_words.FILE_NAME)
 _COMPARISON = [f"service_life/alternatives.{suffix}" for suffix in ("csv", "png", "json")]

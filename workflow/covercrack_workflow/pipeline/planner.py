@@ -19,10 +19,19 @@ from typing import Any
 from covercrack import InputError
 
 from covercrack_workflow.cache import CACHE, CRASHED, RESULTS, SUCCESSES
-from covercrack_workflow.files.archive import DamagedStoreError, read_members, write_json
+from covercrack_workflow.files import disk
+from covercrack_workflow.files.archive import (
+    DamagedStoreError,
+    UncheckedCopyError,
+    read_members,
+    write_json,
+    write_text,
+)
 from covercrack_workflow.pipeline.batches import Batch, pack, share_work
+from covercrack_workflow.pipeline.calls import CallFile, running_study
 from covercrack_workflow.pipeline.design import Design, expand
 from covercrack_workflow.pipeline.locks import Locks, study_lock
+from covercrack_workflow.pipeline.outdated import LATEST_STUDY
 from covercrack_workflow.pipeline.run_states import RunStates, remove_notes
 from covercrack_workflow.pipeline.settings import ALL_RUNS, Settings
 from covercrack_workflow.pipeline.stored_rows import keep_copy
@@ -60,8 +69,8 @@ def batch_folder(study: str, kind: str) -> Path:
 
 def receipts(study: str, kind: str) -> list[str]:
     """What the finished batches of the latest call left."""
-    found = batch_folder(study, kind).glob("*.done")
-    return sorted(str(path) for path in found if path.with_suffix(".json").exists())
+    found = disk.matching(batch_folder(study, kind), "*.done")
+    return [str(path) for path in found if disk.exists(path.with_suffix(".json"))]
 
 
 class Planner:
@@ -77,9 +86,25 @@ class Planner:
 
     def _claim_cache(self) -> Locks:
         if self._locks is None:
-            self._locks = Locks(RESULTS)
-            self._locks.protect_cache()
+            locks = Locks(RESULTS)
+            locks.protect_cache()
+            self._locks = locks
         return self._locks
+
+    def _claim_studies(self) -> None:
+        """A second call of a study would delete the batches of the first."""
+        studies = {study for study, _ in self.plans}
+        taken = next((s for s in studies if not self._claim_cache().acquire(study_lock(s))), None)
+        if studies and not taken:
+            # The file comes first, so that of two calls at least one sees the other.
+            own = CallFile(studies)
+            if taken := running_study(studies, tidy=True):
+                own.remove()
+        if taken:
+            raise InputError(
+                f"another call is writing {RESULTS / taken}; wait for it to end, "
+                "or give this study another name"
+            )
 
     def add_study(
         self,
@@ -109,7 +134,7 @@ class Planner:
             )
         if not self.plans:
             self._check_fields()
-        if (RESULTS / CACHE).exists():
+        if disk.exists(RESULTS / CACHE):
             # The runs that are found now must stay. A dry run may lack the right to lock.
             with suppress(OSError):
                 self._claim_cache()
@@ -165,12 +190,7 @@ class Planner:
 
     def start(self, *, local: bool = False) -> None:
         """Claim the planned studies for this process, and write what their jobs read."""
-        for study, _ in self.plans:
-            if not self._claim_cache().acquire(study_lock(study)):
-                raise InputError(
-                    f"another call is writing {RESULTS / study}; wait for it to end, "
-                    "or give this study another name"
-                )
+        self._claim_studies()
         batches = {
             batch_folder(*key) / f"{name}.json": batch
             for key, plan in self.plans.items()
@@ -183,13 +203,14 @@ class Planner:
             remove_notes(plan.states.unsolved)
             folder = batch_folder(study, kind)
             if plan.batches:
-                for old in [*folder.glob("*.done"), *folder.glob("*.json")]:
+                for old in [*disk.matching(folder, "*.done"), *disk.matching(folder, "*.json")]:
                     old.unlink(missing_ok=True)
             elif plan.states.rows:
                 # Snakemake may repeat the last call's jobs, which would solve the deleted runs.
                 for old in (Path(receipt).with_suffix(".json") for receipt in plan.receipts):
                     replace(Batch.read(old), cases={}).write(old)
             write_json(plan.design.manifest(), folder / "design.json")
+            write_text(plan.design.study.model_dump_json(), RESULTS / study / LATEST_STUDY)
         # A cluster's job has asked for the time and the memory of its own runs only.
         for path, batch in (share_work(batches) if local else batches).items():
             batch.write(path)
@@ -217,8 +238,8 @@ def _holds(store: Path, design: Design) -> bool:
 
 def _attributes(store: Path) -> dict[str, Any]:
     try:
-        return dict(json.loads(read_members(store)[".zattrs"])) if store.exists() else {}
-    except DamagedStoreError:
+        return dict(json.loads(read_members(store)[".zattrs"])) if disk.exists(store) else {}
+    except (DamagedStoreError, UncheckedCopyError):
         return {}
 
 

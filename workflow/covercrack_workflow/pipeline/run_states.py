@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from covercrack_workflow.cache import CACHE, CRASHED, RESULTS, SUCCESSES, is_solved, run_path
+from covercrack_workflow.files import disk
 from covercrack_workflow.files.archive import write_text
-from covercrack_workflow.pipeline.stored_rows import UNREADABLE, find_rows
+from covercrack_workflow.pipeline.stored_rows import UNUSABLE, find_rows
 
 SOLVING = "solving"
 _NOTE, _CHECKPOINT = "note", "checkpoint.npz"
@@ -58,7 +59,7 @@ class RunStates:
             # The note comes first, since a job removes it just after it has stored the run.
             if state := _noted_state(run):
                 noted[run] = state
-            with suppress(*UNREADABLE):
+            with suppress(*UNUSABLE):
                 if is_solved(run):
                     self._finished[run] = RunState(*_texts(run_path(run), *_TEXTS))
         return noted | self._finished
@@ -75,10 +76,10 @@ class RunStates:
 
 
 def stored_states(store: Path) -> dict[str, RunState]:
-    """What a sweeps or samples store records, if it can be read. That includes its crashes."""
+    """What a sweeps or samples store records, if it is intact. That includes its crashes."""
     try:
         rows = zip(*_texts(store, "run_id", *_TEXTS), strict=True)
-    except UNREADABLE:
+    except UNUSABLE:
         return {}
     return {run: RunState(*texts) for run, *texts in rows}
 
@@ -104,15 +105,13 @@ def checkpoint_path(run: str) -> Path:
 
 def cached_files() -> dict[Path, str]:
     """Each file that the cache holds of a run, finished or not, with the id of that run."""
-    paths = sorted((RESULTS / CACHE).glob("??/*"))
+    paths = disk.matching(RESULTS / CACHE, "??/*")
     return {path: match[1] for path in paths if (match := _RUN_FILE.fullmatch(path.name))}
 
 
 def _noted_state(run: str) -> RunState | None:
-    try:
-        return RunState(*_beside(run, _NOTE).read_text(encoding="utf-8").split(maxsplit=1))
-    except OSError:
-        return None
+    note = disk.content(_beside(run, _NOTE))
+    return RunState(*note.decode(errors="replace").split(maxsplit=1)) if note else None
 
 
 def _beside(run: str, suffix: str) -> Path:

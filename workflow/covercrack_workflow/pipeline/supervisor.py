@@ -18,19 +18,16 @@ SOLVED = "solved"  # Each of the worker's lines starts with this, with SOLVING o
 OUT_OF_MEMORY = 76
 # In a store, every row is as wide as the longest reason. The log has the whole text.
 _LONGEST_REASON = 300
-
-
-def _exit_codes(*signals: int) -> set[int]:
-    """A death by signal as Python, mpiexec and srun report it."""
-    return {code for number in signals for code in (-number, number, 128 + number)}
-
-
 # None of these says anything about the case, so none is recorded as a crash.
-_KILLED = {OUT_OF_MEMORY, *_exit_codes(signal.SIGKILL)}
-_TOLD_TO_STOP = {
-    *(BAD_INPUT, SYSTEM_FAULT),
-    *_exit_codes(signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGXCPU),
-}
+_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGXCPU)
+
+
+def _signal(code: int, ranks: int) -> int | None:
+    """The signal that ended a worker, as Python, srun or mpiexec reports it."""
+    if code < 0 or code > 128:
+        return abs(code) % 128
+    # mpiexec gives the bare number. But 1 is how any program fails, so it is not taken as SIGHUP.
+    return code if ranks > 1 and code > 1 else None
 
 
 def solve_batch(path: Path, launcher: str = "mpiexec") -> None:
@@ -46,9 +43,11 @@ def solve_batch(path: Path, launcher: str = "mpiexec") -> None:
     killed: list[str] = []
     while left := [r for r in batch.cases if not (r in crashes or r in killed or is_solved(r))]:
         code, run, reason = _watch([*command, "--skip", *crashes, *killed])
-        if run is not None and reason is None and code in _KILLED:
+        ended_by = _signal(code, batch.ranks)
+        was_stopped = code == SYSTEM_FAULT or ended_by in _STOP_SIGNALS
+        if run and reason is None and (code == OUT_OF_MEMORY or ended_by == signal.SIGKILL):
             killed.append(run)
-        elif run is not None and (reason is not None or code not in _TOLD_TO_STOP):
+        elif run and (reason is not None or not was_stopped):
             if reason is None:
                 reason = f"the solver died: {_describe(code)}"
                 print(CRASHED, run, reason, flush=True)

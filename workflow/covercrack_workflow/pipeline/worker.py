@@ -98,7 +98,7 @@ def main() -> None:
         with plain_errors(memory_code=OUT_OF_MEMORY):
             worker.solve_all(arguments.skip)
     except SystemExit as stop:
-        worker.abort(int(stop.code or 1))
+        worker.abort(stop.code if isinstance(stop.code, int) and stop.code else 1)
         raise
     except Exception:
         traceback.print_exc()

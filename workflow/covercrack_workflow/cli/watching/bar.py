@@ -54,19 +54,19 @@ class Bar:
         self._thread.join()
         if self._is_drawn:
             self._progress.stop()
-        self._counter.look()
-        if self._is_drawn or self._printed[1] != len(self._counter.left):
-            print(self._counts(), file=sys.stderr, flush=True)
+        with suppress(OSError):  # no count is better than an old one
+            self._counter.look()
+            if self._is_drawn or self._printed[1] != len(self._counter.left):
+                print(self._counts(), file=sys.stderr, flush=True)
 
     def _follow(self) -> None:
         pause = 0.0
-        # The study goes on if its terminal or its pipe has gone.
-        with suppress(OSError):
-            while not self._stopping.wait(pause):
-                started = time.monotonic()
+        while not self._stopping.wait(pause):
+            started = time.monotonic()
+            with suppress(OSError):  # the next look may succeed
                 self._counter.look()
-                pause = max(_SECONDS_BETWEEN_LOOKS, (time.monotonic() - started) / _BUSY_SHARE)
                 self._show()
+            pause = max(_SECONDS_BETWEEN_LOOKS, (time.monotonic() - started) / _BUSY_SHARE)
 
     def _show(self) -> None:
         left, total = len(self._counter.left), self._counter.total

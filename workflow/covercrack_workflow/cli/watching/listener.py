@@ -56,8 +56,6 @@ class Listener:
             def emit(self, record: logging.LogRecord) -> None:
                 try:
                     listener._hear(record)
-                except OSError:  # the study goes on if its terminal or its pipe has gone
-                    pass
                 except Exception:  # this would end Snakemake's thread, and lose all later records
                     self.handleError(record)
 
@@ -133,7 +131,10 @@ class Listener:
 
     def _explain(self, record: Any) -> tuple[str, str]:
         logs = [Path(log) for log in record.log]
-        causes = [*map(stated_error, logs), record.rule_msg, *map(last_exception, logs)]
+        try:
+            causes = [*map(stated_error, logs), record.rule_msg, *map(last_exception, logs)]
+        except OSError as error:
+            causes = [f"a job's log could not be read: {error.strerror}"]
         cause = next(filter(None, causes), "a job ended without a message")
         where = f"; its log is {self.as_typed(logs[0])}" if logs else ""
         return cause.strip(), f"The job '{record.rule_name}' failed{where}."
