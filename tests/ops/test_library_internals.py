@@ -39,6 +39,12 @@ def test_a_snakefile_learns_of_its_call_and_can_force_a_file(tmp_path):
     assert (tmp_path / "made").read_text() == "again\n"
 
 
+def test_snakemake_has_the_check_of_dates_that_is_turned_off():
+    from snakemake.dag import DAG
+
+    assert "await self.check_output_mtime(" in inspect.getsource(DAG.check_and_touch_output)
+
+
 def test_snakemake_has_each_option_that_is_asked_about():
     _, parsed = library_internals.parse_snakemake_options([])
     assert {*call._OWN_OUTPUT, *call._PARTIAL, "targets", "verbose"} <= vars(parsed).keys()

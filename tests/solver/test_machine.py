@@ -1,6 +1,9 @@
 """Launchers, the form cache, and faults of the machine."""
 
+import errno
+import fcntl
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -144,6 +147,30 @@ def test_forms_inherit_no_compiler_flags(compile_one_form, monkeypatch):
     monkeypatch.setenv("CC", "cc --no-such-flag")
     assert list(compile_one_form()) == ["volume"]
     assert os.environ["CFLAGS"] == "--no-such-flag"
+
+
+def test_forms_are_compiled_where_there_are_no_locks(compile_one_form, homeless, monkeypatch):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", no_locks)
+    assert list(compile_one_form()) == ["volume"]
+    assert not list(homeless.rglob("*.c")), "another process may be compiling there"
+
+
+def test_a_broken_system_library_names_the_packages_of_the_install_page(small_case, tmp_path):
+    (tmp_path / "libGLU.so.1").touch()
+    code = f"""
+import covercrack
+try:
+    covercrack.solve({small_case!r})
+except OSError as error:
+    print(error)
+"""
+    message = _python(code, LD_LIBRARY_PATH=str(tmp_path))
+    page = (Path(__file__).parents[2] / "docs/install.md").read_text()
+    packages = re.search(r"--no-install-recommends([^`]*)", page)[1].replace("\\", "").split()
+    assert "libGLU.so.1" in message and "install.md" in message and " ".join(packages) in message
 
 
 def test_a_missing_compiler_is_a_fault_of_the_machine(compile_one_form, monkeypatch):

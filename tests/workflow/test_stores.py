@@ -1,7 +1,9 @@
 """Stores are whole or refused."""
 
+import errno
 import json
 import random
+import resource
 import warnings
 import zipfile
 from pathlib import Path
@@ -10,6 +12,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from covercrack import InputError, results
+from covercrack_workflow.cache import open_run, run_path
 from covercrack_workflow.files import archive, plain_zarr
 from covercrack_workflow.files.archive import DamagedStoreError
 from covercrack_workflow.pipeline import checkpoints
@@ -79,6 +82,31 @@ def test_xarray_can_save_a_store_again(real_store, tmp_path, zarr_format):
     part = {dim: slice(1, None) if dim == "time" else 0 for dim in released.dims}
     xr.open_zarr(path).isel(part).to_zarr(tmp_path / "part.zarr", zarr_format=zarr_format)
     xr.testing.assert_identical(open_store(tmp_path / "part.zarr"), released.isel(part))
+
+
+@pytest.mark.filterwarnings("ignore:.*(Duplicate name|specification)")
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_a_zip_that_xarray_saved_is_not_damaged(tmp_path, zarr_format):
+    path = run_path("abc", tmp_path)
+    path.parent.mkdir(parents=True)
+    with ZipStore(path, mode="w") as copy:
+        DATASET.to_zarr(copy, zarr_format=zarr_format)
+    with pytest.warns(match="no checksums"):
+        xr.testing.assert_identical(open_run("abc", tmp_path), DATASET)
+    assert read_arrays(path, ["status"])["status"].item() == "clogged µ"
+
+
+def test_a_run_outlives_a_lack_of_file_handles(tmp_path):
+    write_store(DATASET, run_path("abc", tmp_path))
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with pytest.raises(OSError) as fault:
+        try:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (0, limits[1]))
+            open_run("abc", tmp_path)
+        finally:
+            resource.setrlimit(resource.RLIMIT_NOFILE, limits)
+    assert fault.value.errno == errno.EMFILE
+    xr.testing.assert_identical(open_run("abc", tmp_path), DATASET)
 
 
 def test_a_store_has_the_members_that_xarray_would_write(real_store, tmp_path):
@@ -193,3 +221,9 @@ def test_a_checkpoint_is_kept_at_intervals_and_a_damaged_one_ignored(tmp_path, m
     assert checkpoint.load() == {"time": 2.0}
     checkpoint.path.write_bytes(checkpoint.path.read_bytes()[:-30])
     assert checkpoint.load() is None
+
+
+def test_a_checkpoint_that_cannot_be_read_is_not_given_up(tmp_path):
+    (tmp_path / "run.npz").mkdir()
+    with pytest.raises(IsADirectoryError):
+        checkpoints.CheckpointFile(tmp_path / "run.npz").load()

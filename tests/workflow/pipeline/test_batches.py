@@ -107,6 +107,12 @@ def test_a_segmentation_fault_does_not_take_its_batch(project):
     assert "Segmentation fault" in crash_reason(cache.run_id(make_case({"cover": 21})))
 
 
+def test_an_exit_code_of_the_solver_is_not_taken_for_a_signal(project):
+    job, solved = simulate(project, [20, 21, 22], faults={"20": "exit 1", "21": "exit 2"})
+    assert (job.returncode, solved) == (0, [22])
+    assert crash_reason(cache.run_id(make_case({"cover": 20}))) == "the solver died: exit code 1"
+
+
 @pytest.mark.parametrize("fault", ["SIGKILL", "memory"])
 def test_a_run_without_memory_fails_the_job_but_is_not_a_crash(project, fault):
     job, solved = simulate(project, [20, 21, 22], faults={"21": fault})
@@ -124,8 +130,9 @@ def test_two_ranks_without_memory_fail_the_job_too(project):
     assert "needs 9 GB" in job.stderr and "lack of memory" in job.stderr
 
 
-def test_a_limit_on_processor_time_is_not_a_crash(project):
-    job, _ = simulate(project, [20], faults={"20": "SIGXCPU"})
+@pytest.mark.parametrize("fault", ["SIGXCPU", "SIGHUP"])
+def test_a_limit_on_processor_time_or_a_lost_terminal_is_not_a_crash(project, fault):
+    job, _ = simulate(project, [20], faults={"20": fault})
     assert job.returncode == 75
     assert not Path("batch.done").exists()
 

@@ -14,6 +14,7 @@ from covercrack_workflow.cli.run import snakemake_options
 from covercrack_workflow.files.archive import write_json
 from covercrack_workflow.pipeline.design import designs_of
 from covercrack_workflow.pipeline.locks import Cleaning
+from covercrack_workflow.pipeline.stored_rows import keep_copy
 from covercrack_workflow.stores import write_store
 
 from ...benchmarks.made_up_runs import MadeUp
@@ -117,6 +118,22 @@ def test_whatever_cannot_be_read_stops_it(project, capsys, harm):
     with pytest.raises(SystemExit, match="2"):
         main(["clean", "--yes"])
     assert "nothing was deleted" in capsys.readouterr().err and len(runs()) == 2
+
+
+def test_a_copy_of_a_store_is_listed_unless_a_run_in_use_is_only_there(project, capsys):
+    copies = {}
+    for cover in (21, 22, 23):
+        stored(cover, store := f"results/{cover}/sweeps.zarr")
+        keep_copy(Path(store))
+        (copies[cover],) = set(Path("results/_runs/rows").iterdir()) - set(copies.values())
+    project.write("sweeps: [{cover: [21, 22]}]")
+    for gone in [*Path("results/_runs").glob("??"), "results/21", "results/23"]:
+        shutil.rmtree(gone)
+    main(["clean", "--yes"])
+    listing = capsys.readouterr().out
+    assert [cover for cover, copy in copies.items() if str(copy) in listing] == [22, 23]
+    assert "Store copies: 3\nUnused:       2, with" in listing
+    assert list(Path("results/_runs/rows").iterdir()) == [copies[21]]
 
 
 def test_a_study_that_starts_meanwhile_keeps_its_runs(project, monkeypatch, capsys):

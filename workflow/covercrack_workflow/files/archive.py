@@ -188,14 +188,15 @@ def _read(path: Path, wanted: Callable[[str], bool] | None) -> dict[str, bytes]:
 def _read_folder(path: Path, wanted: Callable[[str], bool] | None) -> dict[str, bytes]:
     if not any(disk.exists(path / name) for name in (_CHECKSUMS, ".zattrs", "zarr.json")):
         return {}
-
-    def is_wanted(file: Path) -> bool:
-        return wanted is None or wanted(file.relative_to(path).as_posix())
-
-    members = {}
-    for file in disk.walk(path, enter=lambda folder: is_wanted(folder / ".zarray")):
-        if disk.is_file(file) and (content := disk.content(file)) is not None:
-            members[file.relative_to(path).as_posix()] = content
+    members, folders = {}, [""]
+    while folders:
+        folder = folders.pop()
+        for entry in disk.entries(path / folder):
+            name = folder + entry.name
+            if entry.is_dir(follow_symlinks=False):
+                folders += [f"{name}/"] * (wanted is None or wanted(f"{name}/"))
+            elif entry.is_file() and (content := disk.content(entry.path)) is not None:
+                members[name] = content
     return members
 
 

@@ -34,17 +34,18 @@ def is_private(path: Path) -> bool:
         return False
 
 
-def content(path: Path) -> bytes | None:
+def content(path: str | Path) -> bytes | None:
     """None if there is no such file."""
     try:
-        return path.read_bytes()
+        with open(path, "rb", buffering=0) as file:
+            return file.read()
     except ABSENT:
         return None
     except OSError as error:
         raise about(path, error) from None
 
 
-def about(path: Path, error: OSError) -> OSError:
+def about(path: str | Path, error: OSError) -> OSError:
     """The same error with the name of its file, which a failed read or write lacks."""
     return OSError(error.errno, error.strerror or str(error), str(path))
 

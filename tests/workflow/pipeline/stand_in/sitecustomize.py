@@ -23,6 +23,8 @@ def solve(case, *, progress=None, comm=None, checkpoint=None):
         raise MemoryError("the factorisation needs 9 GB")
     if fault == "start MPI":
         import covercrack.fem  # noqa: F401
+    if fault and fault.startswith("exit"):
+        os._exit(int(fault.split()[1]))
     if fault == "hang":
         time.sleep(300)
     if fault == "slow":
@@ -48,6 +50,10 @@ def solve(case, *, progress=None, comm=None, checkpoint=None):
     )
 
 
+if "STAND_IN_READS" in os.environ:
+    from failing_reads import fail_once_in_any_process
+
+    fail_once_in_any_process(*json.loads(os.environ["STAND_IN_READS"]))
 if "covercrack_workflow.pipeline.worker" in sys.orig_argv:
     import covercrack
 
