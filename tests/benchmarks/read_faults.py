@@ -4,6 +4,7 @@
 
 A read is an open, a read, a stat, a listing or a lock in the study's folder. Each fails once with
 each of EIO, ESTALE, EMFILE and ENOLCK. The steps run in this process, with the stand-in solver.
+The study's store holds one series, since one loop reads them all.
 
 With --real, `covercrack run` is called instead, so Snakemake and the analysis take part. That is
 slow, so it tries only that many places in the code, in a seeded order, with one error for each.
@@ -34,7 +35,7 @@ from covercrack_workflow import cache, open_study
 from covercrack_workflow.cli import main as command
 from covercrack_workflow.files.archive import read_members
 from covercrack_workflow.jobs import solving
-from covercrack_workflow.pipeline import supervisor, worker
+from covercrack_workflow.pipeline import aggregate, supervisor, worker
 from covercrack_workflow.pipeline.batches import Batch
 from covercrack_workflow.pipeline.planner import Planner, batch_folder
 from covercrack_workflow.pipeline.settings import read_settings
@@ -48,6 +49,12 @@ ERRORS = (errno.EIO, errno.ESTALE, errno.EMFILE, errno.ENOLCK)
 STORE = Path("results/s/sweeps.zarr")
 CALL_NAME = re.compile(r"\d{8}T\w+")
 CACHED_RUN = re.compile(r"_runs/../.*zip$")
+FEW_VARIABLES = {
+    "SERIES": {"crack_width": ("mm", "")},
+    "FACE_SERIES": {},
+    "_SCALARS": {"end_time": ("days", "")},
+    "_READ": ("time", "crack_width", "end_time", "status", "status_detail"),
+}
 NEW_COVERS = ("22.0", "29.0")
 CRASHING = {"STAND_IN_FAULTS": json.dumps({"29": "raise"})}
 
@@ -173,6 +180,7 @@ def attempt(step, meet=lambda *_: None):
             mock.patch.object(
                 supervisor, "subprocess", SimpleNamespace(Popen=WorkerHere, PIPE=0, DEVNULL=0)
             ),
+            mock.patch.multiple(aggregate, **FEW_VARIABLES),
             mock.patch("atexit.register", process.callback),
             redirect_stdout(io.StringIO()),
             redirect_stderr(io.StringIO()),
