@@ -40,7 +40,7 @@ def test_a_snakefile_learns_of_its_call_and_can_force_a_file(tmp_path):
 
 
 def test_snakemake_has_the_check_of_dates_that_is_turned_off():
-    from snakemake.dag import DAG
+    from snakemake.workflow import DAG
 
     assert "await self.check_output_mtime(" in inspect.getsource(DAG.check_and_touch_output)
 
