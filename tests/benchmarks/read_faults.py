@@ -201,6 +201,14 @@ def files(ending=""):
     return {path: (stat.st_ino, stat.st_mtime_ns) for path, stat in stats.items()}
 
 
+def remove_empty_folders():
+    """One that is left would change the number of reads."""
+    for folder, _, names in os.walk(".", topdown=False):
+        if not names:
+            with suppress(OSError):
+                os.rmdir(folder)
+
+
 def solves():
     """A run is finished only when it is stored, so the new ones may be solved a second time."""
     return [cover for cover in Path("solves.txt").read_text().split() if cover not in NEW_COVERS]
@@ -215,6 +223,7 @@ class Scene:
         """Make the folder, and see what happens in it without a fault."""
         self.step, self.reads, self.states = step, [], set()
         assert attempt(prepare) is not SystemExit
+        remove_empty_folders()
         self.before = files()
         self.original = {path: Path(path).read_bytes() for path in self.before}
         self.answer = attempt(step, lambda *read: self.reads.append(self._name(*read)))
@@ -231,12 +240,10 @@ class Scene:
         now = files()
         for path in now.keys() - self.before.keys():
             os.remove(path)
-            with suppress(OSError):
-                os.removedirs(os.path.dirname(path))
         for path, _ in self.before.items() - now.items():
             os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
             Path(path).write_bytes(self.original[path])
-        subprocess.run(["find", ".", "-mindepth", "1", "-type", "d", "-empty", "-delete"])
+        remove_empty_folders()
         self.before = files()
 
     def first_at_each_place(self):
@@ -258,6 +265,7 @@ class Scene:
         for path in self.kept:
             assert after.get(path) == self.before[path], f"{path} was lost after {about}"
         if after == self.before:
+            remove_empty_folders()
             return
         # Many faults leave the same files, and the next call is tried once from each such state.
         changed = {path for path, _ in after.items() ^ self.before.items()}
