@@ -5,17 +5,16 @@ from typing import Any
 
 from covercrack import materials, schedule
 from covercrack.contents import BINDER, CONCRETE, basis_of
-from covercrack.derived import longest_for_the_layer, supplied
+from covercrack.derived import longest_for_the_layer, preset_values, supplied
 from covercrack.parameters import (
     CONTENTS,
-    PRESETS,
+    PAPER_MATERIALS,
     Chloride,
     Exposure,
     Parameters,
     Rust,
     describe,
 )
-from covercrack.strength_classes import STRENGTH_CLASSES
 
 # Rust counts as dense below this volume ratio, halfway from the field samples to the paper's.
 DENSE_RUST_RATIO = 4.0
@@ -102,7 +101,7 @@ def _mix_rules(
     case: Parameters, given: Mapping[str, Any]
 ) -> Iterator[tuple[bool, Iterable[str], str]]:
     yield (
-        case.preset not in STRENGTH_CLASSES,
+        case.preset in PAPER_MATERIALS,
         ["compressive_strength"],
         "the tensile strength, modulus and fracture energy follow it only when preset is a "
         "strength class, such as C35/45",
@@ -114,7 +113,7 @@ def _mix_rules(
     )
     unused = {"compressive_strength", *(["rust_volume_ratio"] * (case.rust_volume_ratio is None))}
     yield (
-        PRESETS[case.preset].keys() - unused <= given.keys(),
+        preset_values(case.preset).keys() - unused <= given.keys(),
         ["preset"],
         "every value that it supplies is given",
     )
@@ -209,7 +208,7 @@ def _short_anode_caution(case: Parameters) -> str | None:
 
 def _binder_caution(case: Parameters, given: Mapping[str, Any]) -> str | None:
     """Contents on different bases are compared through the binder content, so it must be real."""
-    if "binder_content" in given or "binder_content" in PRESETS[case.preset]:
+    if "binder_content" in given or "binder_content" in preset_values(case.preset):
         return None
     by_binder = {n: basis_of(given.get(n)) == BINDER for n in CONTENTS if getattr(case, n)}
     converted = [name for name in CONTENTS if by_binder.get(name) is False]

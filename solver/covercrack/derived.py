@@ -10,8 +10,8 @@ import numpy as np
 
 from covercrack import materials
 from covercrack.contents import read_content
-from covercrack.parameters import AUTO, CONTENTS, LIFE365, PRESETS, Concrete, describe
-from covercrack.strength_classes import STRENGTH_CLASSES, class_values
+from covercrack.parameters import AUTO, CONTENTS, LIFE365, PAPER_MATERIALS, Concrete, describe
+from covercrack.strength_classes import class_values
 
 RUST_BY_PARTS = ("rust_molar_mass", "rust_density", "rust_porosity")
 # Each key stands in place of the usual parameters beside it, and a case has one or the other.
@@ -60,9 +60,7 @@ def completed(given: Mapping[str, Any]) -> dict[str, Any]:
 def supplied(given: Mapping[str, Any]) -> dict[str, Any]:
     """What the preset, the mix and the ageing law supply in place of the defaults."""
     preset = given.get("preset", describe()["preset"].default)
-    values = dict(PRESETS[preset])
-    if preset in STRENGTH_CLASSES:
-        values = class_values(preset, given.get("compressive_strength"))
+    values = preset_values(preset, given.get("compressive_strength"))
     life365 = given.get("ageing_law") == "life365"
     if life365:
         values |= LIFE365
@@ -76,9 +74,15 @@ def supplied(given: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
+def preset_values(preset: str, cube_strength: Any = None) -> dict[str, Any]:
+    if preset in PAPER_MATERIALS:
+        return dict(PAPER_MATERIALS[preset])
+    return class_values(preset, cube_strength)
+
+
 def mix(given: Mapping[str, Any]) -> tuple[Any, Any]:
     """The binder content and the density, which convert chloride contents."""
-    values = {**PRESETS[given.get("preset", describe()["preset"].default)], **given}
+    values = {**PAPER_MATERIALS.get(given.get("preset", ""), {}), **given}
     binder, density = (values.get(name, describe()[name].default) for name in MIX)
     return binder, density
 

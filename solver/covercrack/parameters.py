@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict, Field
 
 from covercrack.errors import InputError
-from covercrack.strength_classes import STRENGTH_CLASSES, class_values
+from covercrack.strength_classes import STRENGTH_CLASSES
 from covercrack.units import DAYS_PER_YEAR, convert
 
 Face = Literal["top", "bottom", "left", "right"]
@@ -22,7 +22,7 @@ LONGEST_DAYS = 365_250.0
 CONTENTS = ("initial_chloride", "surface_chloride", "threshold")  # of chloride
 AUTO = "auto"  # a `length_scale` that follows the cover
 
-PRESETS: dict[str, dict[str, Any]] = {
+PAPER_MATERIALS: dict[str, dict[str, Any]] = {
     "chen_mortar": {},  # the defaults
     "ye_concrete": {
         "compressive_strength": 42.5,
@@ -33,8 +33,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "binder_content": 372.0,
         "threshold": 0.56,
     },
-    **{name: class_values(name) for name in STRENGTH_CLASSES},
 }
+_USUAL_PRESETS = (*PAPER_MATERIALS, *STRENGTH_CLASSES)  # any other strength is one too
 # What `ageing_law: life365` puts in place of the defaults.
 LIFE365 = {
     "ageing_exponent": 0.2,  # Portland cement alone
@@ -104,10 +104,10 @@ class Geometry(_Group):
 class Concrete(_Group):
     """Concrete and steel"""
 
-    preset: Literal[tuple(PRESETS)] = _setting(  # type: ignore[valid-type]
+    preset: str = _setting(
         "chen_mortar", "choice", "Tables 1 and 2; EN 1992-1-1",
-        "A material of the paper, or a strength class. It supplies the values under Presets "
-        "wherever they are not given.")
+        "A material of the paper, a strength class, or a strength such as `5000 psi`, `35 MPa` or "
+        "`N40`. It supplies the values under Presets wherever they are not given.")
     compressive_strength: float = _number(
         45.8, "MPa", 5, 250, "Table 1",
         "Mean cube strength. With a strength class as `preset`, the tensile strength, modulus and "
@@ -337,6 +337,7 @@ def describe() -> dict[str, ParameterInfo]:
         for name, field in group.model_fields.items():
             extra: Any = field.json_schema_extra
             bounds = {type(item).__name__: item for item in field.metadata}
+            choices = _USUAL_PRESETS if name == "preset" else get_args(field.annotation)
             found[name] = ParameterInfo(
                 name=name,
                 group=str(group.__doc__),
@@ -345,7 +346,7 @@ def describe() -> dict[str, ParameterInfo]:
                 unit=extra["unit"],
                 low=getattr(bounds.get("Ge"), "ge", None),
                 high=getattr(bounds.get("Le"), "le", None),
-                choices=get_args(field.annotation) if extra["kind"] == "choice" else (),
+                choices=choices if extra["kind"] == "choice" else (),
                 source=extra["source"],
                 description=str(field.description),
                 annotation=field.rebuild_annotation(),

@@ -19,10 +19,12 @@ from covercrack.parameters import (
     CONTENTS,
     FACES,
     LONGEST_DAYS,
+    PAPER_MATERIALS,
     History,
     ParameterInfo,
     lookup,
 )
+from covercrack.strength_classes import read_strength
 from covercrack.units import convert, in_unit
 
 _SPELLINGS = {"center": "centre", "non-uniform": "nonuniform", "life-365": "life365"}
@@ -66,6 +68,8 @@ def _validator(info: ParameterInfo) -> TypeAdapter[Any]:
 def _read(info: ParameterInfo, value: Any) -> Any:
     if info.kind in ("number", "count"):
         return convert(value, info.unit)
+    if info.name == "preset":
+        return _preset(value)
     if info.kind in ("choice", "switch"):
         word = _word(value)
         return next((choice for choice in info.choices if choice.lower() == word), word)
@@ -76,6 +80,16 @@ def _read(info: ParameterInfo, value: Any) -> Any:
     if info.name == "monthly_temperatures":
         return _months(value)
     return _history(value)
+
+
+def _preset(value: object) -> str:
+    if (word := _word(value)) in PAPER_MATERIALS:
+        return word
+    try:
+        return read_strength(str(value)).name
+    except ValueError as error:
+        materials = "" if any(map(str.isdigit, word)) else f", nor {' or '.join(PAPER_MATERIALS)}"
+        raise ValueError(f"{error}{materials}") from None
 
 
 def _reworded(info: ParameterInfo, fault: Mapping[str, Any]) -> str:

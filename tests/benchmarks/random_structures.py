@@ -16,33 +16,44 @@ from multiprocessing import get_context
 
 import covercrack
 import numpy as np
+from covercrack.strength_classes import STRENGTH_CLASSES
 from covercrack.units import DAYS_PER_YEAR
+from covercrack_workflow.drawing.inputs import inputs_of
+from covercrack_workflow.drawing.members import BAR
+from covercrack_workflow.drawing.study_file import study_text
+from covercrack_workflow.drawing.words import COVER, WB, Drawing
 from covercrack_workflow.files.yaml_files import parse_yaml
 from covercrack_workflow.processes import use_one_thread
-from covercrack_workflow.study.drawing import CHOICES, Drawing, study_text
+from covercrack_workflow.study import priors
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.study.priors import ranges
 
+CHOICES = {
+    "structure": priors.STRUCTURES,
+    "exposure": priors.EXPOSURES,
+    "concrete": STRENGTH_CLASSES,
+    "cement": ("CEM I", "CEM II/A-LL", "CEM II/B-V", "CEM III/A", "CEM III/B"),
+}
 DEEP_CORROSION = 500  # µm
 
 
 def random_structure(seed):
-    """A drawing, and one case of its study."""
+    """The words of a drawing, and one case of its study."""
     rng = np.random.default_rng(seed)
     words = {option: rng.choice(list(choices)) for option, choices in CHOICES.items()}
-    for option, (low, high, _) in ranges(words["cement"]).items():
-        words[option] = round(rng.uniform(low, high), 2)
+    for option, valid in {"wb": WB, "cover": COVER, "bar": BAR}.items():
+        words[option] = round(rng.uniform(valid.low, valid.high), 2)
     drawing = Drawing.read(words | {"life": 100})
-    study = Study.model_validate(parse_yaml(study_text("random", drawing), "the study"))
+    text = study_text("random", drawing, inputs_of(drawing))
+    study = Study.model_validate(parse_yaml(text, "the study"))
     draw = {entry.name: float(entry.quantile(rng.random())) for entry in study.uncertain}
-    return drawing, study.make_case(draw)
+    return words, study.make_case(draw)
 
 
 def run_structure(seed):
     """The run's status, whether it cracked, and a line that describes it."""
-    drawing, case = random_structure(seed)
-    line = f"{seed:4} {drawing.structure:6} {drawing.exposure} {drawing.concrete:7} "
-    line += f"{drawing.cement:9} cover {case.cover:3.0f} bar {drawing.bar:2.0f}"
+    words, case = random_structure(seed)
+    line = f"{seed:4} " + "{structure:6} {exposure:6} {concrete:7} {cement:11}".format(**words)
+    line += f" cover {case.cover:3.0f} bar {case.bar_diameter:2.0f}"
     started = time.process_time()
     try:
         run = covercrack.solve(case)

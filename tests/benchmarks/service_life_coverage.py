@@ -9,8 +9,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from covercrack_workflow import init_study
 from covercrack_workflow.service_life.answer import assess
-from covercrack_workflow.study.drawing import Drawing, study_text
 from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.uq.analysis import fit_limit_states
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
@@ -20,6 +20,7 @@ from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from made_up_runs import SHORTENING, MadeUp
 from scipy.optimize import brentq
 from scipy.special import ndtri
+from study_time import DRAWINGS, OPTIONS
 
 MODEL = MadeUp(growth=2e-5, scatter=0.3)
 YEARS = (25, 50, 100)
@@ -39,9 +40,8 @@ def true_days(study, nominal):
 
 def main(seeds):
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "deck.yaml")
-        path.write_text(
-            study_text("deck", Drawing("slab", "XD3", "C35/45", "CEM-III/B", 0.45, 60, 16, 100))
+        path = init_study(
+            Path(folder, "deck.yaml"), **dict(zip(OPTIONS, DRAWINGS["deck"], strict=True))
         )
         studies = [load_study(path, {"sampling": {"seed": seed}}) for seed in range(seeds)]
     study, answers = studies[0], []

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 import yaml
 from covercrack import InputError, make_case
-from covercrack.parameters import PRESETS, describe
+from covercrack.parameters import describe
 from covercrack_workflow import reference
 from covercrack_workflow.study.loading import load_study
 from jsonschema import Draft202012Validator
@@ -39,7 +39,7 @@ def test_schema_accepts_the_shipped_studies(validator, path):
     validator.validate(yaml.safe_load(path.read_text(encoding="utf-8")))
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", [*describe()["preset"].choices, "5000 psi"])
 def test_schema_accepts_every_resolved_value(validator, preset):
     validator.validate({"case": make_case({"preset": preset}).resolved()})
 

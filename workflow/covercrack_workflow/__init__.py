@@ -3,11 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["StudyResults", "open_study", "plot_run", "run_study"]
+__all__ = ["StudyResults", "init_study", "open_study", "plot_run", "run_study"]
 
 # Every job imports this package, so a name's module is imported only when the name is used.
 _MODULES = {
     "StudyResults": "api.results",
+    "init_study": "drawing.writing",
     "open_study": "api.results",
     "plot_run": "figures.run",
     "run_study": "api.running",
@@ -16,6 +17,7 @@ _MODULES = {
 if TYPE_CHECKING:
     from covercrack_workflow.api.results import StudyResults, open_study
     from covercrack_workflow.api.running import run_study
+    from covercrack_workflow.drawing.writing import init_study
     from covercrack_workflow.figures.run import plot_run
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from covercrack import InputError
-from covercrack.parameters import AUTO, FACES, LIFE365, PRESETS, ParameterInfo, describe
-from covercrack.strength_classes import STRENGTH_CLASSES
+from covercrack.parameters import AUTO, FACES, LIFE365, PAPER_MATERIALS, ParameterInfo, describe
+from covercrack.strength_classes import STRENGTH_CLASSES, class_values
 from covercrack.values import read_value
 
 from covercrack_workflow.study.inspection_table import InspectionTable
@@ -86,15 +86,14 @@ def _row(info: ParameterInfo) -> Sequence[str]:
 
 
 def _presets() -> str:
-    papers = {name: values for name, values in PRESETS.items() if name not in STRENGTH_CLASSES}
-    names = list(PRESETS[STRENGTH_CLASSES[0]])
+    names = list(class_values(STRENGTH_CLASSES[0]))
     classes = (
-        [_shown(preset), *(_shown(_rounded(PRESETS[preset][name])) for name in names)]
+        [_shown(preset), *(_shown(_rounded(class_values(preset)[name])) for name in names)]
         for preset in STRENGTH_CLASSES
     )
     return "\n".join(
         [
-            _columns_of(papers),
+            _columns_of(PAPER_MATERIALS),
             "A [strength class](structures.md#concrete-from-its-class-and-mix) gives these values, "
             "shown rounded:\n",
             _table(["Class", *map(_shown, names)], classes),
@@ -191,6 +190,8 @@ def _parameter_schema(info: ParameterInfo) -> Schema:
             schema = {"anyOf": [schema, {"const": AUTO}]}
     elif info.kind == "choice":
         schema = {"enum": list(info.choices)}
+        if info.name == "preset":
+            schema = {"anyOf": [schema, {"type": "string", "pattern": r"\d"}]}
     elif info.kind == "switch":
         schema = {"type": "boolean"}
     elif info.name == "exposed_faces":

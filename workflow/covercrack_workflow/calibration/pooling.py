@@ -16,12 +16,16 @@ from covercrack_workflow.calibration.ageing import repeats_of
 from covercrack_workflow.calibration.evidence import limits_of
 from covercrack_workflow.calibration.fits import FittedValue
 from covercrack_workflow.calibration.fits_table import Row, read_rows
-from covercrack_workflow.calibration.population import LognormalPopulation, Prediction, fit_population
-from covercrack_workflow.study.priors import CEMENTS, BetaPrior
+from covercrack_workflow.calibration.population import (
+    LognormalPopulation,
+    Prediction,
+    fit_population,
+)
+from covercrack_workflow.study.priors import PORTLAND, BetaPrior
 
 FEWEST_CORES = 3
 # For a cement that is not known. Its exponent is the lowest, which errs on the safe side.
-PORTLAND_AGEING = CEMENTS["CEM-I"].ageing_exponent
+PORTLAND_AGEING = PORTLAND.ageing_exponent
 
 
 @dataclass(frozen=True)

@@ -136,7 +136,14 @@ def _fit(
 ) -> None:
     import pandas as pd
 
-    from covercrack_workflow.calibration import ageing, erfc, evidence, fits_table, pooling, transport
+    from covercrack_workflow.calibration import (
+        ageing,
+        erfc,
+        evidence,
+        fits_table,
+        pooling,
+        transport,
+    )
     from covercrack_workflow.figures import profiles as plots
     from covercrack_workflow.report import fits as report
 

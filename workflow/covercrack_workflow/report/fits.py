@@ -42,7 +42,7 @@ def findings(fits: Sequence[ProfileFit], method: str, ageing: FittedValue | None
     if ageing:
         error = "" if np.isnan(ageing.error) else f", standard error {ageing.error:.2f}"
         lines.append(
-            f"By themselves, the repeated cores give an ageing exponent of {ageing.value:.2f}{error}."
+            f"The repeated cores alone give an ageing exponent of {ageing.value:.2f}{error}."
         )
     return lines
 

@@ -1,35 +1,34 @@
-# The choices of `covercrack init --cement`. study/priors.py reads and checks this table.
+# The cements that `covercrack init --cement` knows. study/priors.py reads and checks this table.
 #
-# migration        Rapid migration at 28 days, in 1e-12 m²/s, in rising order of w/b. The first and
-#                  the last row limit `--wb`. fib's error function for total chloride takes the
-#                  value as it is, so it is an apparent diffusivity.
-# ageing_exponent  A beta distribution.
+# least, greatest  What is not clinker, in % of the cement.
+# letters          The constituents that the name may give, as in CEM II/B-V. S is slag, V siliceous
+#                  fly ash, D silica fume and L limestone. P, Q, T and W are other pozzolanas.
+# always           Shares that the cement holds besides, in %.
+# unnamed          The letter to take if the name gives none. Without it, the name must give one.
+# also             Other names.
 #
-# A study quotes each source. Start a source with `assumed` if the value is not published.
+# ASTM C595 puts the shares in the name, as in Type IS(40), so most of its cements need no row.
 
-- name: CEM-I
-  migration:
-    - {wb: 0.40, mean: 8.9, cov: 0.2, source: &fib "fib Bulletin 34, as quoted by JCSS"}
-    - {wb: 0.45, mean: 10.0, cov: 0.2, source: *fib}
-    - {wb: 0.50, mean: 15.8, cov: 0.2, source: *fib}
-    - {wb: 0.55, mean: 19.7, cov: 0.2, source: *fib}
-    - {wb: 0.60, mean: 25.0, cov: 0.2, source: *fib}
-  ageing_exponent: {mean: 0.30, sd: 0.12, low: 0, high: 1, source: *fib}
+- name: CEM I
+  source: &en "EN 197-1, at second hand"
+  also: [OPC, PC, Portland, Portland cement, ordinary Portland cement]
+- {name: CEM II/A, least: 6, greatest: 20, letters: SDPQVWTL, source: *en}
+- {name: CEM II/B, least: 21, greatest: 35, letters: SDPQVWTL, source: *en}
+- {name: CEM III/A, least: 36, greatest: 65, letters: S, unnamed: S, source: *en}
+- {name: CEM III/B, least: 66, greatest: 80, letters: S, unnamed: S, source: *en}
+- {name: CEM III/C, least: 81, greatest: 95, letters: S, unnamed: S, source: *en}
+- {name: CEM IV/A, least: 11, greatest: 35, letters: DPQVW, unnamed: P, source: *en}
+- {name: CEM IV/B, least: 36, greatest: 55, letters: DPQVW, unnamed: P, source: *en}
+- {name: CEM V/A, least: 18, greatest: 30, letters: PQV, unnamed: P, always: {S: 18}, source: *en}
+- {name: CEM V/B, least: 31, greatest: 49, letters: PQV, unnamed: P, always: {S: 31}, source: *en}
 
-- name: fly-ash
-  migration:
-    - {wb: 0.40, mean: 5.6, cov: 0.2, source: *fib}
-    - {wb: 0.45, mean: 6.9, cov: 0.2, source: *fib}
-    - {wb: 0.50, mean: 9.0, cov: 0.2, source: *fib}
-    - {wb: 0.55, mean: 10.9, cov: 0.2, source: *fib}
-    - {wb: 0.60, mean: 14.9, cov: 0.2, source: *fib}
-  ageing_exponent: {mean: 0.60, sd: 0.15, low: 0, high: 1, source: *fib}
+- name: Type I
+  source: "ASTM C150, at second hand; the other names are assumed to be Portland cement too"
+  also: [Type II, Type I/II, Type III, Type IV, Type V, Type II/V, Type IA, Type IIA, Type IIIA,
+         Type 1, Type 2, Type 1/2, Type 3, Type 5, GU, Type GU, GP, Type GP]
+- name: Type IL
+  always: {L: 15}
+  source: "assumed: the most limestone that ASTM C595 allows, at second hand"
+  also: [IL, 1L, Type 1L, PLC, GUL, Type GUL]
 
-- name: CEM-III/B
-  migration:
-    - {wb: 0.40, mean: 1.4, cov: 0.2, source: *fib}
-    - {wb: 0.45, mean: 1.9, cov: 0.2, source: *fib}
-    - {wb: 0.50, mean: 2.8, cov: 0.2, source: *fib}
-    - {wb: 0.55, mean: 3.0, cov: 0.2, source: *fib}
-    - {wb: 0.60, mean: 3.4, cov: 0.2, source: *fib}
-  ageing_exponent: {mean: 0.45, sd: 0.20, low: 0, high: 1, source: *fib}
+- {name: fly-ash, always: {V: 18}, source: "the concrete of fib Bulletin 34, as quoted by JCSS"}

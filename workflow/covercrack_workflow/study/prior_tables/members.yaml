@@ -6,8 +6,16 @@
 #
 # A study quotes each source. Start a source with `assumed` if the value is not published.
 
-- {name: slab, height: 300, bar_spacing: 150, exposed_faces: [top], source: assumed}
-- {name: beam, height: 600, width: 400, exposed_faces: [top, left, right], source: assumed}
-- {name: column, height: 500, width: 500, exposed_faces: [top, left, right], source: assumed}
-- {name: pile, height: 450, width: 450, exposed_faces: [top, left, right], source: assumed}
-- {name: wall, height: 400, bar_spacing: 200, exposed_faces: [top], source: assumed}
+- {name: slab, height: 300, bar_spacing: 150, exposed_faces: [top], source: assumed,
+   also: [deck, bridge deck, deck slab, parking deck, wharf deck, jetty deck, floor, floor slab,
+          soffit, balcony, pavement, approach slab, raft, footing, pile cap]}
+- {name: beam, height: 600, width: 400, exposed_faces: [top, left, right], source: assumed,
+   also: [girder, edge beam, capping beam, cap beam, crossbeam, crosshead, headstock, pier cap,
+          bent cap]}
+- {name: column, height: 500, width: 500, exposed_faces: [top, left, right], source: assumed,
+   also: [pier, bridge pier, pier column, pillar]}
+- {name: pile, height: 450, width: 450, exposed_faces: [top, left, right], source: assumed,
+   also: [piling, square pile]}
+- {name: wall, height: 400, bar_spacing: 200, exposed_faces: [top], source: assumed,
+   also: [abutment, retaining wall, wing wall, quay wall, sea wall, caisson, parapet, barrier,
+          culvert, tunnel, tunnel lining]}

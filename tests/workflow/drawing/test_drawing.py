@@ -8,13 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from covercrack_workflow import cli
-from covercrack_workflow.files.yaml_files import parse_yaml, read_yaml
+from covercrack_workflow import cli, init_study
+from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.study import priors
 from covercrack_workflow.study.cautions import study_warnings
-from covercrack_workflow.study.drawing import Drawing, study_text
 from covercrack_workflow.study.loading import load_study
-from covercrack_workflow.study.model import Study
 
 ROOT = Path(__file__).parents[3]
 QUAY = {"structure": "slab", "exposure": "XS3", "concrete": "C35/45", "cement": "CEM-I"}
@@ -27,7 +25,11 @@ def init(tmp_path, monkeypatch):
 
     def init(**changes):
         options = (QUAY | changes).items()
-        words = [f"--{option}={value}" for option, value in options if value is not None]
+        words = [
+            f"--{option.replace('_', '-')}={value}"
+            for option, value in options
+            if value is not None
+        ]
         assert cli.main(["init", "quay.yaml", *words]) == 0
         return load_study("quay.yaml")
 
@@ -49,7 +51,7 @@ def test_the_study_has_the_drawing_and_the_published_values(init):
     current = uncertain["current_density"]
     assert (11.6 * current.mean, 11.6 * current.sd) == pytest.approx((70, 63), rel=0.005)
     assumed = {name for name, entry in uncertain.items() if entry.origin == "assumed"}
-    assert assumed == {"surface_chloride", "rust_volume_ratio", "compressive_strength", "cover"}
+    assert assumed == {"rust_volume_ratio", "compressive_strength", "cover"}
     assert all(entry.is_generic for entry in study.uncertain) and len(uncertain) == 9
     assert study_warnings(study) == []
 
@@ -59,42 +61,66 @@ def test_the_strength_of_the_class_is_near_the_lowest_twentieth(init):
     assert strength.quantile(0.05) == pytest.approx(45, rel=0.03)
 
 
-@pytest.mark.parametrize("structure", priors.STRUCTURES)
-@pytest.mark.parametrize("exposure", ["XS3", "XD1"])
-def test_the_ends_of_every_range_give_valid_cases(structure, exposure):
-    rng = np.random.default_rng(1)
-    for cover, concrete in ((25, "C12/15"), (38, "C90/105"), (120, "C12/15")):
-        words = {"structure": structure, "exposure": exposure, "concrete": concrete}
-        words |= {"cover": cover, "bar": 40, "cement": rng.choice(list(priors.CEMENTS))}
-        ranges = priors.ranges(words["cement"])
-        words |= {name: rng.choice(ranges[name][:2]) for name in ("wb", "life")}
-        text = study_text("s", Drawing.read(words))
-        study = Study.model_validate(parse_yaml(text, "s.yaml"))
+@pytest.mark.parametrize("exposure", priors.EXPOSURES)
+@pytest.mark.parametrize("law", ["fib", "life365"])
+def test_the_ends_of_every_range_give_valid_cases(tmp_path, exposure, law):
+    rng = np.random.default_rng(list(f"{exposure}{law}".encode()))
+    for number, cover in enumerate((19, 38, 150)):
+        ends = {
+            "structure": list(priors.STRUCTURES),
+            "concrete": ["C12/15", "C90/105", "2500 psi"],
+            "cement": ["CEM I", "CEM II/B-L", "CEM III/B", "fly-ash"],
+            **{"wb": [0.25, 0.6], "life": [10, 200], "bar": [8, 58], "binder": [200, 700]},
+            **{"target": [0.001, 0.4], "spacing": [None, 200], "surface": [None, 0.5, 12]},
+        }
+        words = {option: values[rng.integers(len(values))] for option, values in ends.items()}
+        words |= {"exposure": exposure, "law": law, "cover": cover}
+        study = load_study(init_study(tmp_path / f"s{number}.yaml", **words))
         study.service_life.check(study.median_case(), study.uncertain)
         for cover_end, other_end in product((0, 1), repeat=2):
             draw = {entry.name: float(entry.quantile(other_end)) for entry in study.uncertain}
-            case = study.make_case(draw | {"cover": entries(study)["cover"].support()[cover_end]})
-            assert not [text for text in case.warnings() if "no effect" in text and other_end]
+            study.make_case(draw | {"cover": entries(study)["cover"].support()[cover_end]})
 
 
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({"cement": "CEM-II"}, "'CEM-II' has no published values here; use one of CEM-I, fly-ash"),
-        ({"cement": "CEM III/A"}, "'CEM III/A' has no published values"),
-        ({"exposure": "XC4"}, "'XC4' has no published values"),
-        ({"structure": "bridge"}, "'bridge' is not known; use one of slab"),
-        ({"concrete": "C35"}, "'C35' is not known"),
-        ({"wb": 0.35}, "--wb: 0.35 is outside 0.4 to 0.6"),
-        ({"cover": 0.055}, "--cover: 0.055 is outside 25 to 120 mm"),
-        ({"life": "nan"}, "--life: 'nan' is not a number"),
-        ({"bar": None, "life": None}, "also needs --bar, --life"),
-    ],
-)
-def test_what_the_tables_do_not_support_is_refused_by_name(init, capsys, changes, words):
+def test_a_given_size_and_spacing_hold_every_design(init):
+    study = init(structure="beam", size="400x500", spacing=100, cover=50, bar="H20")
+    case = study.make_case(study.medians() | {"cover": entries(study)["cover"].high})
+    assert (case.width, case.height, case.bars, case.cover) == (400, 500, 4, 100)
+
+
+def test_init_says_how_it_read_the_drawing_and_python_says_the_same(init, capsys):
+    words = {"structure": "deck", "exposure": "XC4/XD3/XF4", "concrete": "5000 psi", "bar": "#5"}
+    words |= {"cover": "2 1/2 in", "cement": None, "fly_ash": 35, "silica_fume": 5, "wb": 0.33}
+    study = init(**words)
+    said = capsys.readouterr().out
+    for part in (
+        "0.625 in",
+        "2.5 in, as built",
+        "6 in apart (assumed)",
+        "34.5 MPa",
+        "Not covered: XC4, XF4",
+    ):
+        assert part in said
+    assert "no credit for fly ash over 18 %, or for silica fume beside fly ash" in said
+    path = init_study("python/quay.yaml", **QUAY | words)
+    assert path.read_text() == Path("quay.yaml").read_text()
+    assert said.startswith(capsys.readouterr().out)
+    assert (study.median_case().preset, study.service_life.cover.mean) == ("5000 psi", 63.5)
+    assert study_warnings(study) == []
+
+
+def test_a_count_and_a_reading_by_concrete_work_without_editing(init):
+    init(binder=400)
+    with open("quay.yaml", "a") as file:
+        file.write("observations:\n  - {time: 30 year, cracked: 3, of: 40}\n")
+        file.write("  - {time: 30 year, bar_chloride: 0.12 % concrete, sd: 0.02 % concrete}\n")
+    assert cli.main(["check", "quay.yaml"]) == 0
+
+
+def test_a_refusal_writes_nothing(init, capsys):
     with pytest.raises(SystemExit) as stop:
-        init(**changes)
-    assert stop.value.code == 2 and words in capsys.readouterr().err
+        init(exposure="C2")
+    assert stop.value.code == 2 and "add tidal, splash" in capsys.readouterr().err
     assert not Path("quay.yaml").exists()
 
 

@@ -1,0 +1,1 @@
+"""A service-life study from the words on a drawing."""

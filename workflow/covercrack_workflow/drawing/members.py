@@ -1,0 +1,165 @@
+"""The member on a drawing: its bars, its size, and the covers that fit into it."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+from covercrack_workflow.drawing.quantities import (
+    MM_IN_INCH,
+    Range,
+    fault,
+    flag,
+    length,
+    plain,
+    shown_length,
+)
+from covercrack_workflow.study import priors
+from covercrack_workflow.study.service_life import THICK_TAIL, THIN_TAIL, BuiltCover
+
+BAR, SIZE, SPACING = Range(8, 58, "mm"), Range(100, 5000, "mm"), Range(50, 600, "mm")
+_MOST_BARS = 20
+_USUAL_CORE, _LEAST_GAP = 100.0, 20.0  # mm of concrete between bars, and under a bar
+_THINNER_DESIGNS = 20.0  # mm under the nominal cover
+_ROOM_FOR_CONVECTION = 30.0  # mm of cover, which leave the convection zone nearly all its range
+
+_DIAMETER_SIGN = "(?:[ØΦ⌀∅]|PHI|DIA\\.?)"
+_CALLOUT = re.compile(
+    r"(?:(?P<count>\d+) ?(?:NO\.? ?|[-X] ?)?(?=[A-Z#ØΦ⌀∅]+ ?\d))?"
+    r"(?:(?P<named>(?:#|NO\.? ?) ?\d+|\d+M\b)"
+    rf"|(?:{_DIAMETER_SIGN}|H[AD]?|DB?|[TYNBR]) ?(?P<marked>\d+)(?: ?MM)?"
+    rf"|(?P<plain>[^@]*?) ?{_DIAMETER_SIGN}?)"
+    r"(?: ?(?:@|AT |(?(plain)@|[-/])) ?(?P<spacing>.+))?"
+)
+
+
+@dataclass(frozen=True)
+class Member:
+    """Lengths are in mm. A `width` makes it a section with corner bars, and else it is a slab."""
+
+    kind: priors.TypicalMember
+    bar: float
+    bars: int
+    spacing: float | None
+    width: float | None
+    height: float
+    covers: tuple[int, int]  # the thinnest and the thickest design to simulate
+    given: frozenset[str]  # which of `size` and `spacing` the drawing gave
+    notes: tuple[str, ...]
+
+
+def read_member(
+    words: Mapping[str, Any], cover: BuiltCover, target: float, in_inches: bool
+) -> Member:
+    kind = priors.row_named(priors.STRUCTURES, plain(words["structure"]))
+    if kind is None:
+        raise fault("structure", _why_not(plain(words["structure"])))
+    bar, count, called_spacing, notes = _read_bar(words["bar"])
+    spacing = length("spacing", words["spacing"], SPACING) if "spacing" in words else called_spacing
+    if called_spacing not in (None, spacing):
+        raise fault("spacing", f"--bar gives {called_spacing:g} mm already; keep one")
+    own, other = ("thickness", "size") if kind.width is None else ("size", "thickness")
+    if other in words:
+        raise fault(other, f"a {kind.name} has a {own}; use {flag(own)}")
+    given = frozenset({"size"} if own in words else ()) | ({"spacing"} if spacing else set())
+    if count:
+        notes.append(f"The count of {count} bars is not used, since --spacing places the bars.")
+
+    thinnest, needed, thickest = _design_covers(cover, target)
+
+    def assumed(usual: float, least: float) -> float:
+        """A round size, in the drawing's own unit."""
+        return max(usual, 50 * math.ceil(least / 50)) * (MM_IN_INCH / 25 if in_inches else 1)
+
+    if kind.width is None:
+        width, bars, spacing = None, 1, spacing or assumed(kind.bar_spacing or 0, 3 * bar)
+        height = assumed(kind.height, thickest + bar + _USUAL_CORE)
+        height = length(own, words[own], SIZE) if own in words else height
+        room = height - bar - _LEAST_GAP
+    else:
+        usual = (kind.width, kind.height)
+        width, height = (assumed(size, 2 * (thickest + bar) + _USUAL_CORE) for size in usual)
+        width, height = _read_size(words[own]) if own in words else (width, height)
+        bars = max(round((width - 2 * cover.mean - bar) / (spacing or math.inf)) + 1, 2)
+        room = min(height - bar - _LEAST_GAP, (width - bars * bar - (bars - 1) * _LEAST_GAP) / 2)
+    if bars > _MOST_BARS:
+        raise fault("spacing", f"that is {bars} bars in a row; take so wide a face as a wall")
+    if spacing and spacing < bar + _LEAST_GAP:
+        raise fault("spacing", f"bars of {bar:g} mm need at least {bar + _LEAST_GAP:g} mm")
+    if room < needed:
+        raise fault(
+            own if own in words else "spacing",
+            f"the bars do not fit under a cover of {cover.mean:g} mm, which is built up to "
+            f"{needed} mm thick; check the size, the spacing and the cover",
+        )
+    thickest = max(math.floor(min(thickest, room, height / 2)), needed)
+    return Member(
+        kind, bar, bars, spacing, width, height, (thinnest, thickest), given, tuple(notes)
+    )
+
+
+def described(member: Member, in_inches: bool) -> str:
+    """The member in words, which say what is assumed."""
+    bar, height = (shown_length(size, in_inches) for size in (member.bar, member.height))
+    size, spacing = (" (assumed)" * (key not in member.given) for key in ("size", "spacing"))
+    if member.width is None:
+        apart = shown_length(member.spacing or 0, in_inches)
+        return f"{member.kind.name}, {height} thick{size}; bars of {bar}, {apart} apart{spacing}"
+    bars = "two corner bars" if member.bars == 2 else f"a row of {member.bars} bars"
+    width = shown_length(member.width, in_inches)
+    return f"{member.kind.name}, {width} by {height}{size}; {bars} of {bar}"
+
+
+def _design_covers(cover: BuiltCover, target: float) -> tuple[int, int, int]:
+    """The thinnest cover to simulate, the least that the thickest may be, and the usual one."""
+    thin, thick = (NormalDist().inv_cdf(share) for share in (THIN_TAIL * target, 1 - THICK_TAIL))
+    own = cover.quantile(thin, cover.mean)
+    thinner = cover.quantile(thin, max(cover.mean - _THINNER_DESIGNS, 1))
+    return (
+        math.floor(min(own, max(thinner, _ROOM_FOR_CONVECTION))),
+        math.ceil(cover.quantile(thick, cover.mean) + 0.1),
+        math.ceil(cover.mean + min(max(cover.mean, 40), 60)),
+    )
+
+
+def _read_bar(written: Any) -> tuple[float, int, float | None, list[str]]:
+    """The diameter, any count and any spacing of a callout such as `H16-150` or `#5 @ 6 in`."""
+    parts = _CALLOUT.fullmatch(plain(written).upper())
+    if parts is None:
+        raise fault("bar", f"{str(written)!r} is not a bar such as 16, H16, Ø16, #5 or 15M")
+    notes = []
+    if parts["named"]:
+        row = priors.row_named(priors.BARS, re.sub("NO", "", parts["named"]))
+        if row is None:
+            raise fault("bar", f"{parts['named']} is not one of {', '.join(priors.BARS)}")
+        diameter = row.diameter
+        if priors.compact(parts["named"]).removeprefix("NO") == "10":
+            notes.append("#10 is taken as the US bar of 1.27 in. For the metric #10, write #3.")
+    elif (parts["plain"] or "").isdigit() and int(parts["plain"]) < BAR.low:
+        raise fault("bar", f"{written} mm is outside {BAR}; for a US bar write '#{written}'")
+    else:
+        diameter = length("bar", parts["marked"] or parts["plain"], BAR)
+    spacing = length("bar", parts["spacing"], SPACING) if parts["spacing"] else None
+    return diameter, int(parts["count"] or 0), spacing, notes
+
+
+def _read_size(written: Any) -> tuple[float, float]:
+    """`450`, `400 x 600` or `18x18 in`: the width of the face over the bars comes first."""
+    text = re.sub(r" ?(?:square|sq\.?)$", "", plain(written).lower())
+    if re.search(_DIAMETER_SIGN, text.upper()):
+        raise fault("size", "a round section is not modelled; a square of that size has corners")
+    sides = re.split(r" ?(?:x|\*|by) ?", text)
+    if len(sides) > 2:
+        raise fault("size", f"{str(written)!r} has more than a width and a height")
+    unit = re.sub(r"^[\d.,/ ]*", "", sides[-1]) if sides[0][-1:].isdigit() else ""
+    return length("size", f"{sides[0]} {unit}", SIZE), length("size", sides[-1], SIZE)
+
+
+def _why_not(name: str) -> str:
+    if re.search(r"round|circular|bored|shaft", name.lower()):
+        return f"{name!r} is round, which is not modelled; use pile or column, which are square"
+    return (
+        f"{name!r} is not known; use one of {', '.join(priors.STRUCTURES)}, or a word such as deck"
+    )
