@@ -97,7 +97,8 @@ def compare(concretes, profiles, law, exposure):
         bands.append(band)
     sides, middle = np.array(sides), pd.Series(depths).between(*AT_THE_BARS)
     print(
-        f"| {LAWS[law]}, `{exposure}` | {gmean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f}) "
+        f"| {LAWS[law]}, `{exposure}` | {gmean(ratios):.2f} "
+        f"({min(ratios):.2f} to {max(ratios):.2f}) "
         f"| {inside} of {len(ratios)} | {gmean(surfaces):.2f} ({min(surfaces):.2f} to "
         f"{max(surfaces):.2f}) | {shares(sides)} of {len(sides)} "
         f"| {shares(sides[middle])} of {middle.sum()} |"

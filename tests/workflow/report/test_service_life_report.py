@@ -5,8 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from covercrack_workflow import init_study
 from covercrack_workflow.arrays import Band
 from covercrack_workflow.report import words
+from covercrack_workflow.report.limits import field_check
+from covercrack_workflow.study.loading import load_study
 
 STUDY = """
 case: {height: 300, duration: 100 year, stop_width: 0.3, surface_chloride: 3, current_density: 0.2}
@@ -94,4 +97,19 @@ def test_a_time_beyond_the_runs_is_said_to_be_so():
     assert (
         words.days_interval(Band(np.inf, 40 * year, np.inf), 50 * year)
         == "after 50 years (or as soon as 40 years)"
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [({}, "0.84 times"), ({"law": "life365"}, "2.3 times"), ({"migration": 4e-12}, None)],
+)
+def test_a_drawing_says_how_far_such_inputs_were_off_in_the_field(tmp_path, options, said):
+    drawing = dict(structure="deck", exposure="tidal", concrete="C35/45", cement="CEM I", wb=0.4)
+    path = init_study(tmp_path / "a.yaml", **drawing, cover=60, bar=16, life=50, **options)
+    sentence = field_check(load_study(path))
+    assert (
+        (said in sentence and "marine concrete in a warm climate" in sentence)
+        if said
+        else not sentence
     )

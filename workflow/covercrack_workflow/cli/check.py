@@ -7,6 +7,7 @@ from pathlib import Path
 from covercrack_workflow.cache import RESULTS
 from covercrack_workflow.pipeline.design import designs_of
 from covercrack_workflow.pipeline.run_states import RunStates
+from covercrack_workflow.shown_units import shown_in
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.wording import duration_in_words, number_of, warn
@@ -56,7 +57,8 @@ def _draw(study: Study, path: Path) -> None:
     from covercrack_workflow.figures import inputs, style
 
     style.check_destination("--plot", path)
-    style.save(inputs.plot_study(study), path)
+    with shown_in(study.units):
+        style.save(inputs.plot_study(study), path)
 
 
 def _available_cores() -> int:

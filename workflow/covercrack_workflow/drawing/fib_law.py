@@ -109,6 +109,7 @@ def _diffusivity(drawing: Drawing, placing: Placing, notes: list[str]) -> Entry:
     # A straight line lies above one in the logarithm, so it is the cautious side.
     mean = unblended + placing.blended * (blend - unblended)
 
+    used: list[priors.PublishedConcrete]
     used = [BLENDS[name] for name, reach in placing.reach.items() if reach] or [PORTLAND]
     above = max(_own_ratio(row, ratio) - row.migration.ratios[-1] for row in used)
     below = [row for row in used if _own_ratio(row, ratio) < row.migration.ratios[0]]

@@ -131,7 +131,7 @@ def _strength(strength: Strength) -> Entry:
     mean = class_values(strength.name)["compressive_strength"]
     cov = MEAN_MARGIN / NormalDist().inv_cdf(0.95) / (strength.cylinder + MEAN_MARGIN)
     source = (
-        f"assumed: cubes of {strength.name}, with the scatter that EN 1992-1-1's margin implies"
+        f"assumed: {strength.name} as a mean on cubes, with the scatter of EN 1992-1-1's margin"
     )
     bounds = {"low": mean * math.exp(-3 * cov), "high": mean * math.exp(3 * cov)}
     return entry("compressive_strength", "lognormal", source, mean=mean, cov=cov, **bounds)

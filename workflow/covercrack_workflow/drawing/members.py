@@ -8,7 +8,6 @@ from statistics import NormalDist
 from typing import Any
 
 from covercrack_workflow.drawing.quantities import (
-    MM_IN_INCH,
     Range,
     fault,
     flag,
@@ -16,6 +15,7 @@ from covercrack_workflow.drawing.quantities import (
     plain,
     shown_length,
 )
+from covercrack_workflow.shown_units import MM_IN_INCH
 from covercrack_workflow.study import priors
 from covercrack_workflow.study.service_life import THICK_TAIL, THIN_TAIL, BuiltCover
 

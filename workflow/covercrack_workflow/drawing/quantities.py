@@ -11,8 +11,8 @@ from covercrack.contents import KG_M3_IN_LB_YD3
 from covercrack.units import convert, number_and_unit
 
 from covercrack_workflow.files.tables.cells import usual_spelling
+from covercrack_workflow.shown_units import MM_IN_INCH
 
-MM_IN_INCH = 25.4
 _FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|ft\.?) ?-? ?(\d.*?) ?(?:inch|in\.?)?", re.IGNORECASE)
 _FRACTION = re.compile(r"(?<![\d.,])(?:(\d+)[ -])?(\d+)/([1-9]\d*)(?![\d.,])")
 _US_BINDER = re.compile(r"pcy|lbs?\.? ?(?:/|per) ?(?:yd\^?3|cy|cu\.? ?yd)")

@@ -30,9 +30,10 @@ def reading(drawing: Drawing, inputs: Inputs) -> list[str]:
     elif "temperature" in inputs.case:
         site += f"; {inputs.case['temperature'][0]:g} °C (assumed)"
     age = inputs.case.get("ageing_reference_time", ["28 day"])[0]
+    scatter = shown_length(drawing.cover.sd, drawing.in_inches, 2)
     rows = {
         "Member": members.described(drawing.member, drawing.in_inches),
-        "Cover": f"{cover}, as built with an sd of {shown_length(drawing.cover.sd, drawing.in_inches, 2)}",
+        "Cover": f"{cover}, as built with an sd of {scatter}",
         "Exposure": f"{exposure.name} ({exposure.meaning}); {site}",
         "Concrete": f"{strength.name}, which is {strength.cylinder:.3g} MPa on cylinders; "
         f"w/b {drawing.wb:g}",

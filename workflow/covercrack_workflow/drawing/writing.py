@@ -54,7 +54,8 @@ def init_study(
     >>> path.name
     'pier.yaml'
     """
-    path, lines = Path(study), []
+    path = Path(study)
+    lines: list[str] = []
     name = path.stem if is_study_name(path.stem) else "study"
     if fits is None and all(value is None for value in drawing.values()):
         template = resources.files(__package__).joinpath("study.yaml").read_text(encoding="utf-8")

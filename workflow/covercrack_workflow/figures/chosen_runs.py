@@ -80,7 +80,8 @@ def of_sweep(sweep: Sweep) -> list[Chosen]:
 
 
 def _setting(name: str, value: object) -> str:
-    return f"{labels.name_of(name)} {labels.value(value)} {labels.unit_of(name)}".strip()
+    words = labels.name_of(name), labels.value_of(name, value), labels.unit_of(name).name
+    return " ".join(words).strip()
 
 
 def _places(values: np.ndarray) -> np.ndarray:

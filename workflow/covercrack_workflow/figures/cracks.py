@@ -12,8 +12,9 @@ from covercrack_workflow.figures import style
 from covercrack_workflow.figures.chosen_runs import Chosen
 from covercrack_workflow.figures.drawings import Drawings
 from covercrack_workflow.figures.fields import Fields
+from covercrack_workflow.shown_units import shown
 
-_SCALE_BARS = np.outer([1, 10, 100, 1000], [1, 2, 5]).ravel()  # mm
+_SCALE_BARS = np.outer([0.1, 1, 10, 100, 1000], [1, 2, 5]).ravel()
 _TALLEST = 2.7  # inches
 
 
@@ -38,11 +39,12 @@ def _section(fields: Fields) -> Figure:
     panel = style.placed(figure, 0.05, 0.25, width - 0.1, height)
     fields.paint_all(panel, -1)
     panel.set_axis_off()
-    length = _SCALE_BARS[outline.width / 3 >= _SCALE_BARS].max()
+    unit = shown("mm")
+    length = unit.size * _SCALE_BARS[unit.of(outline.width) / 3 >= _SCALE_BARS].max()
     left, below = -outline.width / 2, panel.get_ylim()[0] - 0.02 * outline.height
     panel.plot([left, left + length], [below] * 2, "k|-", lw=0.8, clip_on=False)
     panel.annotate(
-        f"{length} mm",
+        f"{unit.of(length):g} {unit.name}",
         (left + length, below),
         (4, 0),
         textcoords="offset points",

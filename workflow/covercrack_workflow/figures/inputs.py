@@ -16,6 +16,7 @@ from scipy.special import ndtr, ndtri
 from covercrack_workflow.figures import labels, style
 from covercrack_workflow.figures.member import OUTWARDS, Outline, exposed_line
 from covercrack_workflow.palette import CONCRETE, STEEL
+from covercrack_workflow.shown_units import Unit, amount, number
 from covercrack_workflow.study.distributions import Uncertain
 from covercrack_workflow.study.model import Study, rows_of
 from covercrack_workflow.study.points import points
@@ -82,7 +83,7 @@ def _member(part: FigureBase, case: Case) -> None:
             edge = np.array(outline.edge(face))
             inner = edge[:, ::-1] - depth * np.array(OUTWARDS[face])[:, None]
             section.fill(*np.hstack([edge, inner]), color=_CONVECTION, lw=0)
-        key.append(Patch(color=_CONVECTION, label=f"Convection zone, {depth:.3g} mm"))
+        key.append(Patch(color=_CONVECTION, label=f"Convection zone, {amount(depth, 'mm', '.3g')}"))
     outline.draw(section)
     _dimensions(section, outline)
     if case.length:
@@ -119,7 +120,7 @@ def _dimensions(panel: Axes, outline: Outline) -> None:
     for x in ends:
         _leader(panel, [x, x], [y if x > -half else top, top + 1.2 * gap])
     _dimension(panel, (ends[0], top + gap), (ends[1], top + gap), (0, 1), name)
-    _text(panel, f"Ø{case.bar_diameter:.3g}", (left, y - radius), (0, -1))
+    _text(panel, f"Ø{number(case.bar_diameter, 'mm', '.3g')}", (left, y - radius), (0, -1))
     panel.set(xlim=(-half - 2 * gap, half + 2 * gap), ylim=(-2 * gap, top + 2 * gap))
 
 
@@ -134,15 +135,16 @@ def _side_view(panel: Axes, outline: Outline, length: float, anode: float | None
     _dimension(panel, (-length / 2, -gap), (length / 2, -gap), (0, -1), "length ")
     reach = length / 2 + 2 * gap
     panel.set(xlim=(-reach, reach), ylim=(-2 * gap, top + 2 * gap), aspect="equal")
-    return [Patch(color=style.VERMILION, label=f"Steel that can corrode, {anode:.4g} mm")]
+    label = f"Steel that can corrode, {amount(anode, 'mm', '.4g')}"
+    return [Patch(color=style.VERMILION, label=label)]
 
 
 def _dimension(panel: Axes, start: Pair, end: Pair, side: Pair, name: str = "") -> None:
-    """A dimension line with its length in mm, written on that side of it."""
+    """A dimension line with its length, written on that side of it."""
     x, y = zip(start, end, strict=True)
     panel.plot(x, y, color=style.BLACK, lw=0.6, marker=(2, 0, -45), markersize=5, mew=0.8)
-    length = float(f"{np.hypot(np.ptp(x), np.ptp(y)):.1f}")
-    _text(panel, f"{name}{length:g} mm", (sum(x) / 2, sum(y) / 2), side)
+    length = amount(float(np.hypot(np.ptp(x), np.ptp(y))), "mm", ".4g")
+    _text(panel, f"{name}{length}", (sum(x) / 2, sum(y) / 2), side)
 
 
 def _leader(panel: Axes, x: list[float], y: list[float]) -> None:
@@ -167,14 +169,14 @@ def _distributions(part: FigureBase, study: Study, rows: int, columns: int) -> N
     for place, entry in enumerate(study.uncertain):
         panel, colour = part.add_subplot(grid[place]), _ORIGINS[entry.origin][1]
         law: str = entry.distribution
+        name, unit = labels.sentence_case(labels.name_of(entry.name)), labels.unit_of(entry.name)
         if built and entry.name == "cover":
-            panel.axvspan(*entry.support(), color=colour, alpha=0.15, lw=0)
-            _density(panel, lambda p: built.quantile(ndtri(p), built.mean), colour)
+            panel.axvspan(*map(unit.of, entry.support()), color=colour, alpha=0.15, lw=0)
+            _density(panel, lambda p: built.quantile(ndtri(p), built.mean), unit, colour)
             law = "as built; shaded: simulated"
         else:
-            _density(panel, entry.quantile, colour, _is_wide(entry))
-        name, unit = labels.sentence_case(labels.name_of(entry.name)), labels.unit_of(entry.name)
-        panel.set(title=f"{name}\n{law}", xlabel=unit, yticks=[])
+            _density(panel, entry.quantile, unit, colour, _is_wide(entry))
+        panel.set(title=f"{name}\n{law}", xlabel=unit.name, yticks=[])
         panel.spines["left"].set_visible(False)
         panel.grid(False)
     origins = [_ORIGINS[name] for name in _ORIGINS if name in {u.origin for u in study.uncertain}]
@@ -189,10 +191,14 @@ def _is_wide(entry: Uncertain) -> bool:
 
 
 def _density(
-    panel: Axes, quantile: Callable[[np.ndarray], np.ndarray], colour: str, log: bool = False
+    panel: Axes,
+    quantile: Callable[[np.ndarray], np.ndarray],
+    unit: Unit,
+    colour: str,
+    log: bool = False,
 ) -> None:
     """The density is the slope of the probability against the quantiles, as they are sampled."""
-    values = quantile(_PROBABILITIES)
+    values = unit.of(quantile(_PROBABILITIES))
     if np.ptp(values) == 0:
         panel.axvline(values[0], color=colour)
         return

@@ -7,6 +7,7 @@ from typing import Any
 from covercrack.parameters import Member, describe
 from covercrack.units import DAYS_PER_YEAR
 
+from covercrack_workflow.shown_units import Unit, amount, number, shown
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY
 from covercrack_workflow.uq.outcomes import SERIES, UNITS
 
@@ -23,19 +24,29 @@ def name_of(parameter: str) -> str:
     return parameter.replace("_", " ")
 
 
-def unit_of(parameter: str) -> str:
+def unit_of(parameter: str) -> Unit:
     unit = describe()[parameter].unit
-    return "" if unit == "1" else unit
+    return shown("" if unit == "1" else unit)
 
 
 def label(parameter: str) -> str:
-    """As on an axis: `Cover (mm)`."""
-    name, unit = sentence_case(name_of(parameter)), unit_of(parameter)
+    """As on an axis: `Cover (mm)`. The values under it must be in `unit_of` the parameter."""
+    name, unit = sentence_case(name_of(parameter)), unit_of(parameter).name
     return f"{name} ({unit})" if unit else name
 
 
+def series_unit(name: str) -> Unit:
+    return shown(UNITS[name])
+
+
 def series_label(name: str) -> str:
-    return f"{sentence_case(OUTPUT_NAMES[name])} ({UNITS[name]})"
+    return f"{sentence_case(OUTPUT_NAMES[name])} ({series_unit(name).name})"
+
+
+def series_value(name: str, value: float) -> str:
+    """Inches need one more decimal."""
+    unit = series_unit(name)
+    return f"{unit.of(value):.{3 if unit.size == 1 else 4}f}"
 
 
 def time_unit(longest: float) -> tuple[str, float]:
@@ -45,8 +56,8 @@ def time_unit(longest: float) -> tuple[str, float]:
 
 def span(days: float) -> str:
     unit, length = time_unit(days)
-    number = f"{days / length:.3g}" if days / length < 999 else f"{days / length:.0f}"
-    return f"{number} {unit.removesuffix('s') if number == '1' else unit}"
+    count = f"{days / length:.3g}" if days / length < 999 else f"{days / length:.0f}"
+    return f"{count} {unit.removesuffix('s') if count == '1' else unit}"
 
 
 def life(days: float, rounding: Callable[[float], int] = round) -> str:
@@ -74,17 +85,35 @@ def value(given: Any) -> str:
     return str(given).lower() if isinstance(given, bool) else str(given)
 
 
+def value_of(parameter: str, given: Any) -> str:
+    """Like `value`, in `unit_of` the parameter."""
+    if isinstance(given, list | tuple):
+        return f"[{', '.join(value_of(parameter, part) for part in given)}]"
+    is_number = isinstance(given, float) and not math.isnan(given)
+    return number(given, describe()[parameter].unit) if is_number else value(given)
+
+
+def rounded(parameter: str, given: float) -> str:
+    return number(given, describe()[parameter].unit, ".3g")
+
+
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def member(case: Member) -> str:
     """As in a title: `300 × 500 mm section with 2 bars of 16 mm under 40 mm of cover`."""
-    count, bar = case.bars + case.bottom_bars, f"{case.bar_diameter:.3g} mm"
+    count, bar = case.bars + case.bottom_bars, amount(case.bar_diameter, "mm", ".3g")
     if case.section == "slab":
-        body = f"{case.height:.4g} mm slab with {bar} bars at {case.bar_spacing:.4g} mm"
+        height, spacing = (
+            amount(size or 0, "mm", ".4g") for size in (case.height, case.bar_spacing)
+        )
+        body = f"{height} slab with {bar} bars at {spacing}"
     else:
-        sizes = [f"{size:.4g}" for size in (case.width, case.height, case.length) if size]
+        sizes = [
+            number(size, "mm", ".4g") for size in (case.width, case.height, case.length) if size
+        ]
         bars = f"one {bar} bar" if count == 1 else f"{count} bars of {bar}"
-        body = f"{' × '.join(sizes)} mm {'prism' if case.length else 'section'} with {bars}"
-    return f"{body} under {case.cover:.3g} mm of cover"
+        kind = "prism" if case.length else "section"
+        body = f"{' × '.join(sizes)} {shown('mm').name} {kind} with {bars}"
+    return f"{body} under {amount(case.cover, 'mm', '.3g')} of cover"

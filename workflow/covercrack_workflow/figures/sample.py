@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from covercrack_workflow.figures import labels, style
+from covercrack_workflow.shown_units import shown
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY
@@ -43,15 +44,16 @@ def bands(found: xr.Dataset) -> Figure:
     figure, axes = style.subplots(1, len(SERIES))
     for panel, name in zip(axes, SERIES, strict=True):
         at = found.sel(series=name)
-        quantiles = at["quantiles"]
+        names = ("quantiles", "mean", "exact_below")
+        quantiles, mean, exact = (labels.series_unit(name).of(at[part]) for part in names)
         for low, high, alpha in ((0.05, 0.95, 0.15), (0.25, 0.75, 0.35)):
             label = f"{100 * low:g} to {100 * high:g} % of sections"
             edges = quantiles.sel(level=low), quantiles.sel(level=high)
             panel.fill_between(times, *edges, color=style.BLUE, alpha=alpha, lw=0, label=label)
         panel.plot(times, quantiles.sel(level=0.5), color=style.BLUE, label="median")
-        panel.plot(times, at["mean"], "--", color=style.VERMILION, label="mean")
-        if np.isfinite(at["exact_below"]).any():
-            panel.plot(times, at["exact_below"], "k:", label="lower bounds above this")
+        panel.plot(times, mean, "--", color=style.VERMILION, label="mean")
+        if np.isfinite(exact).any():
+            panel.plot(times, exact, "k:", label="lower bounds above this")
         panel.set(xlabel=f"Time ({unit})", ylabel=labels.series_label(name), xlim=(0, times[-1]))
         panel.set_ylim(bottom=0)
         panel.set_title("Counted" if at["band_source"] == COUNTED else "From the surrogate")
@@ -65,9 +67,12 @@ def scatter(last: xr.Dataset, samples: xr.Dataset) -> Figure:
     uncertain = study_of(samples).uncertain
     columns = min(len(uncertain), _SCATTER_COLUMNS)
     figure, axes = style.grid(len(uncertain), columns, row_height=2.0, sharey=True)
-    widths = last["simulated"].sel(output="crack_width").values
+    widths = labels.series_unit("crack_width").of(
+        last["simulated"].sel(output="crack_width").values
+    )
     for panel, entry in zip(axes, uncertain, strict=False):
-        sns.scatterplot(x=samples[entry.name].values[last["run"]], y=widths, ax=panel, **_DOTS)
+        drawn = labels.unit_of(entry.name).of(samples[entry.name].values[last["run"]])
+        sns.scatterplot(x=drawn, y=widths, ax=panel, **_DOTS)
         panel.set_xlabel(labels.label(entry.name).replace(" (", "\n("))
         if entry.logarithmic:
             panel.set_xscale("log")
@@ -88,7 +93,8 @@ def predictions(last: xr.Dataset) -> Figure:
         at = last.sel(output=output)
         if not titled(panel, at, bool(at["q2"].notnull())):
             continue
-        unit, size = (at["unit"].item(), 1.0) if output in SERIES else (time_unit, length)
+        own = shown(at["unit"].item())
+        unit, size = (own.name, own.size) if output in SERIES else (time_unit, length)
         sns.scatterplot(x=at["simulated"] / size, y=at["held_out"] / size, ax=panel, **_DOTS)
         middle = float(at["simulated"].mean()) / size
         panel.axline((middle, middle), slope=1, color=style.GREY, linewidth=0.6)

@@ -46,10 +46,11 @@ def draw_answer(answer: Answer, study: Study, paths: Sequence[Path]) -> None:
     axes[1].axhline(float(reliability_index(target)), color=style.GREY, lw=0.7)
     lowest = np.clip(axes[1].get_ylim()[0], -_LARGEST_INDEX, 0)
     axes[1].set(ylabel="Reliability index β", ylim=(lowest, _LARGEST_INDEX))
+    inches_or_mm = labels.unit_of("cover")
     for state, band in answer.by_cover.items():
-        _draw(axes[2], answer.covers, band[:, answer.life], state)
+        _draw(axes[2], inches_or_mm.of(answer.covers), band[:, answer.life], state)
         life = labels.span(question.design_life)
-        axes[2].set(xlabel="Nominal cover (mm)", ylabel=f"Probability at {life}")
+        axes[2].set(xlabel=f"Nominal cover ({inches_or_mm.name})", ylabel=f"Probability at {life}")
     for panel in axes[::2]:
         panel.axhline(target, color=style.GREY, lw=0.7)
         panel.set_ylim(0, min(panel.get_ylim()[1], 1.01))

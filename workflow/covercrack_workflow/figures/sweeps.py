@@ -46,17 +46,22 @@ def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
         return cases.assign(level=cases["x"].astype(str)), "Case"
 
     def texts(name: str) -> list[str]:
-        return [style.plain(labels.value(value)) for value in runs[name].values.tolist()]
+        return [style.plain(labels.value_of(name, value)) for value in runs[name].values.tolist()]
 
     first, *others = sweep.axes
     numeric = runs[first].dtype.kind in "fi" and bool(runs[first].notnull().all())
     parts = [
-        [f"{labels.name_of(name)} {text} {labels.unit_of(name)}".strip() for text in texts(name)]
+        [
+            f"{labels.name_of(name)} {text} {labels.unit_of(name).name}".strip()
+            for text in texts(name)
+        ]
         for name in others
     ]
     cases = pd.DataFrame(
         {
-            "x": runs[first].values if numeric else pd.factorize(np.array(texts(first)))[0],
+            "x": labels.unit_of(first).of(runs[first].values)
+            if numeric
+            else pd.factorize(np.array(texts(first)))[0],
             "level": texts(first),
             "group": [", ".join(row) for row in zip(*parts, strict=True)] if others else "",
             "kind": "number" if numeric else "category",
@@ -65,10 +70,14 @@ def _cases(sweep: Sweep) -> tuple[pd.DataFrame, str]:
     return cases, labels.label(first)
 
 
+def _widths(runs: xr.Dataset) -> list[np.ndarray]:
+    return [labels.series_unit("crack_width").of(widths) for widths in visible_widths(runs)]
+
+
 def _curves(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame, label: str) -> None:
     unit, length = labels.time_unit(float(runs["time"].max()))
     shown = np.unique(np.linspace(0, len(cases) - 1, _MOST_CURVES).round().astype(int))
-    series, finals = visible_widths(runs)
+    series, finals = _widths(runs)
     levels, groups = cases.iloc[shown].sort_values("x")["level"].unique(), cases["group"].unique()
     colours = dict(zip(levels, style.ordered_colours(len(levels)), strict=True))
     styled = groups if 1 < len(groups) <= len(style.LINESTYLES) else []
@@ -89,7 +98,7 @@ def _curves(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame, label: str) -> N
 
 
 def _final_widths(panel: Axes, runs: xr.Dataset, cases: pd.DataFrame) -> None:
-    frame = cases.assign(y=visible_widths(runs)[1], status=runs["status"].values)
+    frame = cases.assign(y=_widths(runs)[1], status=runs["status"].values)
     _points(panel, frame.assign(y=frame["y"].where(frame["status"] == "completed")), style.BLUE)
     _bounds(panel, frame[frame["status"] == "stopped"], style.BLUE, "at least (stopped)")
     lost = int(failed(runs).sum())

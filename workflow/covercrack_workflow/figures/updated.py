@@ -55,7 +55,7 @@ def _draw_series(panel: Axes, result: Update, name: str, length: float) -> None:
     times, after = result.question.times / length, result.section and result.section.after
     for outlook, colour, dashes in ((result.before, style.GREY, ":"), (after, style.GREEN, "-")):
         if outlook and name in outlook.bands:
-            low, _, median, _, high = outlook.bands[name].quantiles
+            low, _, median, _, high = labels.series_unit(name).of(outlook.bands[name].quantiles)
             panel.fill_between(times, low, high, color=colour, alpha=0.2, linewidth=0)
             panel.plot(times, median, color=colour, linestyle=dashes)
     for seen in result.inspection.singles:
@@ -66,11 +66,12 @@ def _draw_series(panel: Axes, result: Update, name: str, length: float) -> None:
 
 def _draw_reading(panel: Axes, seen: Observation, time: float) -> None:
     """A bound is a triangle that points to its open side, and a range is a thick bar."""
-    low, high = seen.ends
+    unit = labels.series_unit(seen.quantity)
+    found, (low, high) = unit.of(seen.found), (end and unit.of(end) for end in seen.ends)
     if seen.bounds is None:
-        panel.errorbar(time, seen.found, 2 * (seen.sd or 0), fmt="ko", elinewidth=1, capsize=2)
+        panel.errorbar(time, found, 2 * unit.of(seen.sd or 0), fmt="ko", elinewidth=1, capsize=2)
     elif low is None or high is None:
-        panel.plot(time, seen.found, "kv" if low is None else "k^", markersize=6)
+        panel.plot(time, found, "kv" if low is None else "k^", markersize=6)
     else:
         panel.plot([time, time], [low, high], "k", linewidth=4, solid_capstyle="butt")
 

@@ -11,6 +11,7 @@ from covercrack_workflow.files.tables import write_csv
 from covercrack_workflow.report.alternatives import alternatives_section
 from covercrack_workflow.service_life.answer import Answer, assess
 from covercrack_workflow.service_life.comparison import comparison_table
+from covercrack_workflow.shown_units import shown_in
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.alternatives import AS_GIVEN
 from covercrack_workflow.study.model import study_of
@@ -25,8 +26,9 @@ def compare(samples: Sequence[Path], table: Path, figure: Path, section: Path) -
     named = dict(zip([AS_GIVEN, *(a.name for a in study.alternatives)], stores, strict=True))
     answers = {name: _answer(name, sample) for name, sample in named.items()}
     write_csv(comparison_table(answers), table)
-    draw_alternatives(answers, study, figure)
-    alternatives_section(answers, named, study).write(section)
+    with shown_in(study.units):
+        draw_alternatives(answers, study, figure)
+        alternatives_section(answers, named, study).write(section)
 
 
 def _answer(name: str, sample: xr.Dataset) -> Answer:

@@ -1,12 +1,19 @@
 """The jobs of analyse.smk. Each imports only what it needs, to start quickly."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
 
 from covercrack_workflow.files.tables import write_csv
+from covercrack_workflow.shown_units import shown_in
 from covercrack_workflow.stores import open_store, write_store
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq import runs
+
+if TYPE_CHECKING:
+    from covercrack_workflow.figures.drawings import Drawings
 
 
 def sensitivity(
@@ -48,15 +55,23 @@ def service_life(
     frames = tables_of(answer)
     for path in tables:
         write_csv(frames[path.stem], path)
-    draw_answer(answer, study, figure)
-    answer_section(answer, study, random).write(section)
+    with shown_in(study.units):
+        draw_answer(answer, study, figure)
+        answer_section(answer, study, random).write(section)
 
 
 def figures(stores: Sequence[Path], folder: Path, cores: int = 1) -> None:
-    from covercrack_workflow.figures import chosen_runs, cracks, indices, sweep_groups, sweeps
-    from covercrack_workflow.figures.drawings import Drawings, draw_all
+    from covercrack_workflow.figures.drawings import draw_all
 
     opened = {path.stem: open_store(path) for path in stores}
+    folder.mkdir(exist_ok=True)
+    with shown_in(study_of(opened[stores[0].stem]).units):
+        draw_all(_drawings(opened), folder, cores)
+
+
+def _drawings(opened: Mapping[str, xr.Dataset]) -> "Drawings":
+    from covercrack_workflow.figures import chosen_runs, cracks, indices, sweep_groups, sweeps
+
     drawings: Drawings = {}
     if "sweeps" in opened:
         drawings |= sweeps.drawings(opened["sweeps"])
@@ -65,8 +80,7 @@ def figures(stores: Sequence[Path], folder: Path, cores: int = 1) -> None:
     if "samples" in opened:
         drawings |= indices.drawings(opened["sensitivity"], opened["samples"])
         drawings |= cracks.drawings(chosen_runs.of_sample(opened["samples"], opened["sensitivity"]))
-    folder.mkdir(exist_ok=True)
-    draw_all(drawings, folder, cores)
+    return drawings
 
 
 def report(
@@ -81,5 +95,6 @@ def report(
     from covercrack_workflow.report.page import write_report
 
     opened = {path.stem: open_store(path) for path in stores}
-    opening = write_report(opened, sections, [*figures.glob("*.png"), *images], curves, page)
+    with shown_in(study_of(opened[stores[0].stem]).units):
+        opening = write_report(opened, sections, [*figures.glob("*.png"), *images], curves, page)
     opening.write(answer)

@@ -7,6 +7,7 @@ from covercrack_workflow.figures.updated import draw_update
 from covercrack_workflow.files.tables import write_csv
 from covercrack_workflow.report.briefs import with_brief
 from covercrack_workflow.report.updated import update_section
+from covercrack_workflow.shown_units import shown_in
 from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.model import study_of
@@ -33,5 +34,6 @@ def update(
     result = updated(study, runs, from_dataset(stored), found)
     for name, frame in tables_of(result, stored.attrs["omitted_runs"]).items():
         write_csv(frame, tables / f"{name}.csv")
-    draw_update(result, study, figure)
-    with_brief(update_section(result, study), result).write(section)
+    with shown_in(study.units):
+        draw_update(result, study, figure)
+        with_brief(update_section(result, study), result).write(section)

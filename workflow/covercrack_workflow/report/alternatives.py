@@ -9,6 +9,7 @@ from covercrack_workflow.report import briefs, words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
 from covercrack_workflow.report.service_life import censoring
 from covercrack_workflow.service_life.answer import Answer
+from covercrack_workflow.shown_units import is_us
 from covercrack_workflow.study.alternatives import Alternative
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study, study_of
@@ -36,12 +37,13 @@ def alternatives_section(
         "target. A band with no line is counted from the runs, as its surrogate is withheld."
     )
     changes = [[entry.name, _changes(entry)] for entry in study.alternatives]
+    what = "What each alternative changes" + ", as written: a bare number is metric" * is_us()
     blocks: list[Block] = [
         "Every alternative has its own runs, on the same random numbers as the study, and its own "
         "surrogate. Inputs that it does not name stay as they are.",
         Figure(name="alternatives", caption=caption),
         _table(answers, f"At {life}, with {level} intervals"),
-        Table(caption="What each alternative changes", header=["Name", "Changes"], rows=changes),
+        Table(caption=what, header=["Name", "Changes"], rows=changes),
     ]
     cautions, known = [], study_warnings(study_of(next(iter(samples.values()))))
     lost = {name: int(failed(samples[name]).sum()) for name in others}

@@ -6,6 +6,7 @@ from covercrack_workflow.figures import labels
 from covercrack_workflow.report import findings, words
 from covercrack_workflow.report.sections import Brief, Row, Section, Verdict
 from covercrack_workflow.service_life.answer import FIB, Answer
+from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.updating.update import Update
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION
@@ -41,9 +42,8 @@ def of_service_life(answer: Answer, study: Study, verdicts: Mapping[str, Verdict
     if verdicts[INITIATION] == "missed" and INITIATION in answer.least_cover:
         least = words.least_cover(answer.least_cover[INITIATION], answer.covers).partition(" (")[0]
         clauses.append(f"the least nominal cover that meets it for all is {least}")
-    opening = (
-        f"With a nominal cover of {question.cover.mean:g} mm, the" if question.cover else "The"
-    )
+    built = question.cover
+    opening = f"With a nominal cover of {amount(built.mean, 'mm')}, the" if built else "The"
     return Brief(
         header=[f"Within {life}", "Probability", f"{target} reached", "Least cover"],
         rows=rows,

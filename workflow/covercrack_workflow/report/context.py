@@ -14,6 +14,7 @@ from covercrack_workflow.report.briefs import FAILED
 from covercrack_workflow.report.limits import limits
 from covercrack_workflow.report.sections import Block, Brief, Section, Table
 from covercrack_workflow.report.sweeps import FAILED_IN_SWEEPS, MOST_ROWS
+from covercrack_workflow.shown_units import amount, number
 from covercrack_workflow.study.cautions import study_warnings
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import kinds, points
@@ -53,6 +54,7 @@ def failures(stores: Mapping[str, xr.Dataset]) -> Section:
             cautions.append(f"Caution: {counted}. A failed run is shown only as far as it got.")
             topics[FAILED_IN_SWEEPS] = []
         shown = table.drop(columns="end_time").head(MOST_ROWS)
+        shown = shown.assign(**{n: [labels.value_of(n, v) for v in shown[n]] for n in names})
         blocks.append(
             Table(
                 caption=counted + f"; these are the first {MOST_ROWS}" * (len(table) > MOST_ROWS),
@@ -98,14 +100,14 @@ def assumptions(study: Study, stores: Mapping[str, xr.Dataset]) -> Section:
                 given.append(
                     [
                         labels.label(name),
-                        f"{labels.value(study.case[name])}, where it is not varied",
+                        f"{labels.value_of(name, study.case[name])}, where it is not varied",
                     ]
                 )
         elif name in study.case:
-            given.append([labels.label(name), labels.value(values.pop())])
+            given.append([labels.label(name), labels.value_of(name, values.pop())])
         elif (value := values.pop()) not in (None, ()):
             source = info.source if value == info.default else "follows from the study"
-            others.append([labels.label(name), labels.value(value), source])
+            others.append([labels.label(name), labels.value_of(name, value), source])
     if given:
         blocks.append(Table(caption="Set by the study", header=["Parameter", "Value"], rows=given))
     caption = "Other fixed values (tables and sections are those of Korec et al.)"
@@ -131,8 +133,9 @@ def _deep_corrosion(stores: Mapping[str, xr.Dataset]) -> list[str]:
         return []
     return [
         f"Caution: in {deep} of {number_of(total, 'run')}, the bar loses over "
-        f"{_DEEP_CORROSION} µm before the cover cracks, which is several times what tests need. "
-        "The model probably cracks too late there. Rely on initiation, or lower length_scale."
+        f"{amount(_DEEP_CORROSION, 'µm')} before the cover cracks, which is several times what "
+        "tests need. The model probably cracks too late there. Rely on initiation, or lower "
+        "length_scale."
     ]
 
 
@@ -141,7 +144,8 @@ def _uncertain_inputs(study: Study) -> Table:
     for entry in study.uncertain:
         law = entry.describe()
         if built and entry.name == "cover":
-            law = f"as built: lognormal, mean {built.mean:g}, sd {built.sd:g}; simulated: {law}"
+            mean, sd = number(built.mean, "mm"), number(built.sd, "mm")
+            law = f"as built: lognormal, mean {mean}, sd {sd}; simulated: {law}"
         rows.append([labels.label(entry.name), law, entry.source or "not stated"])
     joint = "independent but for the correlations below" if study.correlations else "independent"
     caption = f"Uncertain inputs, taken as {joint}. The results hold for these alone"

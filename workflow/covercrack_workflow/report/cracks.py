@@ -13,6 +13,7 @@ from covercrack_workflow.figures.chosen_runs import Chosen
 from covercrack_workflow.figures.sweep_groups import split
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Figure, Gallery, Section, Table
+from covercrack_workflow.shown_units import shown
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_STATES
@@ -107,7 +108,8 @@ def _outcome(chosen: Chosen, places: Mapping[str, str]) -> str:
         )
         sentences += [f"The cover {when}.", places[CRACKING]]
     width = float(visible_width(run["final_crack_width"], run["final_widest_crack"]))
-    sentences.append(f"After {ended}, the widest crack on a face is {width:.3f} mm.")
+    widest = f"{labels.series_value('crack_width', width)} {shown('mm').name}"
+    sentences.append(f"After {ended}, the widest crack on a face is {widest}.")
     if np.isfinite(delaminated):
         sentences.append(f"The cover delaminates after {labels.life(delaminated)}.")
     return " ".join(filter(None, sentences))
@@ -130,8 +132,8 @@ def _missing(runs: list[Chosen], some_are_drawn: bool) -> list[Block]:
 
 def _inputs(study: Study, pair: list[Chosen]) -> Table:
     rows = [
-        [labels.label(entry.name), *(f"{float(chosen.run[entry.name]):.3g}" for chosen in pair)]
-        for entry in study.uncertain
+        [labels.label(name), *(labels.rounded(name, float(chosen.run[name])) for chosen in pair)]
+        for name in study.medians()
     ]
     header = ["Input", *(chosen.title for chosen in pair)]
     return Table(caption="The inputs of the sample's runs", header=header, rows=rows, folded=True)

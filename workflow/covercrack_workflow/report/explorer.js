@@ -5,7 +5,7 @@
   const root = document.getElementById("explorer");
   const data = JSON.parse(document.getElementById("explorer-data").textContent);
   const hasCovers = data.covers.length > 0;
-  const coverWords = data.covers.map((cover) => `${cover} mm`);
+  const { coverWords } = data;
   const stopWords = { cover: coverWords, life: data.timeWords, target: data.targetWords };
   const verdictWords = { met: "Met", missed: "Missed", open: "Cannot tell" };
   const at = { ...data.start };
@@ -108,7 +108,7 @@
       chart("cover", {
         x: data.covers,
         xWords: coverWords,
-        xLabel: "Nominal cover (mm)",
+        xLabel: `Nominal cover (${data.coverUnit})`,
         title: () => `At ${data.timeWords[at.life]}`,
         cut: (table) => table.map((row) => row[at.life]),
       }),

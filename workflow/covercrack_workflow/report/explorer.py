@@ -19,6 +19,7 @@ from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Explorer, Section
 from covercrack_workflow.service_life.answer import least_cover
 from covercrack_workflow.service_life.covers import CoverDesigns
+from covercrack_workflow.shown_units import amount, shown
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import THIN_TAIL, ServiceLife
 from covercrack_workflow.uq.claims import is_rare
@@ -56,7 +57,9 @@ def section(
     nominal = question.cover.mean if question.cover else study.medians().get("cover", 0)
     states = states_of(study)
     data = {
-        "covers": curves.covers.tolist(),
+        "covers": shown("mm").of(curves.covers).tolist(),
+        "coverUnit": shown("mm").name,
+        "coverWords": [amount(cover, "mm") for cover in curves.covers],
         "times": (curves.times / length).tolist(),
         "timeUnit": unit,
         "timeWords": [labels.span(days) for days in curves.times],
@@ -149,8 +152,8 @@ def _notes(study: Study, curves: _Curves) -> list[str]:
     notes = [f"Bands and brackets are {words.level(study)} intervals."]
     if len(curves.covers):
         notes.append(
-            f"The sliders span what the runs support: nominal covers from {curves.covers[0]:g} to "
-            f"{curves.covers[-1]:g} mm, and up to {labels.span(curves.times[-1])}. "
+            "The sliders span what the runs support: nominal covers from "
+            f"{words.covers_tried(curves.covers)}, and up to {labels.span(curves.times[-1])}. "
             "service_life/covers_and_times.csv has the probabilities."
         )
         states = states_of(study).values()

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 
 import numpy as np
+from covercrack.parameters import lookup
 
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Table
+from covercrack_workflow.shown_units import amount, number, shown
 from covercrack_workflow.study.observables import READINGS
 from covercrack_workflow.study.observations import Observation
 from covercrack_workflow.updating.posterior import CONFLICT, Conflict
@@ -26,7 +28,7 @@ def described(seen: Observation) -> str:
     if seen.kind == "answer":
         return f"{'not ' * (not seen.found)}{seen.key}{when}"
     name = QUANTITIES.get(seen.quantity, labels.name_of(seen.quantity))
-    return f"{name} of {seen.found:.4g}{_unit(seen)}{when}"
+    return f"{name} of {amount(seen.found, _unit(seen), '.4g')}{when}"
 
 
 def quoted(seen: Observation) -> str:
@@ -73,9 +75,10 @@ def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str]) -> str:
             gauge = READINGS[obstacle.about]
             noun = "width" if gauge.is_width else "value"
             return (
-                f"The update is refused: the runs show {noun}s only up to {obstacle.number:.3g} "
-                f"{gauge.unit}, so the surrogate does not know {seen}. Raise the duration or "
-                f"sampling.runs, and let the runs go on to that {noun}."
+                f"The update is refused: the runs show {noun}s only up to "
+                f"{amount(obstacle.number, gauge.unit, '.3g')}, so the surrogate does not know "
+                f"{seen}. Raise the duration or sampling.runs, and let the runs go on to that "
+                f"{noun}."
             )
         case "input":
             return (
@@ -116,7 +119,8 @@ def _errors(seen: Observation) -> str:
     if seen.kind == "answer":
         return f"wrong in {100 * seen.wrong:g} %"
     model = [f"model {100 * seen.model_error:g} %"] * (seen.kind != "input")
-    return ", ".join([f"sd {seen.sd:.3g}" if seen.sd else "binomial", *model])
+    own = f"sd {shown(_unit(seen)).of_spread(seen.sd):.3g}" if seen.sd else "binomial"
+    return ", ".join([own, *model])
 
 
 def _predicted(seen: Observation, draws: np.ndarray | None, caps: Mapping[str, float]) -> str:
@@ -132,9 +136,11 @@ def _range(seen: Observation, low: float, high: float, caps: Mapping[str, float]
     if seen.of:
         return f"{low * seen.of:.0f} to {high * seen.of:.0f} of {seen.of}"
     cap = caps.get(seen.quantity, np.inf)
-    ends = (f"over {cap:.3g}" if end > cap else f"{end:.3g}" for end in (low, high))
-    return " to ".join(dict.fromkeys(ends)) + _unit(seen)
+    unit = _unit(seen)
+    ends = ("over " * int(end > cap) + number(min(end, cap), unit, ".3g") for end in (low, high))
+    return f"{' to '.join(dict.fromkeys(ends))} {shown(unit).name}".rstrip()
 
 
 def _unit(seen: Observation) -> str:
-    return f" {labels.unit_of(seen.input) if seen.input else READINGS[seen.key].unit}".rstrip()
+    unit = lookup(seen.input).unit if seen.input else READINGS[seen.key].unit
+    return "" if unit == "1" else unit

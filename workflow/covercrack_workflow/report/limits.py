@@ -6,6 +6,7 @@ from covercrack import make_case, materials
 
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import points
+from covercrack_workflow.study.priors import FIELD_CHECKS, FROM_THE_MIX
 
 # Between the field samples' volume ratio of about 3, and the paper's of 5.
 _DENSE_RUST = 4.5
@@ -21,7 +22,7 @@ def limits(study: Study) -> tuple[str, list[str]]:
             "near to laboratory tests, but it was chosen after the paper's rust had missed them, "
             "and it is the less cautious choice. Where only a short length of bar corrodes, cracks "
             "come sooner than the model says. Bars of 10 mm or less can crack too late as well. "
-            "Slabs have not been compared with tests."
+            "A slab is held in its plane, and needs more corrosion to crack than a free member."
         )
     else:
         short = "With the paper's rust, small prisms crack early against laboratory tests."
@@ -42,6 +43,22 @@ def limits(study: Study) -> tuple[str, list[str]]:
             "A probability is that of one section, not of the first damage anywhere in a structure."
         )
     return f"{ASSUMED} {short}", whole
+
+
+def field_check(study: Study) -> str:
+    """How far the inputs of a drawing were off in real bridges. Empty for other inputs."""
+    if not any(FROM_THE_MIX in (entry.source or "") for entry in study.uncertain):
+        return ""
+    check = FIELD_CHECKS[study.median_case().ageing_law]
+    diffusivity, surface = (
+        f"{mean:.2g} times the measured one ({least:.2g} to {most:.2g})"
+        for mean, least, most in (check.diffusivity, check.surface)
+    )
+    return (
+        f"For {check.source}, all marine concrete in a warm climate, the drawing alone gave a "
+        f"diffusivity {diffusivity} and a surface content {surface}, where a ratio under 1 is "
+        "unsafe."
+    )
 
 
 def _has_dense_rust(study: Study) -> bool:

@@ -11,7 +11,7 @@ from covercrack_workflow import palette
 from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.pipeline.opening_words import OpeningWords
 from covercrack_workflow.report import context, cracks, explorer, ranking, sample, sweeps
-from covercrack_workflow.report.limits import limits
+from covercrack_workflow.report.limits import field_check, limits
 from covercrack_workflow.report.sections import Explorer, Section
 from covercrack_workflow.report.summary import summarise
 from covercrack_workflow.study.model import Study, study_of
@@ -52,6 +52,7 @@ def write_report(
             sections=sections,
             summary=summary,
             limits=limits(study)[0],
+            field_check=field_check(study),
             image=image,
             palette=palette,
             libraries=_bokeh_scripts() if explores else [],

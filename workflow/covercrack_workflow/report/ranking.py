@@ -7,6 +7,7 @@ from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.sections import Block, Brief, Figure, Row, Section, Shares, Table
+from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.claims import within_noise
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION
@@ -214,7 +215,7 @@ def _worth_measuring(study: Study, at: xr.Dataset | None) -> list[str]:
 def _caps(last: xr.Dataset) -> list[str]:
     caps = {name: float(last["capped_at"].sel(output=name)) for name in SERIES}
     said = [
-        f"the {labels.OUTPUT_NAMES[name]} capped at {cap:.3g} {UNITS[name]}"
+        f"the {labels.OUTPUT_NAMES[name]} capped at {amount(cap, UNITS[name], '.3g')}"
         for name, cap in caps.items()
         if np.isfinite(cap)
     ]

@@ -11,6 +11,7 @@ from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
 from covercrack_workflow.report.briefs import COUNTED_NOTE, DISAGREEMENT
 from covercrack_workflow.report.sections import Block, Brief, Figure, Row, Section, Table
+from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY, INITIATION
@@ -117,7 +118,7 @@ def trust(found: xr.Dataset) -> Section:
 def _width(study: Study) -> str:
     if any(entry.name == "cracking_width" for entry in study.uncertain):
         return "the uncertain cracking width"
-    return f"{study.case.get('cracking_width', describe()['cracking_width'].default):g} mm"
+    return amount(study.case.get("cracking_width", describe()["cracking_width"].default), "mm")
 
 
 def _chance(at: xr.Dataset) -> str:
@@ -166,8 +167,9 @@ def _outcomes(found: xr.Dataset) -> Table:
         for name in SERIES:
             one = at.sel(series=name)
             limit, upper = float(one["exact_below"]), float(one["quantiles"].sel(level=0.95))
-            row.append(f"{'≥ ' * bool(np.isfinite(limit))}{float(one['mean']):.3f}")
-            row.append(f"{'≥ ' * (upper >= limit)}{upper:.3f}")
+            mean = labels.series_value(name, float(one["mean"]))
+            row.append("≥ " * bool(np.isfinite(limit)) + mean)
+            row.append("≥ " * (upper >= limit) + labels.series_value(name, upper))
         rows.append(row)
     header = ["Time", *(state.title for state in IN_EVERY_STUDY.values())]
     for name in SERIES:

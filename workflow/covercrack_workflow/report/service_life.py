@@ -19,6 +19,7 @@ from covercrack_workflow.report.sections import (
     Verdict,
 )
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index, stated_index
+from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_WIDTH, leading_to
 from covercrack_workflow.wording import number_of
@@ -68,7 +69,7 @@ def censoring(answer: Answer, runs: int) -> tuple[list[str], list[str]]:
         if count and (name in answer.withheld or count > answer.reached[name]):
             cautions.append(
                 f"Caution: {text} To let the runs go on, give service_life a limit_width of "
-                f"{answer.states[LIMIT_WIDTH].level:g}, raise stop_width, and turn off "
+                f"{answer.states[LIMIT_WIDTH].level:g} mm, raise stop_width, and turn off "
                 "stop_at_delamination."
             )
         elif count:
@@ -109,13 +110,13 @@ class _AnswerText:
             cards.append(
                 Card(event=title, chance=self._chance(state), verdict=verdict, facts=facts)
             )
-        cover = f" with a nominal cover of {built.mean:g} mm" if built else ""
+        cover = f" with a nominal cover of {amount(built.mean, 'mm')}" if built else ""
         caption = f"The probability within {self._life}{cover}, against a target of {self._target}"
         return Headline(caption=caption, cards=cards)
 
     def probabilities(self) -> str:
         built = self._question.cover
-        opening = f"With a nominal cover of {built.mean:g} mm, the" if built else "The"
+        opening = f"With a nominal cover of {amount(built.mean, 'mm')}, the" if built else "The"
         chances = [f"{self._chance(state)} for {event}" for state, event in self._events.items()]
         sentences = [f"{opening} probability within {self._life} is {labels.listed(chances)}."]
         sentences += ["Delamination counts as both kinds of crack."] * (self._delaminated > 0)
@@ -221,8 +222,9 @@ class _AnswerText:
         answer, built, sentences = self._answer, self._question.cover, []
         if built is not None:
             sentences.append(
-                f"The cover as built is lognormal with a mean of {built.mean:g} mm and a standard "
-                f"deviation of {built.sd:g} mm. Other nominal covers keep that deviation."
+                f"The cover as built is lognormal with a mean of {amount(built.mean, 'mm')} and a "
+                f"standard deviation of {amount(built.sd, 'mm')}. Other nominal covers keep that "
+                "deviation."
             )
         elif len(answer.covers):
             sentences.append("Other nominal covers shift the distribution of the cover.")
@@ -295,9 +297,8 @@ class _AnswerText:
             )
         elif any(math.isinf(least.value) for least in answer.least_cover.values()):
             remarks.append(
-                f"The runs support nominal covers from {answer.covers[0]:g} to "
-                f"{answer.covers[-1]:g} mm. To find a least cover outside these, widen the "
-                "uncertain entry for cover."
+                f"The runs support nominal covers from {words.covers_tried(answer.covers)}. To "
+                "find a least cover outside these, widen the uncertain entry for cover."
             )
         if self._delaminated:
             remarks.append(

@@ -11,7 +11,7 @@ from covercrack_workflow.study.model import Study
 
 _BEFORE = "Before the inspection"
 _MOST_FINDINGS = 2
-_REPEATED_UNIT = re.compile(r" (%|mm|years|days)( \([\d.]+ to (?:over )?[\d.]+) \1\)")
+_REPEATED_UNIT = re.compile(r" (%|mm|in|years|days)( \([\d.]+ to (?:over )?[\d.]+) \1\)")
 
 
 def summarise(sections: Sequence[Section], study: Study) -> OpeningWords:

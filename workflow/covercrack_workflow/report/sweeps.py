@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -9,6 +10,7 @@ import xarray as xr
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.sweep_groups import Sweep, split
 from covercrack_workflow.report.sections import Block, Brief, Figure, Row, Section, Table
+from covercrack_workflow.shown_units import shown
 from covercrack_workflow.study.cautions import sweep_inputs
 from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY
@@ -97,9 +99,9 @@ def _finding(title: str, runs: xr.Dataset) -> list[str]:
     if unknown := int((lost & np.isnan(days)).sum()):
         sentences.append(f"For {number_of(unknown, 'failed run')} that is not known.")
     if not lost.all():
-        widths = _range(visible_widths(runs)[1][~lost], "{:.3f}".format)
+        widths = _range(visible_widths(runs)[1][~lost], partial(labels.series_value, "crack_width"))
         early = ", or more where a run ended early" * bool((runs["status"] != "completed").any())
-        sentences.append(f"{_WIDTHS} is {widths} mm{early}.")
+        sentences.append(f"{_WIDTHS} is {widths} {shown('mm').name}{early}.")
     return sentences
 
 
@@ -112,17 +114,20 @@ def _table(sweep: Sweep) -> Table:
     lost = failed(runs)
     columns = {"Case": [str(row + 1) for row in range(len(lost))]}
     columns |= {
-        labels.label(k): [labels.value(v) for v in runs[k].values.tolist()] for k in sweep.keys
+        labels.label(k): [labels.value_of(k, v) for v in runs[k].values.tolist()]
+        for k in sweep.keys
     }
     for state in IN_EVERY_STUDY.values():
         columns[f"{state.title} (days)"] = [
-            _number(time, ".1f", "unknown" if broken else "not reached")
+            _days(time, "unknown" if broken else "not reached")
             for time, broken in zip(state.days(runs), lost, strict=True)
         ]
-    columns["End (days)"] = [_number(time, ".1f", "unknown") for time in runs["end_time"].values]
+    columns["End (days)"] = [_days(time, "unknown") for time in runs["end_time"].values]
     for name in SERIES:
         finals = series_of(runs, name)[1].values
-        columns[labels.series_label(name)] = [_number(v, ".3f", "unknown") for v in finals]
+        columns[labels.series_label(name)] = [
+            "unknown" if math.isnan(v) else labels.series_value(name, v) for v in finals
+        ]
     columns["Status"] = list(runs["status"].values)
     cut = f"; the first {MOST_ROWS}, and sweeps.zarr has all" * (
         sweep.runs.sizes["run"] > MOST_ROWS
@@ -135,5 +140,5 @@ def _table(sweep: Sweep) -> Table:
     )
 
 
-def _number(number: float, form: str, otherwise: str) -> str:
-    return otherwise if math.isnan(number) else format(number, form)
+def _days(days: float, otherwise: str) -> str:
+    return otherwise if math.isnan(days) else f"{days:.1f}"

@@ -8,6 +8,7 @@ import numpy as np
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import findings, words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
+from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observables import READINGS, STATES
 from covercrack_workflow.updating.next_measurement import Measurement
@@ -97,8 +98,8 @@ class _ScopeText(ABC):
         rows = [
             [
                 labels.label(n),
-                _moments(before[n]),
-                _moments(after[n]),
+                _moments(n, before[n]),
+                _moments(n, after[n]),
                 "yes" if n in changed else "no",
             ]
             for n in dict.fromkeys([*changed, *after])
@@ -300,7 +301,7 @@ def _remarks(result: Update, study: Study, texts: list[_ScopeText]) -> list[str]
     remarks += [gauge.remark for name, gauge in READINGS.items() if name in read and gauge.remark]
     if any(text.scope.measurements for text in texts):
         assumed = [
-            f"{gauge.usual_error[0]:g} {gauge.unit} for {gauge.usual_error[1]}"
+            f"{amount(gauge.usual_error[0], gauge.unit)} for {gauge.usual_error[1]}"
             for gauge in READINGS.values()
             if gauge.usual_error
         ]
@@ -319,10 +320,11 @@ def _remarks(result: Update, study: Study, texts: list[_ScopeText]) -> list[str]
     return remarks
 
 
-def _moments(draws: np.ndarray) -> str:
-    return f"{draws.mean():.3g} ± {draws.std():.2g}"
+def _moments(name: str, draws: np.ndarray) -> str:
+    draws = labels.unit_of(name).of(draws)
+    return f"{float(f'{draws.mean():.3g}'):g} ± {float(f'{draws.std():.2g}'):g}"
 
 
 def _change(name: str, before: np.ndarray, after: np.ndarray) -> str:
-    moved_to = f"{_moments(after)} {labels.unit_of(name)}".rstrip()
-    return f"the {labels.name_of(name)} from {_moments(before)} to {moved_to}"
+    moved_to = f"{_moments(name, after)} {labels.unit_of(name).name}".rstrip()
+    return f"the {labels.name_of(name)} from {_moments(name, before)} to {moved_to}"

@@ -6,8 +6,11 @@ import numpy as np
 
 from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
+from covercrack_workflow.shown_units import amount, is_us, number, shown
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.claims import NEGLIGIBLE, is_rare
+
+_INCH_STEP = 0.05
 
 
 def percent(share: float) -> str:
@@ -91,14 +94,20 @@ def remaining_life(days: Band, horizon: float) -> str:
 
 def least_cover(least: Band, covers: np.ndarray) -> str:
     """A least cover with its interval, rounded up. An infinite one lies beyond those tried."""
+    unit, step = shown("mm"), _INCH_STEP if is_us() else 1
 
-    def millimetres(cover: float) -> str:
+    def length(cover: float) -> str:
         if math.isfinite(cover):
-            return f"{math.ceil(round(cover, 6))} mm"
-        return f"over {covers[-1]:g} mm" if cover > 0 else f"under {covers[0]:g} mm"
+            return f"{step * math.ceil(round(unit.of(cover) / step, 6)):g} {unit.name}"
+        side, end = ("over", covers[-1]) if cover > 0 else ("under", covers[0])
+        return f"{side} {amount(end, 'mm')}"
 
-    value, low, high = map(millimetres, least)
-    return value if low == high else f"{value} ({low.removesuffix(' mm')} to {high})"
+    value, low, high = map(length, least)
+    return value if low == high else f"{value} ({low.removesuffix(f' {unit.name}')} to {high})"
+
+
+def covers_tried(covers: np.ndarray) -> str:
+    return f"{number(covers[0], 'mm')} to {amount(covers[-1], 'mm')}"
 
 
 def disagreement(event: str, times: np.ndarray) -> str:

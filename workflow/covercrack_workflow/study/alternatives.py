@@ -67,6 +67,7 @@ class Alternative(BaseModel):
             "sampling": {**given.get("sampling", {}), "shared_with": list(inputs)},
             "analysis": given.get("analysis", {}),
             "service_life": question,
+            "units": "si",  # An alternative has no report of its own.
         }
 
 

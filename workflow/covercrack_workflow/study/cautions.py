@@ -12,6 +12,7 @@ from covercrack.contents import Content
 from covercrack.derived import MIX, mix, with_changes
 from covercrack.parameters import lookup
 
+from covercrack_workflow.shown_units import shown
 from covercrack_workflow.study.distributions import Uncertain
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import Point, kinds, points
@@ -35,8 +36,9 @@ class SweepInput:
         """The values with their unit, such as "0.22 % of binder"."""
         if not self.values:
             return "swept" if self.swept else "unset"
-        ends = dict.fromkeys(f"{value:.4g}" for value in (self.values[0], self.values[-1]))
-        return f"{' to '.join(ends)} {lookup(self.name).unit}".removesuffix(" 1")
+        unit = shown(lookup(self.name).unit)
+        ends = dict.fromkeys(f"{unit.of(value):.4g}" for value in (self.values[0], self.values[-1]))
+        return f"{' to '.join(ends)} {unit.name}".removesuffix(" 1")
 
 
 def sweep_inputs(study: Study) -> list[SweepInput]:
@@ -102,7 +104,9 @@ def _sweep_warnings(study: Study) -> Iterator[str]:
 def _mean_warnings(study: Study) -> Iterator[str]:
     is_alternative = bool(study.sampling.shared_with)
     is_used = any(seen.kind == "count" for seen in study.observations)
-    if not is_used and not is_alternative and any(entry.mean_sd for entry in study.uncertain):
+    # `init` writes one, with its source, for an inspection that is still to come.
+    is_unexplained = any(entry.mean_sd and not entry.source for entry in study.uncertain)
+    if is_unexplained and not is_used and not is_alternative:
         yield "mean_sd has no effect until `observations` has a count, such as 6 of 80"
 
 
@@ -123,6 +127,8 @@ def _unused_warnings(study: Study, cases: list[tuple[Point, Case]]) -> Iterator[
     varied_reasons: dict[str, list[str | None]] = defaultdict(list)
     given_reasons: dict[str, list[str | None]] = {name: [] for name in study.case}
     converting = {name for seen in study.observations for name in seen.mix}
+    if study.service_life:  # A real structure keeps it for the cores of a later inspection.
+        converting.add("binder_content")
     for point, case in cases:
         reasons = without_effect(case, point.values)
         for name in point.varied:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 from covercrack_workflow.arrays import Array
+from covercrack_workflow.shown_units import shown
 from covercrack_workflow.study.entry_units import NUMBERS, in_documented_unit, value_and_spread
 
 Family = Literal["uniform", "loguniform", "normal", "lognormal", "beta", "triangular"]
@@ -67,7 +68,12 @@ class Marginal(BaseModel):
         )
 
     def describe(self) -> str:
-        return ", ".join([self.distribution, *(f"{k} {v:.4g}" for k, v in self._given().items())])
+        unit = shown(parameters.lookup(self.name).unit)
+        numbers = [
+            f"{key} {unit.of_spread(value) if key == 'sd' else unit.of(value):.4g}"
+            for key, value in self._given().items()
+        ]
+        return ", ".join([self.distribution, *numbers])
 
     def _given(self) -> dict[str, float]:
         return {key: getattr(self, key) for key in NUMBERS if getattr(self, key) is not None}

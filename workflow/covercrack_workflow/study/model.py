@@ -24,6 +24,7 @@ from pydantic import (
     model_validator,
 )
 
+from covercrack_workflow.shown_units import System
 from covercrack_workflow.study.alternatives import AS_GIVEN, MOST_ALTERNATIVES, Alternative
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.case_table import CaseTable
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
 ALL_TABLES = ("sensitivity", "interactions", "probabilities", "bands")
 # No leading underscore or dot: results/ keeps those names for itself.
 _NAME = re.compile(r"[^\W_]([\w .+-]{0,58}\w)?")
+_INCHES = re.compile(r"\d *(?:in|inch|inches)\b")
 _THINNEST = 0.001  # the quantile of an uncertain cover that counts as its thinnest
 
 
@@ -78,6 +80,12 @@ class Study(BaseModel):
         default=[],
         exclude=True,  # The stores do not hold them, so a change solves and refits nothing.
         description="What an inspection found. The forecast is updated from it.",
+    )
+    units: System = Field(
+        default="si",
+        exclude_if=lambda system: system == "si",  # so that other studies keep their stores
+        description="Units of the report and its figures. Unset: `us` if the cover is written in "
+        "inches. Bare numbers, tables and stores keep their units.",
     )
     _sheet_warnings: list[str] = PrivateAttr(default=[])
 
@@ -122,6 +130,14 @@ class Study(BaseModel):
     def sweep_base(self) -> dict[str, Any]:
         """The values that each row of a sweep changes."""
         return with_changes(self.case, self.medians() if self.sweeps_at == "medians" else {})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _units_of_the_cover(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        system = given.get("units", "us" if _has_cover_in_inches(given) else "si")
+        return {**given, "units": system.lower() if isinstance(system, str) else system}
 
     @field_validator("name")
     @classmethod
@@ -288,6 +304,19 @@ def is_study_name(name: str) -> bool:
 
 def as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _has_cover_in_inches(given: Mapping[str, Any]) -> bool:
+    """The first of these decides: the nominal cover, the case's, an uncertain one, a swept one."""
+    blocks = [given.get("service_life"), given.get("case"), *as_list(given.get("uncertain"))]
+    for block in [*blocks, *as_list(given.get("sweeps"))]:
+        if isinstance(block, Mapping):
+            cover = block if block.get("name") == "cover" else block.get("cover")
+            if isinstance(cover, Mapping):
+                cover = cover.get("mean", cover.get("high"))
+            if cover is not None:
+                return _INCHES.search(str(cover)) is not None
+    return False
 
 
 def _sweep(sweep: Any) -> Any:

@@ -13,6 +13,7 @@ from covercrack import Case
 
 from covercrack_workflow import palette
 from covercrack_workflow.arrays import Array
+from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.service_life import ServiceLife, limit_width_of
 from covercrack_workflow.uq import runs as sample
@@ -63,12 +64,12 @@ class LimitState:
     def title(self) -> str:
         """As in a legend: `Cracking (0.05 mm)`."""
         name = self.noun.removeprefix("the ").capitalize()
-        return f"{name} ({self.level:g} {self.unit})" if self.level else name
+        return f"{name} ({amount(self.level, self.unit)})" if self.level else name
 
     @property
     def event(self) -> str:
         """As in a sentence: `a 0.05 mm crack`."""
-        return self.wording.format(level=f"{self.level:g} {self.unit}")
+        return self.wording.format(level=amount(self.level, self.unit))
 
     def days(self, runs: xr.Dataset) -> Array:
         return self.days_in(runs, self.level)
