@@ -17,13 +17,17 @@ SHARED |= {"stop_width": 0.05, "exposed_faces": [], "length_scale": "auto", "res
 SLAB = {"preset": "C30/37", "section": "slab", "height": 200, "bar_spacing": 200}
 SLAB |= {"stop_at_delamination": True}
 STIRRUP = {"preset": "C25/30", "bar_diameter": 8, "cover": 20, "height": 200, "stop_width": None}
+FINER = {"resolution": "standard"}
+STIRRUP_SLAB = STIRRUP | {"section": "slab", "bar_spacing": 150}
+PRISM = {"preset": "C25/30", "cover": 42}
 STIRRUP_DEPTHS = np.array([254, 513])  # µm, the least and the most that the nine beams lost
 LONG_PRISM = {"preset": "C35/45", "width": 150, "height": 150, "length": 200, "cover": 32}
 PARTS = {
-    "prisms": {"100 mm prism, central bar": {"preset": "C25/30", "cover": 42}},
+    "prisms": {"100 mm prism, central bar": PRISM | FINER, "the same at draft": PRISM},
     "stirrups": {
-        "stirrup in a held slab": STIRRUP | {"section": "slab", "bar_spacing": 150},
-        "stirrup in a free prism": STIRRUP | {"width": 150},
+        "stirrup in a held slab": STIRRUP_SLAB | FINER,
+        "stirrup in a free prism": STIRRUP | {"width": 150} | FINER,
+        "a slab of 350 mm at draft": STIRRUP_SLAB | {"height": 350},
     },
     "slabs": {f"slab, cover of {cover} mm": SLAB | {"cover": cover} for cover in (24, 48, 70)},
     "anode": {"prism, anode of 32 mm": LONG_PRISM | {"anodic_length": 32}},  # a quarter of an hour
@@ -34,7 +38,7 @@ def result(values):
     if "stop_width" in values:
         days = STIRRUP_DEPTHS / MICRONS_A_DAY
         run = covercrack.solve(SHARED | values | {"duration": days[-1] + 1})
-        widths = np.interp(days, run.time, run.crack_width)
+        widths = np.interp(days, run.time, run.widest_crack.max("face"))
         return f"{widths[0]:.2f} to {widths[1]:.2f} mm wide ({run.status.item()})"
     run = covercrack.solve(SHARED | values)
     days = np.fmin(run.cracking_time, run.delamination_time)
