@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Self
 
 from covercrack import Case, InputError
-from covercrack.parameters import PRESETS
+from covercrack.parameters import PAPER_MATERIALS
 from covercrack.units import DAYS_PER_YEAR
 from pydantic import BaseModel, ConfigDict
 
@@ -130,7 +130,7 @@ def _check_mix(seen: Observation, study: Study) -> None:
             f"{start}, so {min(varied)} cannot be uncertain; give it under `case`, or give the "
             "reading in % of binder"
         )
-    if "binder_content" not in study.case | PRESETS.get(study.case.get("preset", ""), {}):
+    if "binder_content" not in study.case | PAPER_MATERIALS.get(study.case.get("preset", ""), {}):
         raise InputError(
             f"{start}, and converting it needs your concrete's binder_content; give that in kg/m³ "
             "under the study's `case`, or give the reading in % of binder"
