@@ -20,8 +20,8 @@ case:
 
 uncertain:
   # From `covercrack fit`
-  - {name: apparent_diffusivity, distribution: lognormal, mean: 5.29e-13, sd: 1.91e-13}
-  - {name: surface_chloride, distribution: lognormal, mean: 3.15, sd: 0.557}
+  - {name: apparent_diffusivity, distribution: lognormal, mean: 5.36e-13, sd: 2.15e-13, mean_sd: 5.92e-14, low: 1.00e-16, high: 1.00e-08}
+  - {name: surface_chloride, distribution: lognormal, mean: 3.16, sd: 0.62, mean_sd: 0.172, low: 0, high: 50}
   # fib Bulletin 34, as quoted by the JCSS Probabilistic Model Code and rational-rc
   - {name: threshold, distribution: beta, mean: 0.6, sd: 0.15, low: 0.2, high: 2}
   - {name: ageing_exponent, distribution: beta, mean: 0.3, sd: 0.12, low: 0, high: 1}  # CEM I
