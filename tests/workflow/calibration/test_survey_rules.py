@@ -42,6 +42,8 @@ def read(tmp_path, caplog):
         (f"A // Depth,Cl // mm,% binder // {A} // B // Depth,Cl // cm,% binder // {B_IN_CM}", {}),
         (f"Cl in % of binder // A // Depth (mm),Cl // {A} // B // Depth (cm),Cl // {B_IN_CM}", {}),
         (f"{HEADER} // A // {A} // B // {B}", {}),
+        (f"A // Depth mm,Cl % binder // {A} // B // Depth cm,Cl % binder // {B_IN_CM}", {}),
+        (f"A // {HEADER} // {A} // B // Profondeur (cm),Chlorures (% liant) // {B_IN_CM}", {}),
         (
             "Core,5 mm,15 mm,25 mm // A,3,2,1 // Core,2.5 cm,1.5 cm,0.5 cm // B,0.5,2.5,4",
             {"unit": BINDER},
@@ -73,6 +75,10 @@ def test_a_table_on_its_side(read):
         "% de béton de ciment",
         "% CEM I concrete",
         "% of cement mortar",
+        "% of CEM III/B concrete",
+        "% of fly ash concrete",
+        "% of slag cement concrete",
+        "% du béton au ciment Portland",
     ],
 )
 def test_cement_concrete_is_concrete(read, unit):
@@ -88,7 +94,14 @@ def test_cement_concrete_is_concrete(read, unit):
         ("Depth (mm),Chlorid (M.-% Zementstein)", "'zementstein' in its unit"),
         ("Depth (mm),Cl (kg/m3 of paste)", "'paste' in its unit"),
         ("Depth (mm),Cl (kg/m3 cement)", "'cement' in its unit"),
-        ("Depth (mm),Chloride in cement paste (%)", "does not say whether"),
+        ("Depth (mm),Chloride in cement paste (%)", "'paste' in its unit"),
+        ("Depth (mm),Cl (% of cement) (paste)", "'paste' in its unit"),
+        ("Depth (mm),Cl (vol% binder)", "'vol' in its unit"),
+        ("Depth (mm),Cl as CaCl2 (% binder)", "'cacl' in its unit"),
+        ("Depth (mm),log Cl (% binder)", "'log' in its unit"),
+        ("Depth (mm),100 x Cl (% binder)", "multiplier"),
+        ("Depth (mm),Cl (% binder) / 100", "multiplier"),
+        ("Depth (mm x 2),Cl (% binder)", "multiplier"),
         ("Depth (mm),Cl (0.01 % binder)", "multiplier"),
         ("Depth (0.1 mm),Cl (% binder)", "multiplier"),
         ("Depth (0.5 mm),Cl (% binder)", "multiplier"),
@@ -132,8 +145,24 @@ def test_an_age_is_read_whole_or_refused(read, age, years, place):
         assert read(text) == ([("cores", [years, *KNOWN[0][1:]]), ("cores", KNOWN[1])], "")
 
 
-def test_a_short_unit_of_age(read):
-    assert read(f"Exposure (mths),{HEADER} // 240,5,3 // ,15,2 // ,25,1")[0][0][1] == KNOWN[0]
+@pytest.mark.parametrize(("unit", "age"), [("mths", 240), ("hours", 175320)])
+def test_other_units_of_age(read, unit, age):
+    assert read(f"Exposure ({unit}),{HEADER} // {age},5,3 // ,15,2 // ,25,1")[0][0][1] == KNOWN[0]
+
+
+def test_depths_in_mils(read):
+    cores, _ = read("Depth mils,Cl (% binder) // 250,3 // 500,2 // 1000,1", **AGE)
+    assert cores[0][1] == [20, 6.35, 12.7, 25.4, 3, 2, 1]
+
+
+def test_a_core_may_have_the_name_of_its_column(read):
+    text = f"Core,{HEADER} // A,5,3 // A,15,2 // A,25,1 // core,5,4 // core,15,2.5 // core,25,0.5"
+    assert read(text, **AGE) == ([("A", KNOWN[0]), ("core", KNOWN[1])], "")
+
+
+def test_cores_named_x_and_y_are_no_depths(read):
+    cores, _ = read(f"Depth (mm),X,Y // {BOTH}", **AGE, unit=BINDER)
+    assert cores == [("X", KNOWN[0]), ("Y", KNOWN[1])]
 
 
 @pytest.mark.parametrize(
@@ -187,6 +216,8 @@ def test_a_column_for_each_mix(read, names):
         (f"Depths in cm // {HEADER} // {A}", "'Depths in cm'"),
         (f"Depth (mm),Cl 35 years (% binder) // {A}", "'age in the header' is not used"),
         (f"{HEADER} // {A} // Mean,2", "'Mean'"),
+        ("Depth,Unit,Cl (% binder) // 5,mm,3 // 15,cm,2 // 25,mm,1", "'Unit (cm)'"),
+        (f"{HEADER},Remark // 5,3, // 15,2,retest gave 1.2 % // 25,1,", "retest gave 1.2 %"),
         ("Depth (mm),Cl A (% binder),Cl SD (% binder) // 5,3,0.3 // 15,2,0.2 // 25,1,0.1", "Cl SD"),
     ],
 )

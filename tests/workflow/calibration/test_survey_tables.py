@@ -136,6 +136,7 @@ READ = [
     long("Core,Age (a),Depth (mm),Soluble Cl (% binder),Cl (% binder)", "{k},20,{x},{c/2},{c}"),
     # Depths
     depth("Depth (mm),X (m),Da (m2/s),D (m2/year),Cs (% binder)", "{x},{k}00,1e-12,3e-5,4"),
+    depth("Depth (mm),Reach (mm)", "{x-5},{x+5}"),
     depth("Depth", "{x}"),
     (depth("Depth", "{x/10}"), {"depth_unit": "cm"}),
     "Depths in cm // " + depth("Depth", "{x/10}"),
@@ -155,6 +156,8 @@ READ = [
     depth("Profondità da (mm),Profondità a (mm)", "{x-5},{x+5}"),
     depth("Depth (mm),End (mm)", "{x-5},{x+5}"),
     depth("Depth from (mm),Depth (mm)", "{x-5},{x+5}"),
+    depth("Depth (mm),Depth to (mm)", "{x},{x+5}"),
+    depth("From (mm),To (mm),Depth (mm)", "{x-4},{x+6},{x}"),
     depth("Depth (mm),Mid depth (mm)", "{x+5},{x}"),
     depth("Depth 1 (mm),Depth 2 (mm)", "{x-5},{x+5}"),
     depth("Depth (mm),Slice thickness (mm)", "{x-5},10"),

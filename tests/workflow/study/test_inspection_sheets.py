@@ -87,6 +87,11 @@ def test_titles_name_the_blocks_of_a_sheet_without_a_section_column(sheet):
         sheet(text)
 
 
+def test_a_block_may_have_other_columns(sheet):
+    study = sheet("Time (months),Cracked\n360,no\nAge (years),Corroding\n40,yes")
+    assert found(study) == [("cracked", 30, 0), ("corroding", 40, 1)]
+
+
 def test_counts_belong_to_no_section(sheet):
     text = "Section,Age (years),Cracked,Of\nSpan 1,40,2,40\nSpan 2,40,30,40"
     with pytest.raises(InputError, match="only counts, which belong to no section"):
@@ -155,6 +160,12 @@ def test_fractions_of_an_inch(sheet, cell, inches):
     assert (*seen.ends, seen.sd) == pytest.approx([25.4 * size for size in (*inches, 1 / 8)])
 
 
+@pytest.mark.parametrize("sign", ['"', "″"])
+def test_a_sign_for_inches_in_a_header(sheet, sign):
+    (seen,) = sheet(f"Age (years),Cover ({sign}),Cover sd\n40,2,0.25").observations
+    assert (seen.found, seen.sd) == pytest.approx((50.8, 6.35))
+
+
 @pytest.mark.parametrize(
     ("header", "first", "second"),
     [
@@ -220,6 +231,8 @@ START = "exposure_start: 1985-06-01"
         ("Age (years),Delaminated (%)\n40,12", "", "a count needs `of`"),
         ("Age (years),Delaminated (%),Of\n40,12,30", "", "which is 3.6 sections"),
         ("Age (years),Delaminated (m²),Of\n40,12,400", "", "whole number.*12.0 m²"),
+        ("Age (years),Delaminated (‰),Of\n40,10,400", "", "whole number.*10.0 ‰"),
+        ("Age (years),Delaminated (o/oo),Of\n40,10,400", "", "whole number.*10.0 o/oo"),
         ("Age (years),Cracked,Of\n40,6/80,90", "", "6/80, but `of` is 90"),
         ("Age (years),Cracked,Of\n30,0,80\n40,1,", "", "line 3: a count needs `of`"),
         ("Age (years),Cracked\n30,1\n40,3", "", "line 2: a count needs `of`"),
@@ -230,7 +243,7 @@ START = "exposure_start: 1985-06-01"
         ("Date,Cracked\n1984-03-04,no", START, "not after the exposure_start"),
         ("Date,Cracked\n1987,no", START, "too unsure"),
         ("Date,Age (years),Cracked\n2024-03-04,30,no", START, "30 year, but its date is 38.76"),
-        ("Date,Cracked\n2020,no\nAge (years),Corroding\n30,no", "", "unlike headers"),
+        ("Date,Cracked\n2020,no\nAge,Corroding\n30 year,no", "", "unlike headers"),
         ("Age (years),Cracked\n30,no", START, "no `Date` that needs `exposure_start`"),
     ],
 )
@@ -254,6 +267,8 @@ def test_a_bound_that_yaml_cannot_read_gets_its_cure(load):
         ("Age (years),Cracked\n30,no\n40,", "line 3 has no finding"),
         ("Section,Age (years),Cracked\n,30,no\nA,40,no", "line 2 names no section"),
         ("Widths in inches\nAge (years),Crack width,sd\n30,0.004,0.001", "takes no unit from"),
+        ("Shares in percent\nAge (years),Delaminated,Of\n40,12,400", "takes no unit from"),
+        ("Age (years),Chloride at bar (%),sd\n40,0.12,0.01", "taken as % of binder"),
     ],
 )
 def test_what_is_not_used_is_named(sheet, text, warning):

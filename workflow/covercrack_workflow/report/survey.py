@@ -57,7 +57,7 @@ _LEDGER = {
     "whole slice such as '50-60 mm'.",
     ("blank",): "Slices with no chloride content are left out, at {names}.",
     ("summary",): "{names} {are} left out as a mean or a total. If it is a core, rename it.",
-    ("remark",): "A title or a note has a value or a unit that is not used: {names}.",
+    ("remark",): "A title or a remark has a value or a unit that is not used: {names}.",
 }
 _OTHER = "The numbers in {names} are not used."
 

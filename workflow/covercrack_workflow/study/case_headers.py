@@ -6,7 +6,6 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from covercrack import InputError
-from covercrack.parameters import describe
 
 from covercrack_workflow.files.tables import Column
 from covercrack_workflow.files.tables.cells import split_header, unit_named, without_accents
@@ -42,25 +41,19 @@ _SYNONYMS = {
 # Each of these could mean several parameters, or holds a value that needs thought.
 _AMBIGUOUS = {
     "diffusion_coefficient chloride_diffusion_coefficient chloride_diffusivity d": (
-        "apparent_diffusivity",
-        "diffusivity",
+        "apparent_diffusivity diffusivity"
     ),
-    "strength concrete_strength fc fck fcm": ("compressive_strength", "tensile_strength"),
-    "diameter bar_size dia": ("bar_diameter",),
-    "w_c w_c_ratio water_cement_ratio": ("water_binder_ratio",),
-    "salt": ("salinity", "surface_chloride", "initial_chloride"),
-    "chloride chloride_content": (
-        "bar_chloride",
-        "salinity",
-        "surface_chloride",
-        "initial_chloride",
-    ),
-    "time age years exposure_time service_life design_life": ("time", "duration"),
+    "strength concrete_strength fc fck fcm": "compressive_strength tensile_strength",
+    "diameter bar_size dia": "bar_diameter",
+    "w_c w_c_ratio water_cement_ratio": "water_binder_ratio",
+    "salt": "salinity surface_chloride initial_chloride",
+    "chloride chloride_content": "bar_chloride salinity surface_chloride initial_chloride",
+    "time age years exposure_time service_life design_life": "time duration",
 }
 _LABEL = re.compile(
     r"((case|run|scenario)_?)?(id|no|nr|number|name|label|)|notes?|comments?|remarks?|description"
 )
-_UNIT_IN_NAME = re.compile(r"(pct|ppm)(_of)?(_binder|_cement|_concrete)?|mils?")
+_UNIT_IN_NAME = re.compile(r"(pct|ppm)(_of)?(_binder|_cement|_concrete)?")
 
 
 def is_label(column: Column) -> bool:
@@ -68,13 +61,18 @@ def is_label(column: Column) -> bool:
     return bool(_LABEL.fullmatch(column.key)) and column.header != "%"
 
 
-def parameter_of(column: Column) -> tuple[str, Column]:
-    """Return the parameter that a column holds, and the column with the unit of its header."""
-    known = spellings(describe())
-    if found := matched(column, known):
-        return found
-    cure = suggestion(column.key, known) or "the parameter reference lists the names"
-    raise InputError(f"unknown parameter '{column.key}'; {cure}")
+def by_name(columns: Iterable[Column], known: Mapping[str, str], cure: str) -> dict[str, Column]:
+    """Return each column under its name, with the unit of its header. Refuse an unknown one."""
+    named = {}
+    for column in columns:
+        start = f"{column.table.source}: the column"
+        if not (found := matched(column, known)):
+            cure = _suggestion(column.key, known) or cure
+            raise InputError(f"{start} '{column.header}' is not known; {cure}")
+        if found[0] in named:
+            raise InputError(f"{start} '{found[0]}' is repeated; keep one")
+        named[found[0]] = found[1]
+    return named
 
 
 def spellings(names: Iterable[str]) -> dict[str, str]:
@@ -106,9 +104,9 @@ def _unit_in_name(words: str) -> str | None:
     return unit_named(words) if words else None
 
 
-def suggestion(key: str, known: Mapping[str, str]) -> str | None:
+def _suggestion(key: str, known: Mapping[str, str]) -> str | None:
     names = list(dict.fromkeys(known.values()))
-    meant = [n for keys, some in _AMBIGUOUS.items() if key in keys.split() for n in some]
+    meant = [n for keys, some in _AMBIGUOUS.items() if key in keys.split() for n in some.split()]
     close = [known[word] for word in get_close_matches(_squeezed(key), known, n=1, cutoff=0.8)]
     # `Nominal cover` and `cover_min` contain a name.
     inside = [name for name in names if set(name.split("_")) <= set(key.split("_"))]

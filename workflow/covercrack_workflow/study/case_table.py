@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from covercrack import InputError
+from covercrack.parameters import describe
 from covercrack.values import read_value
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from covercrack_workflow.files.tables import read_table
-from covercrack_workflow.study.case_headers import is_label, parameter_of
+from covercrack_workflow.study.case_headers import by_name, is_label, spellings
 from covercrack_workflow.study.designs import MAX_RUNS
 
 logger = logging.getLogger(__name__)
@@ -51,13 +52,8 @@ def with_table(sweep: Any, study_file: Path) -> Any:
     if labels := [*filter(is_label, table.columns), *table.unnamed]:
         listing = ", ".join(repr(column.header) for column in labels)
         logger.warning("%s: %s names no parameter, and is not used.", sweep["table"], listing)
-    for column in (column for column in table.columns if not is_label(column)):
-        try:
-            name, column = parameter_of(column)
-        except InputError as error:
-            raise InputError(f"{sweep['table']}, column '{column.header}': {error}") from None
-        if name in columns:
-            raise InputError(f"{sweep['table']}: the column '{name}' is repeated; keep one")
+    inputs = [column for column in table.columns if column not in labels]
+    for name, column in by_name(inputs, spellings(describe()), "name it as a parameter").items():
         columns[name] = []
         for row, cell in enumerate(column.values()):
             try:

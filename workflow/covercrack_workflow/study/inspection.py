@@ -8,7 +8,6 @@ from covercrack.parameters import PAPER_MATERIALS
 from covercrack.units import DAYS_PER_YEAR
 from pydantic import BaseModel, ConfigDict
 
-from covercrack_workflow.files.tables.names import same_name
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observables import READINGS
 from covercrack_workflow.study.observations import Observation
@@ -81,8 +80,7 @@ def _check_observations(
         )
     if moving := {"duration", "stop_width", "cracking_width"}.intersection(inputs):
         raise InputError(f"observations: {min(moving)} cannot be uncertain; give it in `case`")
-    names = [o.section for o in observations if o.section]
-    named = sorted({next(first for first in names if same_name(first, name)) for name in names})
+    named = sorted({o.section.casefold(): o.section for o in observations if o.section}.values())
     if len(named) > 1:
         raise InputError(
             f"observations: the readings are from {len(named)} sections ({', '.join(named[:5])}), "

@@ -10,11 +10,9 @@ from covercrack import InputError
 from covercrack.parameters import describe
 from pydantic import BaseModel, ConfigDict, Field
 
-from covercrack_workflow.files.tables import Column, Table
+from covercrack_workflow.files.tables import Column, Table, read_blocks
 from covercrack_workflow.files.tables.cells import is_missing, match_number, unit_named
-from covercrack_workflow.files.tables.names import names_in, same_name
-from covercrack_workflow.files.tables.reader import read_blocks
-from covercrack_workflow.study.case_headers import matched, spellings, suggestion
+from covercrack_workflow.study.case_headers import by_name, matched, spellings
 from covercrack_workflow.study.notation import YEAR_LAST, bounds_in, yes_or_no
 from covercrack_workflow.study.observables import DATES, FORMS, READINGS, STATES, Kind
 from covercrack_workflow.study.observations import section_name
@@ -25,9 +23,11 @@ _KNOWN = spellings(["input", *STATES, *(key for form in FORMS.values() for key i
 _KNOWN |= {key: f"{n}_sd" for word, n in _MEASURED.items() for key in (f"{word}sd", f"sd{word}")}
 _KNOWN |= _MEASURED | dict.fromkeys(("location", "sectionid", "sectionno"), "section")
 _FOR_PEOPLE = re.compile(r"(notes?|comments?|remarks?|inspector)(_\d+)?")
-_COUNTED = re.compile(r"count|number|no?\.?|nr\.?|sections?|[a-z]+ ?/ ?[a-z]+", re.IGNORECASE)
+_COUNTED = re.compile(r"count|number|no?\.?|nr\.?|sections?", re.IGNORECASE)
 _ONE_IS_YES = re.compile(r"0 ?/ ?1|1 ?/ ?0|(0 ?= ?no\W+)?1 ?= ?yes(\W+0 ?= ?no)?", re.IGNORECASE)
-_A_UNIT = re.compile(r"\b(cm|[µμu]m|microns?|inch(es)?|mils?|ppm)\b|%|/(m|yd)", re.IGNORECASE)
+_A_UNIT = re.compile(
+    r"\b(cm|[µμu]m|microns?|inch(es)?|mils?|ppm|per ?cent)\b|[%‰]|/(m|yd)", re.IGNORECASE
+)
 
 
 class InspectionTable(BaseModel):
@@ -73,7 +73,7 @@ def with_tables(entries: list[Any], study_file: Path, warnings: list[str]) -> li
 def _of(rows: list[Written], entry: Mapping[str, Any], warnings: list[str]) -> list[Written]:
     """The rows of one section, and those of none, such as counts."""
     wanted, names = section_name(entry["section"]), [row.entry.get("section") for row in rows]
-    others = [name for name in names if name and not same_name(name, wanted)]
+    others = [name for name in names if name and name.casefold() != wanted.casefold()]
     if len(others) == len(list(filter(None, names))):
         held = f"it has {_listed(others)}" if others else "it names none, so remove `section`"
         if all(_kind(next(iter(row.entry)), row.entry) == "count" for row in rows):
@@ -91,9 +91,9 @@ def _observations(path: Path, start: Any, warnings: list[str]) -> Iterator[Writt
     blocks = read_blocks(path)
     rows = [row for block in blocks for row in _rows(block, start, len(blocks) > 1, warnings)]
     if start is not None and not any(filled.get("exposure_start") is start for _, filled in rows):
-        raise InputError(f"{path} has no `Date` that needs `exposure_start`; remove that key")
+        raise InputError(f"{path} has no `Date` that needs `exposure_start`; add one, or remove it")
     typed = [filled.pop("section", "") for _, filled in rows]
-    names, counted = names_in(replace(blocks[0].columns[0], cells=typed)), []
+    names, counted = replace(blocks[0].columns[0], cells=typed).names(), []
     for (where, filled), name, own_name in zip(rows, names, typed, strict=True):
         line = where.rpartition(", ")[2]
         entries = _entries(filled | ({"section": name} if name else {}), where)
@@ -158,19 +158,13 @@ def _entries(filled: Mapping[str, Any], where: str) -> list[dict[str, Any]]:
 
 
 def _columns(table: Table, has_start: bool, warnings: list[str]) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
     for cells in (table.titles, *zip(*(c.cells for c in table.columns), strict=True)):
         names = {m[0] for cell in cells if (m := matched(Column(cell, "", "", [], table), _KNOWN))}
         if names & {"time", "date"} and names & {"input", *STATES, *_MEASURED.values()}:
             raise InputError(f"{table.source} has unlike headers; give each block the same columns")
     unused = [column for column in table.columns if _FOR_PEOPLE.fullmatch(column.key)]
-    for column in (column for column in table.columns if column not in unused):
-        if not (found := matched(column, _KNOWN)):
-            cure = suggestion(column.key, _KNOWN) or "rename it to `notes`, or remove it"
-            raise InputError(f"{table.source}: the column '{column.header}' is not known; {cure}")
-        if found[0] in columns:
-            raise InputError(f"{table.source}: two columns give {found[0]}; keep one")
-        columns[found[0]] = found[1]
+    cure = "rename it to a key such as `section` or `cracked`, or else to `notes`"
+    columns = by_name((c for c in table.columns if c not in unused), _KNOWN, cure)
     if "date" in columns and not has_start and "exposure_start" not in columns:
         warnings.append(f"'{columns.pop('date').header}' is not used without `exposure_start`")
     for column in [c for c in unused if re.search(r"\d", "".join(c.cells))] + table.unnamed:
@@ -178,7 +172,10 @@ def _columns(table: Table, has_start: bool, warnings: list[str]) -> dict[str, Co
     texts = table.titles * any(yes_or_no(cell) is not None for cell in table.titles)
     if texts := texts + [note for note in table.footnotes if re.search(r"\d", note)]:
         warnings.append(f"'{', '.join(texts)}' is taken as a title or a note, and is not used")
-    bare = [c for name, c in columns.items() if name in _MEASURED.values() and c.unit is None]
+    if "bar_chloride" in columns and columns["bar_chloride"].unit == "%":
+        warnings.append("the chloride is taken as % of binder; if not, write `(% of concrete)`")
+    with_unit = {*_MEASURED.values(), *(STATES if "of" in columns else ())}
+    bare = [column for name, column in columns.items() if name in with_unit and not column.unit]
     for text in filter(_A_UNIT.search, table.titles + table.footnotes if bare else []):
         warnings.append(f"'{bare[0].header}' takes no unit from '{text}'; put it in the header")
     return columns
@@ -195,12 +192,12 @@ def _cells(name: str, columns: Mapping[str, Column]) -> list[Any]:
     unit = column.unit or columns.get(name.removesuffix("_sd"), column).unit  # that of its reading
     if name in STATES:
         # Beside counts, a 1 may be a count whose `of` was left out.
-        is_flag = not unit or bool(re.fullmatch(r"(?i)y(es)? ?/ ?no?", unit))
-        is_flag = is_flag and not ("of" in columns and any(columns["of"].cells))
+        is_answer = all(yes_or_no(word) is not None for word in (unit or "yes").split("/"))
+        is_flag = is_answer and not ("of" in columns and any(columns["of"].cells))
         is_flag = is_flag and all(c in (None, "0", "1") or yes_or_no(c) is not None for c in cells)
         if is_flag or _ONE_IS_YES.fullmatch(unit or ""):
             cells = [{"0": "no", "1": "yes"}.get(cell or "", cell) for cell in cells]
-        unit = None if _COUNTED.fullmatch(unit or "") else unit
+        unit = None if is_answer or _COUNTED.fullmatch(unit or "") else unit
     column = replace(column, unit=unit)
     return [cell and _value(column, row, cell) for row, cell in enumerate(cells)]
 

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from covercrack_workflow.files.tables import cells
 
@@ -20,26 +20,19 @@ _DATES = {"%Y %m %d": 0, "%d %B %Y": 0, "%B %d %Y": 0, "%Y %m": 30, "%m %Y": 30,
 _DATES |= {form.replace("%B", "%b"): days for form, days in _DATES.items()} | {"%Y": 364}
 
 
-class Bounds(NamedTuple):
-    """The ends of `<0.1`, `>0.3` or `0.1-0.2`. An open end is None."""
-
-    low: str | None
-    high: str | None
-
-
 def yes_or_no(value: Any) -> bool | None:
     return _ANSWERS.get(cells.without_accents(str(value).strip().casefold()))
 
 
-def bounds_in(value: Any) -> Bounds | None:
-    """Return None for a single value."""
+def bounds_in(value: Any) -> tuple[str | None, str | None] | None:
+    """The ends of `<0.1`, `>0.3` or `0.1-0.2`. An open end is None, and so is a single value."""
     if not isinstance(value, str):
         return None
     text = cells.plain_signs(value).strip()
     if side := _ONE_SIDE.fullmatch(text[:1].lower() + text[1:]):
-        return Bounds(None, side[2].strip()) if side[1] else Bounds(side[2].strip(), None)
+        return (None, side[2].strip()) if side[1] else (side[2].strip(), None)
     if (ends := _RANGE.fullmatch(text)) and ends[2] in ("", ends[4]):
-        return Bounds(f"{ends[1]} {ends[4]}".strip(), f"{ends[3]} {ends[4]}".strip())
+        return f"{ends[1]} {ends[4]}".strip(), f"{ends[3]} {ends[4]}".strip()
     return None
 
 
@@ -48,8 +41,7 @@ def quantity(value: Any) -> Any:
     text = cells.plain_signs(value).strip() if isinstance(value, str) else ""
     if not (parts := re.fullmatch(rf"({_NUMBER}) *([^+?]*)", text)):  # 0.3 mm+ is not 0.3 mm
         return value
-    number = parts[1]
-    unit = "thou" if parts[2].lower() in ("mil", "mils") else cells.usual_spelling(parts[2])
+    number, unit = parts[1], cells.usual_spelling(parts[2])
     if "/" in number:  # 3/4 mm may be two readings.
         if unit != "inch" or not (fraction := cells.match_number(number, fractions=True)):
             raise ValueError(

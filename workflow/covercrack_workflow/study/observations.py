@@ -155,7 +155,7 @@ def _converted(given: dict[str, Any], case: Mapping[str, Any]) -> dict[str, Any]
 def section_name(name: Any) -> str:
     if not isinstance(name, str):
         raise InputError(f"section: a name is text, not {name!r}; put it in quotes")
-    return name.strip()
+    return " ".join(name.split())
 
 
 def _count(key: str, given: dict[str, Any]) -> tuple[int, int]:

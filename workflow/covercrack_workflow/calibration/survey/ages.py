@@ -68,8 +68,7 @@ def _best(reading: Reading, series: Series) -> Column:
 
 
 def _unit(reading: Reading, column: Column) -> str | None:
-    unit = stated_unit(reading, label_of(column), TIME_UNITS, reading.given.age_unit, "--age-unit")
-    return unit or reading.given.age_unit
+    return stated_unit(reading, label_of(column), "age") or reading.given.age_unit
 
 
 def _days(reading: Reading, column: Column) -> np.ndarray:

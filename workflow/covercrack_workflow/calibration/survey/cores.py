@@ -7,7 +7,6 @@ import numpy as np
 from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, holds_numbers, label_of
 from covercrack_workflow.calibration.survey.model import Reading, Slice, listed, option
 from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables.names import names_in, same_name
 
 # What a header may name, from the likeliest name of a core to the least likely.
 _KINDS = ("core", "sample", "structure", "place", "name")
@@ -22,7 +21,7 @@ def naming_columns(reading: Reading) -> list[Column]:
 def grouping_columns(reading: Reading) -> list[Column]:
     """Return the naming columns of a table of slices. A number for each slice names no core."""
     most, found = max(len(reading.table) / 2, 1), naming_columns(reading)
-    found = [c for c in found if _kind(c) == "core" or len(set(names_in(c))) <= most]
+    found = [c for c in found if _kind(c) == "core" or len(set(c.names())) <= most]
     return reading.chosen("core") or found
 
 
@@ -50,7 +49,7 @@ def core_columns(reading: Reading, is_row_a_core: bool) -> list[Column]:
 
 
 def names_of(reading: Reading, columns: list[Column]) -> list[str]:
-    rows = zip([""] * len(reading.table), *map(names_in, columns), strict=True)
+    rows = zip([""] * len(reading.table), *map(Column.names, columns), strict=True)
     return ["/".join(filter(None, parts)) for parts in rows]
 
 
@@ -59,11 +58,11 @@ def selected_rows(reading: Reading) -> np.ndarray:
     wanted = np.ones(len(reading.table), dtype=bool)
     for name, value in reading.given.where.items():
         column = reading.column(name)
-        cells = names_in(column) if _kind(column) else list(column.cells)
+        cells = column.names() if _kind(column) else list(column.cells)
         for row in range(1, len(cells)):
             if not cells[row] and reading.cores[row] == reading.cores[row - 1]:
                 cells[row] = cells[row - 1]
-        wanted &= [same_name(cell, value) for cell in cells]
+        wanted &= [cell.casefold().split() == value.casefold().split() for cell in cells]
     return wanted
 
 

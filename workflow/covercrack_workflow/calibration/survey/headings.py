@@ -16,7 +16,7 @@ from covercrack_workflow.calibration.survey.vocabulary import meanings_of, words
 from covercrack_workflow.files.tables import Column
 from covercrack_workflow.files.tables.cells import is_missing, starts_as_number, unit_named
 
-LENGTH_UNITS = ("mm", "cm", "m", "um", "inch", "foot")
+LENGTH_UNITS = ("mm", "cm", "m", "um", "inch", "thou", "foot")
 TIME_UNITS = ("year", "month", "week", "day", "hour", "s")
 # These may stand beside the word for a role without changing that role.
 _NEUTRAL = {"filler", "scale", "from", "to", "concrete", "dry", "sample", "core", "name"}
@@ -26,7 +26,7 @@ _OF_TIME = {"age", "time", "exposure", "chloride", "structure", "total"}
 _PART_ENDS = re.compile(r"[()\[\]（）［］;]|,(?!\d)| / | in ", re.IGNORECASE)
 # The grammar of what a content is measured against, with one letter for each word.
 _LETTERS = dict(binder="b", cement="b", addition="a", concrete="c", sample="c", dry="d")
-_BASES = {BINDER: "d?b[abd]*", CONCRETE: "[cd]+"}
+_BASES = {BINDER: "d?b[abd]*", CONCRETE: "a*[cd]+"}
 _SHORT = {"conc": "concrete", "z": "cement", "bm": "binder"}  # only after a sign such as %
 
 

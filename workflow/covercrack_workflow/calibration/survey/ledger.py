@@ -42,11 +42,13 @@ def without_summaries(reading: Reading, slices: list[Slice]) -> list[Slice]:
 def enter_unused(reading: Reading, series: list[Series], is_row_a_core: bool) -> None:
     """Enter each unused column by what it may be, and each remark that has a quantity."""
     table, stated = reading.table, [column for one in series for column in one.properties]
+    remarks = reading.remarks()
     for column in (c for c in (*table.columns, *table.unnamed, *stated) if c not in reading.used):
         label = Label(column.header)
         cause = "time" if label.units(TIME_UNITS[:4]) or label.has("curing") else label.role
         if not any(map(starts_as_number, column.cells)):
-            cause = "text"
+            cause = "text"  # It may still hold the unit of each row, or a value in a remark.
+            remarks += [Label(f"{column.header} ({cell})") for cell in sorted({*column.cells})]
         elif column in table.unnamed or (is_row_a_core and starts_as_number(column.header)):
             cause = "header"
         elif cause in (None, *MIX) and falls(reading, series[0].depth[0], column):
@@ -54,7 +56,7 @@ def enter_unused(reading: Reading, series: list[Series], is_row_a_core: bool) ->
         elif cause in (*MIX, "density") or (not cause and label.content_unit == VOLUME):
             cause = "other" if BINDER in reading.used else "mix"
         reading.enter(cause or "other", repr(column.header))
-    for label in reading.remarks():
+    for label in remarks:
         other_units = {label.content_unit, *label.units(LENGTH_UNITS)} - {None, "m", *reading.used}
         if other_units or label.has_quantity or age_in(label.text):
             reading.enter("remark", repr(label.text))

@@ -43,8 +43,9 @@ _PHRASES = {
     "pct binder": "bwoc|bwob",
     "cement": "cem (?:i{1,3}|iv|v)|(?:ordinary )?portland cement",
     "binder": "(?<!supplementary )(?:binder|cementitious) materials?",
-    "concrete": "(?:portland )?(?:[cz]ement|opc) (?:concrete|mortar|beton)|(?:beton|hormigon|"
-    "concreto|betao|calcestruzzo|mortier|mortero|malta|argamassa) (?:de|di|au) c[ei]mento?",
+    "concrete": "(?:[cz]ement|opc|cementitious)(?: based| [abc](?: [a-z])?)? "
+    "(?:concrete|mortar|beton)|(?:beton|hormigon|concreto|betao|calcestruzzo|mortier|mortero|"
+    "malta|argamassa) (?:de|di|au) c[ei]mento?(?: portland| cement)?",
     "total": "acid ?soluble|solu[bv]\\w+ (?:dans l|en|a l|in|em) acid\\w*|(?:astm )?c ?1152",
     "free": "water ?soluble|ws|solubles? (?:dans l|en|a l) (?:eau|agua)|solu[bv]\\w+ (?:in|em) "
     "(?:acqua|agua)|(?:astm )?c ?1218|solu[bv]\\w+(?!.*acid)|water (?:extract|leach)\\w*",
@@ -77,6 +78,7 @@ _MEANINGS = {
     "limit threshold crit critical kritisch* critique critic[oa] seuil umbral soglia *grenz* "
     "initial background fit fitted model modelled modeled predicted cs c0 diffusion coefficient",
     "water": "water seawater *wasser eau agua acqua vann vand vatten vesi solution nacl",
+    "unlike": "paste pasta pate vol log ln cacl oh",  # The values are no chloride content by mass.
     "method": "lab laboratory labor xrf rfa libs rct titration method methode metodo reading "
     "measurement messung measured corrected raw wet",
     "replicate": "replicate rep repeat duplicate trial run wiederholung",
@@ -168,7 +170,7 @@ _PHRASE_PATTERNS = {word: re.compile(rf"\b(?:{forms})\b") for word, forms in _PH
 @cache
 def words_of(text: str) -> tuple[str, ...]:
     """Split a header into plain words, with one word for each unit or fixed phrase."""
-    text = unicodedata.normalize("NFKC", text).replace("NaCl", "nacl").replace("‰", " permille ")
+    text = unicodedata.normalize("NFKC", text).replace("NaCl", "nacl")
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=Cl)(?=[A-Z])", " ", text.replace('"', " inch "))
     plain = without_accents(key_of(text)).replace("_", " ")
     for word, pattern in _PHRASE_PATTERNS.items():

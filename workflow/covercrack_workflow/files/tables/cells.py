@@ -29,6 +29,7 @@ _UNIT_SPELLINGS = {
     "m": "m metre metres meter meters metri metros",
     "um": "um μm micron microns",
     "inch": "in inch inches zoll pouces pulgadas polegadas pollici tum tommer",
+    "thou": "mil mils thou",
     "foot": "ft feet",
     "day": "d day days tag tage tagen jour jours dia dias giorni gg dag dagen dage dager dagar "
     "dogn dygn paivaa vrk",
@@ -38,7 +39,7 @@ _UNIT_SPELLINGS = {
     "maanden mnd mdr maned maneder manad manader kuukautta kk",
     "year": "a y yr yrs year years jahr jahre jahren an ans annee annees ano anos anno anni jaar "
     "jaren jr ar aar vuosi vuotta",
-    "hour": "h hr hours",
+    "hour": "h hr hrs hour hours",
     "s": "s sec seconds",
     "percent": "pct percent",
     "kN": "kn",
@@ -73,7 +74,7 @@ def is_missing(cell: str) -> bool:
 def key_of(name: str) -> str:
     """`Crack Width` and `crack-width` both become `crack_width`."""
     name = unicodedata.normalize("NFKC", name).casefold().replace("%", " pct ")
-    return "_".join(re.findall(r"[^\W_]+", name.replace("^", "")))
+    return "_".join(re.findall(r"[^\W_]+", name.replace("^", "").replace("‰", " permille ")))
 
 
 def without_accents(text: str) -> str:
@@ -91,7 +92,7 @@ def split_header(header: str) -> tuple[str, str | None]:
     """`Depth (mm)`, `Depth [mm]` and `Depth, mm` become `depth` and `mm`."""
     if match := _BRACKETED.fullmatch(header.translate(_WIDE_BRACKETS)):
         unit = (match[2] or match[3] or "").strip()
-        return key_of(match[1]), (unit if key_of(unit) not in ("", "1") else None)
+        return key_of(match[1]), (None if re.fullmatch("1|[-–—/?*#]*", unit) else unit)
     return key_of(header), None
 
 
@@ -138,16 +139,13 @@ def to_float(match: re.Match[str], decimal_mark: str) -> float:
         return -size if match["sign"] == "-" else size
     digits = re.sub("[ '’]", "", match["digits"])
     mark = _sure_mark(match) or decimal_mark
+    other = ".,".replace(mark, "")
     if digits.count(mark) > 1:
-        mark = _other_mark(mark)
+        mark, other = other, mark
     whole, _, fraction = digits.partition(mark)
-    if _GROUPED[_other_mark(mark)].fullmatch(whole):
-        whole = whole.replace(_other_mark(mark), "")
+    if _GROUPED[other].fullmatch(whole):
+        whole = whole.replace(other, "")
     return float(f"{match['sign']}{whole}.{fraction}e{match['exponent'] or match['power'] or 0}")
-
-
-def _other_mark(mark: str) -> str:
-    return "," if mark == "." else "."
 
 
 def _sure_mark(match: re.Match[str]) -> str | None:

@@ -101,6 +101,13 @@ class Column:
             return replace(self, key=name, unit=self.unit or spelling.UNITS[suffix])
         return None
 
+    def names(self) -> list[str]:
+        """Return each row's name as text, as it is first spelled. A blank takes the name above."""
+        names, spellings = [""], dict[str, str]()
+        for cell in self.cells:
+            names.append(spellings.setdefault(cell.casefold(), cell) if cell else names[-1])
+        return names[1:]
+
     def numbers(self, unit: str | None = None, *, blanks: bool = False) -> np.ndarray:
         """Convert to `unit`, which is also the unit of bare numbers. Allowed blanks become NaN."""
 

@@ -31,20 +31,30 @@ class Header:
 
     def is_like(self, row: Row) -> bool:
         """Return whether a row names some of these columns again, perhaps in other units."""
-        if row.has_numbers:  # Its names may be depths, as in `Core, 5, 15`.
-            return _bare(row.filled[0]) == _bare(self.rows[0].filled[0]) != ""
+        if row.has_numbers:  # Names may be depths, as in `Core, 5, 15`, but a core may be `Core`.
+            may_be = any(own.has_numbers for own in self.rows) or _ends_in_unit(row.filled[0])
+            return may_be and _bare(row.filled[0]) == _bare(self.rows[0].filled[0]) != ""
         names = {_bare(cell) for own in self.rows if not _is_unit_row(own) for cell in own.filled}
         return len(row.filled) > 1 and any(_bare(cell) in names - {""} for cell in row.filled)
+
+
+def is_other_header(row: Row, above: list[Row], below: Row) -> bool:
+    """Return whether a row has names with units, in columns of numbers that it interrupts."""
+    cells = [] if row.has_numbers or len(row.filled) < 2 else row.cells
+    named = [i for i, cell in enumerate(cells) if _ends_in_unit(cell)]
+    is_over_numbers = bool(named) and all(match_number(below.cell(i)) for i in named)
+    return is_over_numbers and any(all(r.cell(i)[:1].isdigit() for i in named) for r in above)
+
+
+def _ends_in_unit(cell: str) -> bool:
+    key, unit = spelling.split_header(cell)
+    return not _is_unit(cell) and _is_unit(unit or key.partition("_")[2])
 
 
 def _bare(cell: str) -> str:
     """Return a column's name without its unit. A number names no column."""
     key, unit = spelling.split_header(cell)
     return "" if spelling.starts_as_number(cell) else key if _is_unit(unit or "%") else cell
-
-
-def find_header(rows: list[Row], source: str) -> Header:
-    return header_at(rows, _header_index(rows, source))
 
 
 def header_at(rows: list[Row], index: int, may_have_upper: bool = True) -> Header:
@@ -70,7 +80,7 @@ def is_comment(row: Row) -> bool:
     return is_marked and not re.fullmatch(r"# ?\d\S*", first)
 
 
-def _header_index(rows: list[Row], source: str) -> int:
+def header_index(rows: list[Row], source: str) -> int:
     """Find the fullest row of labels near the top. Of equal rows, take the lowest."""
     top = rows[:_ROWS_SEARCHED]
     numbers = [sum(map(spelling.is_number, row.cells)) for row in top]

@@ -7,10 +7,11 @@ from pathlib import Path
 from covercrack import InputError
 
 from covercrack_workflow.files.tables import cells as spelling
+from covercrack_workflow.files.tables import header as heading
 from covercrack_workflow.files.tables.columns import Column, Table
 from covercrack_workflow.files.tables.formats import OLD_EXCEL, ZIP
 from covercrack_workflow.files.tables.grids import Row, text_rows
-from covercrack_workflow.files.tables.header import Header, find_header, header_at, is_comment
+from covercrack_workflow.files.tables.header import Header
 from covercrack_workflow.files.tables.workbooks import workbook_rows
 from covercrack_workflow.files.text import decode, read_bytes
 
@@ -21,8 +22,7 @@ logger = logging.getLogger(__name__)
 
 def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
     """Read delimited text or a workbook. Its content, not its name, decides which it is."""
-    rows, delimiter = _rows(path, sheet)
-    header = find_header(rows, str(path))
+    rows, header, delimiter = _rows(path, sheet)
     table = _table(str(path), delimiter, rows[: header.first], header, rows[header.end :])
     keys = [spelling.key_of(column.header) or column.header for column in table.columns]
     for column in (c for i, c in enumerate(table.columns) if keys[i] in keys[:i]):
@@ -32,20 +32,20 @@ def read_table(path: str | Path, *, sheet: str | None = None) -> Table:
 
 def read_blocks(path: str | Path, *, sheet: str | None = None) -> list[Table]:
     """Read tables that stand under one another. A title or another header starts each of them."""
-    rows, delimiter = _rows(path, sheet)
-    header = find_header(rows, str(path))
+    rows, header, delimiter = _rows(path, sheet)
     blocks: list[tuple[list[Row], Header, list[Row]]] = [(rows[: header.first], header, [])]
     index = header.end
     while index < len(rows):
         (titles, header, body), row = blocks[-1], rows[index]
-        if header.is_like(row):
-            header = header_at(rows, index, may_have_upper=not rows[index - 1].has_numbers)
+        below = rows[min(index + 1, len(rows) - 1)]
+        if header.is_like(row) or heading.is_other_header(row, body, below):
+            header = heading.header_at(rows, index, may_have_upper=not rows[index - 1].has_numbers)
             del body[len(body) - (index - header.first) :]
             titles = _pop_titles(body)
             if titles or header.names != blocks[-1][1].names:
                 blocks.append((titles, header, []))
             index = header.end - 1
-        elif _is_title(row, rows[index + 1 : index + 2]):
+        elif _is_title(row, below):
             blocks.append(([row] if body else [*titles, row], header, []))
         else:
             body.append(row)
@@ -64,15 +64,14 @@ def _pop_titles(body: list[Row]) -> list[Row]:
     return titles
 
 
-def _is_title(row: Row, below: list[Row]) -> bool:
+def _is_title(row: Row, below: Row) -> bool:
     """Return whether a row is one text, in a column that goes on with a number."""
-    if row.has_numbers or not _is_note(row) or is_comment(row) or _is_ruled(row):
+    if row.has_numbers or not _is_note(row) or heading.is_comment(row) or _is_ruled(row):
         return False
-    index = row.cells.index(row.filled[0])
-    return any(spelling.starts_as_number(other.cell(index)) for other in below)
+    return spelling.starts_as_number(below.cell(row.cells.index(row.filled[0])))
 
 
-def _rows(path: str | Path, sheet: str | None) -> tuple[list[Row], str | None]:
+def _rows(path: str | Path, sheet: str | None) -> tuple[list[Row], Header, str | None]:
     data, source, delimiter = read_bytes(path), str(path), None
     if data.startswith((ZIP, OLD_EXCEL)):
         rows = workbook_rows(data, source, sheet)
@@ -82,7 +81,7 @@ def _rows(path: str | Path, sheet: str | None) -> tuple[list[Row], str | None]:
         rows, delimiter = text_rows(decode(data, source), source)
     if not rows:
         raise InputError(f"{source} is empty.")
-    return rows, delimiter
+    return rows, heading.header_at(rows, heading.header_index(rows, source)), delimiter
 
 
 def _table(
@@ -123,8 +122,8 @@ def _body(rows: list[Row], header: Header) -> tuple[list[Row], list[Row]]:
     """Return the rows of data, and the comments and notes among and under them."""
     head = [row.filled for row in header.rows]
     body = [row for row in rows if row.filled not in head and not _is_ruled(row)]
-    remarks = [row for row in body if is_comment(row)]
-    body = [row for row in body if not is_comment(row)]
+    remarks = [row for row in body if heading.is_comment(row)]
+    body = [row for row in body if not heading.is_comment(row)]
     while body and len(header.names) - header.names.count("") > 1 and _is_note(body[-1]):
         remarks.append(body.pop())
     return body, remarks
