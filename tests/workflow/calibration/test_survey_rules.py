@@ -160,6 +160,12 @@ def test_a_core_may_have_the_name_of_its_column(read):
     assert read(text, **AGE) == ([("A", KNOWN[0]), ("core", KNOWN[1])], "")
 
 
+@pytest.mark.parametrize("row", ["Total,6045,60", "Total,,60", "Mean,all,2"])
+def test_a_total_need_not_be_a_valid_slice(read, row):
+    cores, warnings = read(f"Core,{HEADER} // A,5,3 // ,15,2 // ,25,1 // {row}", **AGE)
+    assert cores == [("A", KNOWN[0])] and "left out as a mean or a total" in warnings
+
+
 def test_cores_named_x_and_y_are_no_depths(read):
     cores, _ = read(f"Depth (mm),X,Y // {BOTH}", **AGE, unit=BINDER)
     assert cores == [("X", KNOWN[0]), ("Y", KNOWN[1])]

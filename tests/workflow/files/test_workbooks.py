@@ -119,6 +119,19 @@ def test_each_format_gives_the_cells_as_they_are_shown(tmp_path, caplog, write):
     assert "hidden column(s), from column C" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("number_format", "shown"),
+    [('0.00" in"', "2.25 in"), (r"0.0\ \c\m", "2.25 cm"), ('"<"0.0', "<2.25"), ("0.0E+0", "2.25")],
+)
+def test_a_unit_or_a_bound_in_a_number_format_counts(tmp_path, number_format, shown):
+    book = openpyxl.Workbook()
+    book.active.append(["core", "cover"])
+    book.active.append([1, 2.25])
+    book.active["B2"].number_format = number_format
+    book.save(tmp_path / "book.xlsx")
+    assert read_table(tmp_path / "book.xlsx").column("cover").cells == [shown]
+
+
 def test_an_unsaved_formula_stops_only_its_own_sheet(tmp_path, caplog):
     book, path = openpyxl.Workbook(), tmp_path / "book.xlsx"
     for row in [["x"], [1], [2]]:

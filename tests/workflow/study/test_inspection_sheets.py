@@ -233,6 +233,7 @@ START = "exposure_start: 1985-06-01"
         ("Age (years),Delaminated (m²),Of\n40,12,400", "", "whole number.*12.0 m²"),
         ("Age (years),Delaminated (‰),Of\n40,10,400", "", "whole number.*10.0 ‰"),
         ("Age (years),Delaminated (o/oo),Of\n40,10,400", "", "whole number.*10.0 o/oo"),
+        ("Age (years),Cracked\n40,1980-06-01", "", "a spreadsheet has made it a date"),
         ("Age (years),Cracked,Of\n40,6/80,90", "", "6/80, but `of` is 90"),
         ("Age (years),Cracked,Of\n30,0,80\n40,1,", "", "line 3: a count needs `of`"),
         ("Age (years),Cracked\n30,1\n40,3", "", "line 2: a count needs `of`"),

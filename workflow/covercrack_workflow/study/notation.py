@@ -13,7 +13,9 @@ _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 # The group is atomic, so that the dashes of 2-1/4 and 1e-3 never make a range.
 _NUMBER = r"(?>(?:[1-9]\d*[ -])?\d+/\d+|[.,]?\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?)"
 _ONE_SIDE = re.compile(r"(?:(<=?|[≤≦]|under|below|less than)|>=?|[≥≧]|over|above|more than)(.+)")
-_RANGE = re.compile(rf"({_NUMBER}) ?(.*?) ?(?:[-—~〜]|\.\.\.?|to|bis|à) ?({_NUMBER}) ?(.*)")
+_RANGE = re.compile(
+    rf"({_NUMBER}) ?(.*?) ?(?:[-—~〜]|\.\.\.?|to|bis|à) ?({_NUMBER})(?![-\d]) ?(.*)"
+)
 YEAR_LAST = re.compile(r"(\d\d?)[./-] ?(\d\d?)[./-] ?(\d{4})\b")
 # Each form of a date, with the number of days that it leaves open.
 _DATES = {"%Y %m %d": 0, "%d %B %Y": 0, "%B %d %Y": 0, "%Y %m": 30, "%m %Y": 30, "%B %Y": 30}

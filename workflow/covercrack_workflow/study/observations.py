@@ -264,7 +264,9 @@ def _whole_number(name: str, value: Any) -> int:
     text = str(value).strip().removesuffix(".0")
     if not text.isdecimal() or len(text) > 9:
         wanted = "a whole number" if name == "of" else "yes, no or a whole number, or like 6/80"
-        raise ValueError(f"{name} must be {wanted}, not {value!r}")
+        is_date = bool(re.fullmatch(r"\d{4}-\d\d-\d\d|[^\W\d]{3}-\d\d|\d\d?-[^\W\d]{3}", text))
+        cure = "; a spreadsheet has made it a date, so format the column as text" * is_date
+        raise ValueError(f"{name} must be {wanted}, not {value!r}{cure}")
     return int(text)
 
 

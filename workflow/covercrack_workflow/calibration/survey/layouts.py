@@ -5,6 +5,7 @@ for each depth or for each age, or it has pairs of a depth column and a content 
 """
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from covercrack_workflow.calibration.survey.depths import RANGE_SIGN, depth_colu
 from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, Label, label_of
 from covercrack_workflow.calibration.survey.model import Reading, Series, listed, option
 from covercrack_workflow.files.tables import Column
+from covercrack_workflow.files.tables.cells import starts_as_number
 
 _NUMBER = r"(?:\d+(?:[.,]\d+)?(?:[ -]\d+/\d+|/\d+| ?[¼-¾⅐-⅞])?|[¼-¾⅐-⅞])"
 _LENGTH = r"(?:[ _]?(?:mm|cm|m|inch(?:es)?|in(?! [^\W\d]| %))(?![^\W\d_])|[\"”″]|′′|'')"
@@ -68,8 +70,9 @@ def _take_labelled_rows(reading: Reading) -> dict[Column, list[Column]]:
     table, first = reading.table, reading.table.columns[0]
     labels = {row: Label(cell) for row, cell in enumerate(first.cells) if cell[:1].isalpha()}
     heads = [row for row in labels if labels[row].role == "depth"][:1]
-    has_depths = headings.holds_numbers(first) and (heads or label_of(first).role == "depth")
-    if not (labels and has_depths):
+    if not (headings.holds_numbers(first) and (heads or label_of(first).role == "depth")):
+        heads, labels = [], {row: labels[row] for row in _lone_sums(reading) if row in labels}
+    if not labels:
         return {}
     stated = [row for row in labels if labels[row].role in _PROPERTIES]
     for row in (sums := [row for row in labels if labels[row].is_summary]):
@@ -81,6 +84,15 @@ def _take_labelled_rows(reading: Reading) -> dict[Column, list[Column]]:
             new.header = f"{old.cells[row]} {'' if old is first else old.header}".strip()
         properties[new] = [reading.constant(first.cells[row], old.cells[row]) for row in stated]
     return properties
+
+
+def _lone_sums(reading: Reading) -> list[int]:
+    """Find the rows such as `Total` among slices. Their numbers need not be valid for a slice."""
+    names, depths = reading.table.columns[0].names(), reading.found("depth")
+    counts = Counter(names)
+    are_slices = 0 < len({label_of(c).slice_end for c in depths}) == len(depths)  # and not pairs
+    rows = [row for row, name in enumerate(names) if are_slices and Label(name).is_summary]
+    return [r for r in rows if counts[names[r]] == 1 or not starts_as_number(depths[0].cells[r])]
 
 
 def _column_for_each_depth(reading: Reading) -> list[Series]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from covercrack import InputError
 
-from covercrack_workflow.files.tables.cells import Stored, clean, is_number
+from covercrack_workflow.files.tables.cells import Stored, clean, is_number, unit_named
 from covercrack_workflow.files.tables.formats import UNSAVED, Sheet, sheets_in
 from covercrack_workflow.files.tables.grids import Row, within_limits
 
@@ -104,6 +104,11 @@ def _cell_text(value: Any, number_format: str | None) -> str:
         return "" if value is None or value is UNSAVED else clean(str(value))
     if "%" in _DECORATION.sub("", number_format or ""):  # A cell that shows 0.5% stores 0.005.
         return Stored(f"{value * 100:.15g}%")
+    # The format may add a bound or a unit, as `"<"0.0" in"` does.
+    plain = re.sub(r'["\\]|[_*].|\[[^\]]*\]|;.*', "", number_format or "")
+    added = re.fullmatch(r"([<>≤≥]?)[0#?.,/ ]+([^%]*)", plain)
+    if added and (added[1] or unit_named(added[2])):
+        return Stored(f"{added[1]}{value:.15g} {added[2]}".strip())
     # A name such as 07 or 1.10 keeps the zeros that its format shows.
     zeros = re.fullmatch(r"0+\.?(0*)" if value % 1 else "0+()", number_format or "")
     shown = f"{value:0{len(zeros[0])}.{len(zeros[1])}f}" if zeros else "nan"
