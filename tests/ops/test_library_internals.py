@@ -82,3 +82,12 @@ def test_no_other_file_reaches_into_a_library():
     )
     files = [ROOT / "Snakefile", *ROOT.glob("workflow/rules/*.smk"), *ROOT.glob("workflow/**/*.py")]
     assert [f.name for f in files if internal.search(f.read_text())] == ["library_internals.py"]
+
+
+def test_chaospy_leaves_the_warnings_of_other_code_alone():
+    code = (
+        "import logging; from covercrack_workflow.study.distributions import import_chaospy; "
+        "import_chaospy(); logging.getLogger('reader').warning('a row is hidden')"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stderr == "a row is hidden\n"

@@ -1,5 +1,6 @@
 """Uncertain inputs in physical terms, and the one transform from the unit cube to their values."""
 
+import logging
 import math
 import re
 from collections.abc import Mapping
@@ -28,6 +29,20 @@ _REQUIRED: dict[str, tuple[str, ...]] = {
 # Keeps the quantiles of an unbounded distribution finite.
 _TAIL = 1e-12
 _LEAST_KEPT_PROBABILITY = 1e-6
+
+
+def import_chaospy() -> Any:
+    """It is slow to import, and sweeps and stored surrogates do without it.
+
+    Its import sends the root logger to /dev/null, which would swallow a user's warnings.
+    """
+    root, guard = logging.getLogger(), logging.NullHandler()
+    root.addHandler(guard)
+    try:
+        import chaospy
+    finally:
+        root.removeHandler(guard)
+    return chaospy
 
 
 class Marginal(BaseModel):
@@ -80,8 +95,7 @@ class Marginal(BaseModel):
 
     def _truncated_law(self) -> tuple[Any, float, float]:
         """chaospy's distribution, and its cumulative probability at each bound."""
-        import chaospy  # Slow to import, and sweeps never need it.
-
+        chaospy = import_chaospy()
         low, high = self.support()
         mean, sd, mode = (self._given().get(key, math.nan) for key in ("mean", "sd", "mode"))
         match self.distribution:

@@ -10,7 +10,7 @@ from covercrack import InputError
 from numpy.typing import NDArray
 
 from covercrack_workflow.arrays import Array
-from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.study.distributions import Marginal, import_chaospy
 
 MAX_DEGREE = 12
 _ENOUGH_CANDIDATES = 1000
@@ -98,8 +98,7 @@ def _family(marginal: Marginal) -> tuple[float, float, Array]:
     A triangular or truncated input takes the family with its mean and variance. That only
     conditions the fit: no index relies on exact orthogonality.
     """
-    import chaospy  # Slow to import, and evaluating a stored surrogate does not need it.
-
+    chaospy = import_chaospy()
     values = marginal.quantile((np.arange(2**14) + 0.5) / 2**14)
     bounds = np.array(marginal.support())
     if marginal.logarithmic:
@@ -118,8 +117,7 @@ def _family(marginal: Marginal) -> tuple[float, float, Array]:
 @cache
 def candidate_exponents(inputs: int) -> NDArray[np.int_]:
     """The terms that a fit may use. With many inputs, high interactions are left out."""
-    import chaospy
-
+    chaospy = import_chaospy()
     for truncation in (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1.0):
         exponents = chaospy.glexindex(
             0, MAX_DEGREE + 1, inputs, cross_truncation=truncation, graded=True

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covercrack_workflow.arrays import Array
-from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.study.distributions import Marginal, import_chaospy
 from covercrack_workflow.uq.chaos.basis import polynomials, products
 
 # A term's expected variance is the product of its features' relevances, once for each power.
@@ -75,8 +75,7 @@ def _is_positive(entry: Marginal) -> bool:
 
 @cache
 def _candidates(features: int) -> tuple[NDArray[np.int_], Array]:
-    import chaospy  # Slow to import, and evaluating a stored surrogate does not need it.
-
+    chaospy = import_chaospy()
     recurrence = chaospy.Normal().ttr(np.arange(_DEGREE + 1))
     if not features:
         return np.zeros((1, 0), dtype=int), recurrence
