@@ -81,6 +81,7 @@ def test_a_direct_design_gives_no_pair_more_than_its_totals():
 def test_a_withheld_limit_state_has_only_bounds_in_every_file(results, tmp_path):
     page, answer = results.report(study(diffusivity=5e-14, sampling="runs: 24", cover=50))
     assert re.search(r"at most [\d.]+ % for a 0.05 mm crack", answer)
+    assert "withheld. A counted probability is cut off at that of the event before it." in page
     for name in ("probabilities", "service_life/probabilities"):
         table = pd.read_csv(tmp_path / f"{name}.csv")
         for column, rows in (

@@ -128,7 +128,8 @@ def _cell(at: xr.Dataset, name: str, form: str) -> str:
     if name == "sigma":
         return format(float(at[name]), form)
     if within_noise(at, name):
-        return f"within the noise (up to {max(float(at[f'{name}_high']), 0):{form}})"
+        most = format(max(float(at[f"{name}_high"]), 0), form)
+        return "within the noise" + f" (up to {most})" * bool(float(most))
     return _interval(at, name, form)
 
 

@@ -146,7 +146,7 @@ def _sources(found: xr.Dataset) -> str:
         json.loads(found.attrs["withheld_curves"]),
     )
     if not counted:
-        return f"All curves come from the surrogate. The dots are counted from {runs}."
+        return f"All curves come from the surrogate. Vertical lines are counted from {runs}."
     if not reasons:
         return f"All curves are counted from {runs}, with no surrogate."
     sentences = [

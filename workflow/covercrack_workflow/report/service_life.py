@@ -138,6 +138,8 @@ class _AnswerText:
             sentences.append(
                 f"{which} counted from {self._sample()}, as the surrogate is withheld."
             )
+            if INITIATION not in self._counted:  # So few runs alone could not give a low bound.
+                sentences.append("A counted probability is cut off at that of the event before it.")
         sentences += self._censoring_notes
         return " ".join([*sentences, words.meaning_of_intervals(self._study)])
 
@@ -280,8 +282,6 @@ class _AnswerText:
             f"It was reached in {answer.reached[state]} of {number_of(self._runs, 'run')}."
             for state in self._counted
         ]
-        if self._counted and INITIATION not in self._counted:
-            remarks.append("A counted probability is cut off at that of the event before it.")
         if FIB in answer.withheld:
             remarks.append(f"The fib closed form does not apply: {answer.withheld[FIB]}.")
         else:
