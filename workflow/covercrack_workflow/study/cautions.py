@@ -116,7 +116,12 @@ def _case_warnings(cases: list[tuple[Point, Case]]) -> Iterator[str]:
     for point, case in cases:
         for name, sentence in cautions(case, point.values).items():
             found[name].append((point, sentence))
-    for (point, sentence), *others in found.values():
+    for name, listed in found.items():
+        (point, sentence), *others = listed
+        # A real structure has some sections with too little salt to corrode.
+        is_usual = name == "threshold" and all(p.is_draw and "never" in s for p, s in listed)
+        if is_usual and len(listed) <= len(cases) / 2:
+            continue
         more = f"; the same holds for {len(others)} more of the {len(cases)} cases checked"
         place = point.place if point.is_draw else point  # a draw's values would fill the screen
         yield f"{place}: {sentence}{more if others else ''}"
