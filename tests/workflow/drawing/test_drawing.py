@@ -65,13 +65,15 @@ def test_the_strength_of_the_class_is_near_the_lowest_twentieth(init):
 @pytest.mark.parametrize("law", ["fib", "life365"])
 def test_the_ends_of_every_range_give_valid_cases(tmp_path, exposure, law):
     rng = np.random.default_rng(list(f"{exposure}{law}".encode()))
-    for number, cover in enumerate((19, 38, 150)):
+    for number, cover in enumerate((19, 38, 155)):
         ends = {
             "structure": list(priors.STRUCTURES),
             "concrete": ["C12/15", "C90/105", "2500 psi"],
             "cement": ["CEM I", "CEM II/B-L", "CEM III/B", "fly-ash"],
-            **{"wb": [0.25, 0.6], "life": [10, 200], "bar": [8, 58], "binder": [200, 700]},
-            **{"target": [0.001, 0.4], "spacing": [None, 200], "surface": [None, 0.5, 12]},
+            **{"wb": [0.25, 0.6], "life": [10, 200], "bar": [8, 58]},
+            "binder": [200, "700 kg/m3"],
+            "surface": [None, "0.5 % binder", "12 % binder"],
+            **{"target": [0.001, 0.4], "spacing": [None, 200]},
         }
         words = {option: values[rng.integers(len(values))] for option, values in ends.items()}
         words |= {"exposure": exposure, "law": law, "cover": cover}
@@ -115,6 +117,11 @@ def test_a_count_and_a_reading_by_concrete_work_without_editing(init):
         file.write("observations:\n  - {time: 30 year, cracked: 3, of: 40}\n")
         file.write("  - {time: 30 year, bar_chloride: 0.12 % concrete, sd: 0.02 % concrete}\n")
     assert cli.main(["check", "quay.yaml"]) == 0
+
+
+@pytest.mark.parametrize(("surface", "count"), [(None, 0), (0.3, 1)])
+def test_only_a_sample_that_mostly_cannot_corrode_is_warned_of(init, surface, count):
+    assert len(study_warnings(init(exposure="XD1", surface=surface))) == count
 
 
 def test_a_refusal_writes_nothing(init, capsys):

@@ -3,6 +3,7 @@
 import pytest
 from covercrack import InputError
 from covercrack_workflow.drawing.inputs import inputs_of
+from covercrack_workflow.drawing.study_file import reading
 from covercrack_workflow.drawing.words import Drawing
 
 QUAY = {"structure": "slab", "exposure": "XS3", "concrete": "C35/45", "cement": "CEM-I"}
@@ -109,6 +110,56 @@ SPELLINGS = {
         "distance": {"150 cm": 1.5, 4: 4},
         "fly_ash": {"25 %": 25, 20: 20},
     },
+    "with the words around them": {
+        "structure": {"pier wall": "wall", "ground beam": "beam", "RC piles": "pile"},
+        "exposure": {
+            "Exposure class XD3/XF4/AC-1": "XD3",
+            "beside a salted road": "XD3",
+            "permanently submerged": "XS2",
+            "marine atmospheric": "XS1",
+        },
+        "concrete": {
+            "Grade C40/50": 40,
+            "32/40": 32,
+            "4,000 PSI @ 28 days": 27.58,
+            "37,5 MPa": 37.5,
+            "fcu = 45 N/mm²": 35,
+            "HA-30/B/20/IIIa": 30,
+        },
+        "cement": {
+            **{name: {} for name in ("CEM 1", "I 52,5 R", "53 grade OPC", "SRPC")},
+            **{name: {} for name in ("Type II Portland cement", "Type HS cement")},
+            "Portland cement 42.5N": {},
+            "50% OPC + 50% GGBS": {"slag": 50},
+            "OPC + 7,5% SF + 25 % PFA": {"fly ash": 25, "silica fume": 7.5},
+            "GUb-30F/5SF": {"fly ash": 30, "silica fume": 5},
+            "CEM II/C-M (S-LL) 42,5 N": {"limestone": 20, "slag": 16},
+            "CEM VI (S-V)": {"slag": 31, "fly ash": 6},
+        },
+        "wb": {"0.40 max": 0.4, "w/c ≤ 0,45": 0.45},
+        "cover": {"c_nom = 55": 55, "40 + 10": 50, "3 in (75 mm)": 76.2, '6" clear cover': 152.4},
+        "bar": {
+            "#5@12": (15.875, 304.8),
+            "#16@300": (15.875, 300),
+            "4 No. 8": (25.4, 150),
+            "4 No. H25": (25, 150),
+            "8-25M": (25.2, 150),
+            "Ø12/12,5": (12, 125),
+            "Ø16 c/c 200 B500B": (16, 200),
+            "Ø16 a 20 cm": (16, 200),
+            "16-200": (16, 200),
+            "H16-175 B1": (16, 175),
+            "N20 at 200 centres": (20, 200),
+            "1-1/4 in": (31.75, 150),
+        },
+        "binder": {"min 360 kg/cum": 360},
+        "temperature": {"72 Fahrenheit": 22.2},
+    },
+    "in the punctuation that was always taken": {
+        "exposure": {"x_d_2": "XD2", "xs.1": "XS1"},
+        "concrete": {"c35_45": 35, "C3037": 30},
+        "cement": {"CEMIIIB": {"slag": 66}, "flyash": {"fly ash": 18}},
+    },
 }
 
 
@@ -125,12 +176,37 @@ def test_a_spelling_is_read(country):
     [
         *[(450, (450, 450)), ("400x600", (400, 600)), ("0,4 x 0,6 m", (400, 600))],
         *[("18 × 24 in", (457.2, 609.6)), ('18" square', (457.2, 457.2))],
-        ("2' x 3'", (609.6, 914.4)),
+        *[("2' x 3'", (609.6, 914.4)), ("40/60 cm", (400, 600))],
     ],
 )
 def test_a_size_is_a_width_and_a_height(size, meant):
     member = Drawing.read(QUAY | {"structure": "pile", "size": size}).member
     assert (member.width, member.height, member.bars) == (*meant, 2)
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        *[("road spray", "XD3"), ("XD3 splash", "XD3"), ("XD1 airborne", "XD1")],
+        *[("XD3, marine splash", "splash"), ("XD3, XS3 splash", "splash")],
+    ],
+)
+def test_the_spray_of_a_road_is_not_sea_water(written, meant):
+    assert Drawing.read(QUAY | {"exposure": written}).exposure.row.name == meant
+
+
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({"structure": "prestressed concrete pile"}, "'prestressed' is not used"),
+        ({"concrete": "C35/45 XC4 XD3"}, "'XC4 XD3' in --concrete is not used"),
+        ({"cover": "2-in", "bar": 8}, "For the US bar, write '#8'"),
+        ({"exposure": "XD3", "distance": "10 ft"}, "3.048 m away"),
+    ],
+)
+def test_a_word_that_is_unused_or_in_doubt_is_named(changes, note):
+    drawing = Drawing.read(QUAY | changes)
+    assert note in " ".join(" ".join(reading(drawing, inputs_of(drawing))).split())
 
 
 def test_an_addition_is_a_share_of_all_the_binder():
@@ -164,7 +240,18 @@ def test_an_addition_is_a_share_of_all_the_binder():
         ({"concrete": "LC30/33"}, "lightweight"),
         ({"wb": 0.2}, "--wb: 0.2 is outside 0.25 to 0.65"),
         ({"cover": 3}, "a bare number is in mm"),
-        ({"cover": "50+10"}, "cannot be converted"),
+        ({"cover": "50 mm min"}, "give the nominal cover"),
+        ({"cover": "11/2 in"}, "a fraction such as 1 1/2"),
+        ({"cover": "2 in (75 mm)"}, "two different lengths"),
+        ({"cement": "Type IS (<70)"}, "gives a limit or a range"),
+        ({"cement": "CEM II/B-D"}, "no published law covers 21 % of silica fume"),
+        ({"cement": "OPC + 50% GGBS", "slag": 60}, "gives 50% already"),
+        ({"fly_ash": "35 % max"}, "give the share that is used"),
+        ({"exposure": "marine"}, "does not say where the salt comes from"),
+        ({"structure": "bored pile"}, "is round"),
+        ({"concrete": "C8/10"}, "weaker than C12/15"),
+        ({"concrete": "5000 psi", "binder": 658}, "give its unit"),
+        ({"law": "life365", "surface": 0.8}, "write '0.8 % concrete'"),
         ({"cover": "2 1/2 kg"}, "cannot be converted"),
         ({"bar": 5}, "write '#5'"),
         ({"bar": "#12"}, "#12 is not one of"),

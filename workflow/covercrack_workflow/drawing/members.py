@@ -14,6 +14,7 @@ from covercrack_workflow.drawing.quantities import (
     length,
     plain,
     shown_length,
+    split,
 )
 from covercrack_workflow.shown_units import MM_IN_INCH
 from covercrack_workflow.study import priors
@@ -26,13 +27,19 @@ _THINNER_DESIGNS = 20.0  # mm under the nominal cover
 _ROOM_FOR_CONVECTION = 30.0  # mm of cover, which leave the convection zone nearly all its range
 
 _DIAMETER_SIGN = "(?:[ØΦ⌀∅]|PHI|DIA\\.?)"
+# What a callout says of the steel and of the layer, as in `Ø16 B500B` and `H16-150 B1`.
+_NOT_GEOMETRY = re.compile(r"\b(?:B500[A-Z]*|[FS][ED] ?\d{3}D?|TMT|TOR|BARS?)\b|(?<=\d) [BT][12]$")
 _CALLOUT = re.compile(
-    r"(?:(?P<count>\d+) ?(?:NO\.? ?|[-X] ?)?(?=[A-Z#ØΦ⌀∅]+ ?\d))?"
-    r"(?:(?P<named>(?:#|NO\.? ?) ?\d+|\d+M\b)"
-    rf"|(?:{_DIAMETER_SIGN}|H[AD]?|DB?|[TYNBR]) ?(?P<marked>\d+)(?: ?MM)?"
-    rf"|(?P<plain>[^@]*?) ?{_DIAMETER_SIGN}?)"
-    r"(?: ?(?:@|AT |(?(plain)@|[-/])) ?(?P<spacing>.+))?"
+    r"(?:\(?(?P<count>\d+)\)?"
+    r"(?: ?(?:X|NOS\.?|NO\.?(?! ?\d|\.)) ?| ?-? ?(?=[A-Z#ØΦ⌀∅]+\.? ?\d)|[ -](?=\d\dM\b)))?"
+    r"(?:(?P<named>(?:#|NO\.? ?) ?\d+|\d\d ?M\b)"
+    rf"|(?:(?P<sign>{_DIAMETER_SIGN})|H[AD]?|D[B=]?|[TYNBRK]) ?(?P<marked>\d+)(?: ?MM)?"
+    rf"|(?P<plain>[\d.][^@]*?) ?{_DIAMETER_SIGN}?)"
+    # In a plain diameter, a dash or a stroke may belong to a fraction.
+    r"(?: ?(?:@|AT |C/?C|[ES] ?=|(?(plain)[-/](?= ?\d{3})|[-/ACS])) ?(?P<spacing>\d.*))?"
 )
+_ROUND = re.compile(r"\b(?:round|circular|cylindrical|bored|drilled|spun)\b")
+_PLAIN_WORDS = {"rc", "reinforced", "concrete", "bridge", "square", "rectangular"}
 
 
 @dataclass(frozen=True)
@@ -53,10 +60,8 @@ class Member:
 def read_member(
     words: Mapping[str, Any], cover: BuiltCover, target: float, in_inches: bool
 ) -> Member:
-    kind = priors.row_named(priors.STRUCTURES, plain(words["structure"]))
-    if kind is None:
-        raise fault("structure", _why_not(plain(words["structure"])))
-    bar, count, called_spacing, notes = _read_bar(words["bar"])
+    kind, of_kind = _read_kind(words["structure"])
+    bar, called_spacing, of_bar = _read_bar(words["bar"], in_inches)
     spacing = length("spacing", words["spacing"], SPACING) if "spacing" in words else called_spacing
     if called_spacing not in (None, spacing):
         raise fault("spacing", f"--bar gives {called_spacing:g} mm already; keep one")
@@ -64,8 +69,6 @@ def read_member(
     if other in words:
         raise fault(other, f"a {kind.name} has a {own}; use {flag(own)}")
     given = frozenset({"size"} if own in words else ()) | ({"spacing"} if spacing else set())
-    if count:
-        notes.append(f"The count of {count} bars is not used, since --spacing places the bars.")
 
     thinnest, needed, thickest = _design_covers(cover, target)
 
@@ -96,7 +99,7 @@ def read_member(
         )
     thickest = max(math.floor(min(thickest, room, height / 2)), needed)
     return Member(
-        kind, bar, bars, spacing, width, height, (thinnest, thickest), given, tuple(notes)
+        kind, bar, bars, spacing, width, height, (thinnest, thickest), given, (*of_kind, *of_bar)
     )
 
 
@@ -124,42 +127,61 @@ def _design_covers(cover: BuiltCover, target: float) -> tuple[int, int, int]:
     )
 
 
-def _read_bar(written: Any) -> tuple[float, int, float | None, list[str]]:
-    """The diameter, any count and any spacing of a callout such as `H16-150` or `#5 @ 6 in`."""
-    parts = _CALLOUT.fullmatch(plain(written).upper())
+def _read_kind(written: Any) -> tuple[priors.TypicalMember, list[str]]:
+    """The last words name the member: a `pier wall` is a wall, and a `wall pier` is a column."""
+    name = plain(written)
+    if _ROUND.search(name.lower()):
+        reason = "is round, which is not modelled; use pile or column, which are square"
+        raise fault("structure", f"{name!r} {reason}")
+    words = re.findall(r"[^\W_]+", name.lower())
+    for start in range(len(words)):
+        noun = " ".join(words[start:])
+        if kind := priors.row_named(priors.STRUCTURES, noun.removesuffix("s")):
+            unused = " ".join(word for word in words[:start] if word not in _PLAIN_WORDS)
+            note = f"'{unused}' is not used: this is a plain {kind.name} of reinforced concrete."
+            return kind, [note] * bool(unused)
+    kinds = ", ".join(priors.STRUCTURES)
+    raise fault("structure", f"{name!r} is not known; use one of {kinds}, or a word such as deck")
+
+
+def _read_bar(written: Any, in_inches: bool) -> tuple[float, float | None, list[str]]:
+    """The diameter and any spacing of a callout such as `H16-150` or `#5 @ 6 in`, and notes."""
+    parts = _CALLOUT.fullmatch(plain(_NOT_GEOMETRY.sub("", plain(written).upper())))
     if parts is None:
-        raise fault("bar", f"{str(written)!r} is not a bar such as 16, H16, Ø16, #5 or 15M")
-    notes = []
+        raise fault("bar", f"{str(written)!r} is not a bar such as 16, H16-150, Ø16, #5 or 15M")
+    notes, small_unit = [], "cm" * bool(parts["sign"])
     if parts["named"]:
         row = priors.row_named(priors.BARS, re.sub("NO", "", parts["named"]))
         if row is None:
             raise fault("bar", f"{parts['named']} is not one of {', '.join(priors.BARS)}")
-        diameter = row.diameter
+        diameter, small_unit = row.diameter, "in" * row.name.startswith("#")
         if priors.compact(parts["named"]).removeprefix("NO") == "10":
             notes.append("#10 is taken as the US bar of 1.27 in. For the metric #10, write #3.")
     elif (parts["plain"] or "").isdigit() and int(parts["plain"]) < BAR.low:
-        raise fault("bar", f"{written} mm is outside {BAR}; for a US bar write '#{written}'")
+        size = parts["plain"]
+        raise fault("bar", f"{size} mm is outside {BAR}; for a US bar write '#{size}'")
     else:
         diameter = length("bar", parts["marked"] or parts["plain"], BAR)
-    spacing = length("bar", parts["spacing"], SPACING) if parts["spacing"] else None
-    return diameter, int(parts["count"] or 0), spacing, notes
+        if in_inches and f"#{written}" in priors.BARS:
+            notes.append(f"The bar is taken as {written} mm. For the US bar, write '#{written}'.")
+    if parts["count"]:
+        notes.append(f"The count of {parts['count']} bars is not used; --spacing places the bars.")
+    if not (spacing := parts["spacing"]):
+        return diameter, None, notes
+    # No bars are this close in mm, so `#5 @ 12` is in inches and `Ø12/15` in cm.
+    number, unit = split("bar", spacing)
+    if not unit and number < SPACING.low:
+        spacing = f"{number} {small_unit}"
+    return diameter, length("bar", spacing, SPACING), notes
 
 
 def _read_size(written: Any) -> tuple[float, float]:
     """`450`, `400 x 600` or `18x18 in`: the width of the face over the bars comes first."""
     text = re.sub(r" ?(?:square|sq\.?)$", "", plain(written).lower())
-    if re.search(_DIAMETER_SIGN, text.upper()):
+    if re.search(rf"{_DIAMETER_SIGN}|^D ?=? ?\d", text.upper()):
         raise fault("size", "a round section is not modelled; a square of that size has corners")
-    sides = re.split(r" ?(?:x|\*|by) ?", text)
+    sides = re.split(r" ?(?:x|\*|by|(?<=\d\d)/(?=\d\d)) ?", text)
     if len(sides) > 2:
         raise fault("size", f"{str(written)!r} has more than a width and a height")
     unit = re.sub(r"^[\d.,/ ]*", "", sides[-1]) if sides[0][-1:].isdigit() else ""
     return length("size", f"{sides[0]} {unit}", SIZE), length("size", sides[-1], SIZE)
-
-
-def _why_not(name: str) -> str:
-    if re.search(r"round|circular|bored|shaft", name.lower()):
-        return f"{name!r} is round, which is not modelled; use pile or column, which are square"
-    return (
-        f"{name!r} is not known; use one of {', '.join(priors.STRUCTURES)}, or a word such as deck"
-    )

@@ -25,6 +25,8 @@ def reading(drawing: Drawing, inputs: Inputs) -> list[str]:
     cover = shown_length(drawing.cover.mean, drawing.in_inches)
     binder = f"{drawing.binder_content:.0f} kg/m³" + " (assumed)" * ("binder" not in drawing.given)
     site = f"{_typical(inputs, 'surface_chloride')} at the surface"
+    for word, metres in (("away", drawing.distance), ("up", drawing.height)):
+        site += "" if metres is None else f", {metres:g} m {word}"
     if drawing.temperatures:
         site += f"; {sum(drawing.temperatures) / len(drawing.temperatures):.3g} °C"
     elif "temperature" in inputs.case:
@@ -43,7 +45,8 @@ def reading(drawing: Drawing, inputs: Inputs) -> list[str]:
         f"ageing exponent {_typical(inputs, 'ageing_exponent')}",
         "Target": f"at most {100 * drawing.target:g} % within {drawing.life:g} years",
     }
-    notes = (*drawing.member.notes, *drawing.exposure.notes, *drawing.binder.notes, *inputs.notes)
+    parts = (drawing.member, drawing.exposure, drawing, drawing.binder, inputs)
+    notes = [note for part in parts for note in part.notes]
     indented = [(f"  {label:<10}", " " * 12, text) for label, text in rows.items()]
     return [
         line

@@ -1,5 +1,6 @@
 """The words on a drawing, read and checked."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -8,21 +9,34 @@ from typing import Any, Self
 from covercrack import InputError
 from covercrack.contents import Content, read_content
 from covercrack.parameters import lookup
-from covercrack.strength_classes import Strength, read_strength
+from covercrack.strength_classes import STRENGTH_CLASSES, Strength, read_strength
 
 from covercrack_workflow.drawing import members, quantities, sites
 from covercrack_workflow.drawing.binders import ADDITIONS, Binder, read_binder
-from covercrack_workflow.drawing.quantities import Range, fault, flag, in_unit, length, plain
+from covercrack_workflow.drawing.quantities import Range, fault, flag, in_unit, plain
 from covercrack_workflow.study import priors
 from covercrack_workflow.study.service_life import USUAL_TARGET, BuiltCover
 
 FIB, LIFE365 = "fib", "life365"
 WB, WB_WITH_CORES = Range(0.25, 0.65), Range(0.2, 1)
-COVER, LIFE, BINDER = Range(19, 150, "mm"), Range(10, 200, "years"), Range(200, 700, "kg/m³")
+COVER, LIFE, BINDER = Range(19, 155, "mm"), Range(10, 200, "years"), Range(200, 700, "kg/m³")
 _YEARLY_MEAN, _MONTHLY_MEAN = Range(-5, 35, "°C"), Range(-20, 45, "°C")
 _TARGET, _MIGRATION = Range(0.001, 0.5), Range(1e-13, 1e-10, "m²/s")
 _SURFACE, _BUILD_UP = Range(0.2, 12, "% of binder"), Range(0.1, 100, "years")
+_LIKELY_POUNDS = 500  # Beside a strength in psi, a higher bare binder content may be in lb/yd³.
 _PLACE = {"distance": Range(0, 1500, "m"), "height": Range(0, 20, "m")}
+# What drawings put around a strength, and its spelling as a preset.
+_STRENGTH_SPELLINGS = {
+    r"^(?:grade|class) (?=[A-Z]+[ -]?\d)|,? ?(?:@|at) ?28[ -]?d(?:ays?)?$": "",
+    r"(?<=\d),(?=\d\d?(?!\d))": ".",
+    r"lb/in2": "psi",
+    r"^C? ?(\d+ ?/ ?\d+) ?(?:MPa|N/mm2)?$": r"C\1",
+    r"^f(?:cu|ck,? ?cube) ?=? ?(.*)": r"\1 on cubes",
+}
+# As in HA-30/B/20/IIIa, N40/20 and C35/45 XC4 XS3.
+_DESIGNATION = re.compile(
+    r"((?:HA|N|S)-?\d+(?=/)|C ?\d+/\d+(?=[/ ,-]+X))[/ ,-]+(.+)", re.IGNORECASE
+)
 
 # Each option has a short name for its value, and its help. `cement` has stand-ins.
 NEEDED = {
@@ -77,6 +91,7 @@ class Drawing:
     build_up: float | None
     in_inches: bool
     given: frozenset[str]
+    notes: tuple[str, ...]
 
     @classmethod
     def read(cls, written: Mapping[str, Any], has_cores: bool = False) -> Self:
@@ -84,18 +99,22 @@ class Drawing:
         words = {option: value for option, value in written.items() if value is not None}
         _check_options(words)
         law = priors.compact(str(words.get("law", FIB))).lower()
+        law = re.sub("(?<=fib)(?:bulletin)?34", "", law)
         if law not in (FIB, LIFE365):
             raise fault("law", f"{words['law']!r} is not known; use {FIB} or {LIFE365}")
-        nominal = length("cover", words["cover"], COVER)
+        nominal = quantities.nominal_cover(words["cover"], COVER)
         in_inches = quantities.is_in_inches(words["cover"])
         sd = priors.COMMON.cover_sd.value
         if law == LIFE365:
             sd = round(priors.LIFE365.scatter.cover * nominal, 2)
         cover = BuiltCover(mean=nominal, sd=sd)
         target = quantities.probability(words.get("target", USUAL_TARGET), _TARGET)
+        strength, notes = _strength(words["concrete"])
         content = priors.COMMON.binder_content.value
         if "binder" in words:
-            content = quantities.binder_content(words["binder"], BINDER, in_inches)
+            is_rich = quantities.split("binder", words["binder"])[0] > _LIKELY_POUNDS
+            is_us = in_inches or (is_rich and strength.name.endswith(("psi", "ksi")))
+            content = quantities.binder_content(words["binder"], BINDER, is_us)
 
         def optional(option: str, read: Any, *arguments: Any) -> Any:
             return read(words[option], *arguments) if option in words else None
@@ -104,7 +123,7 @@ class Drawing:
             law=law,
             member=members.read_member(words, cover, target, in_inches),
             exposure=sites.read_exposure(words["exposure"]),
-            strength=_strength(words["concrete"]),
+            strength=strength,
             binder=read_binder(words),
             wb=_ratio(words["wb"], has_cores),
             cover=cover,
@@ -118,10 +137,11 @@ class Drawing:
             or (),
             distance=optional("distance", _within, "distance", _PLACE["distance"]),
             height=optional("height", _within, "height", _PLACE["height"]),
-            surface=optional("surface", _surface, content),
+            surface=optional("surface", _surface, content, law),
             build_up=optional("build_up", _within, "build_up", _BUILD_UP),
             in_inches=in_inches,
             given=frozenset(words),
+            notes=notes,
         )
 
     def refuse(self, options: tuple[str, ...], reason: str) -> None:
@@ -154,15 +174,30 @@ def _ratio(written: Any, has_cores: bool) -> float:
     return WB.checked("wb", ratio, cure if ratio <= 1 else "it is a ratio, such as 0.45")
 
 
-def _strength(written: Any) -> Strength:
+def _strength(written: Any) -> tuple[Strength, tuple[str, ...]]:
+    """The strength, and a note on the rest of a whole designation."""
+    text, rest = plain(written), ""
+    for name in STRENGTH_CLASSES:  # as in C35_45
+        if priors.compact(name) == priors.compact(text):
+            return read_strength(name), ()
+    for pattern, usual in _STRENGTH_SPELLINGS.items():
+        text = re.sub(pattern, usual, text, flags=re.IGNORECASE)
+    if whole := _DESIGNATION.fullmatch(text):
+        text, rest = whole.groups()
     try:
-        return read_strength(plain(written))
+        strength = read_strength(text)
     except ValueError as error:
         raise fault("concrete", str(error)) from None
+    # The weakest draws of such a concrete would have no tensile strength.
+    if strength.cylinder < read_strength(STRENGTH_CLASSES[0]).cylinder:
+        raise fault("concrete", f"{text} is weaker than {STRENGTH_CLASSES[0]}, the lowest class")
+    return strength, (f"'{rest}' in --concrete is not used.",) * bool(rest)
 
 
-def _surface(written: Any, binder_content: float) -> Content:
+def _surface(written: Any, binder_content: float, law: str) -> Content:
     number, unit = quantities.split("surface", written)
+    if law == LIFE365 and unit in ("", "%"):  # Life-365's own contents are by concrete.
+        raise fault("surface", f"write '{number:g} % concrete' or '{number:g} % binder'")
     try:
         content = read_content(f"{number!r} {unit}")
     except ValueError as error:

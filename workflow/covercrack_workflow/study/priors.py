@@ -107,6 +107,7 @@ class Cement(_Choice, Sourced):
     greatest: float = 0
     letters: str = ""
     unnamed: str = ""
+    most_limestone: float = 0
     always: dict[str, PositiveFloat] = {}
 
 

@@ -18,7 +18,7 @@
   road_distance: {value: 3, source: assumed}
 
 - name: XS1
-  also: [coastal, airborne]
+  also: [coastal, coast, airborne, atmospheric]
   meaning: airborne sea salt
   corrosion_rate: {mean: 30, sd: 18, source: *jcss}
   marine_factor: {mean: 0.4, cov: 0.3, source: *jcss}
@@ -38,7 +38,7 @@
   surface_chloride: {mean: 3.0, sd: 1.2, source: "assumed: it depends on the water's salt"}
 
 - name: XD3
-  also: [roadside, road, deicing]
+  also: [roadside, road, deicing, deicers]
   meaning: de-icing salt, wet and dry in turn
   corrosion_rate: {mean: 30, sd: 18, source: *jcss}
   road_distance: {value: 0, source: "assumed: the worst place"}
@@ -59,7 +59,7 @@
 
 # These contents were fitted up to the surface, so they need no convection zone.
 - name: tidal
-  also: [intertidal]
+  also: [intertidal, tide]
   zone_of: XS3
   meaning: between low and high tide
   corrosion_rate: *xs3

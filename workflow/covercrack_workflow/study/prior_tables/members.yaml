@@ -3,19 +3,17 @@
 # Sizes are in mm. A member with a `bar_spacing` is an endless row of bars. One with a `width` has
 # two corner bars. They are reached from two faces, so they corrode first. Two of them cost no more
 # than one, because symmetry then halves the section. `top` is the face over the bars.
+# A name may have other words before it, as in `edge beam`.
 #
 # A study quotes each source. Start a source with `assumed` if the value is not published.
 
 - {name: slab, height: 300, bar_spacing: 150, exposed_faces: [top], source: assumed,
-   also: [deck, bridge deck, deck slab, parking deck, wharf deck, jetty deck, floor, floor slab,
-          soffit, balcony, pavement, approach slab, raft, footing, pile cap]}
+   also: [deck, floor, soffit, balcony, pavement, raft, footing, pile cap]}
 - {name: beam, height: 600, width: 400, exposed_faces: [top, left, right], source: assumed,
-   also: [girder, edge beam, capping beam, cap beam, crossbeam, crosshead, headstock, pier cap,
-          bent cap]}
+   also: [girder, crossbeam, crosshead, headstock, pier cap, bent cap]}
 - {name: column, height: 500, width: 500, exposed_faces: [top, left, right], source: assumed,
-   also: [pier, bridge pier, pier column, pillar]}
+   also: [pier, pier stem, pillar]}
 - {name: pile, height: 450, width: 450, exposed_faces: [top, left, right], source: assumed,
-   also: [piling, square pile]}
+   also: [piling, pile bent]}
 - {name: wall, height: 400, bar_spacing: 200, exposed_faces: [top], source: assumed,
-   also: [abutment, retaining wall, wing wall, quay wall, sea wall, caisson, parapet, barrier,
-          culvert, tunnel, tunnel lining]}
+   also: [abutment, wingwall, seawall, caisson, parapet, barrier, culvert, tunnel, tunnel lining]}
