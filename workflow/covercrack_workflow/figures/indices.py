@@ -116,8 +116,8 @@ def _interactions(last: xr.Dataset) -> Figure:
     names = [labels.name_of(name) for name in last["parameter"].values]
     count, top = len(names) - 1, max(0.1, float(last["S2"].max()))
     figure, panels = _ranked_panels(last, 3 if count < 6 else 2, row_height=1.3 + 0.24 * count)
-    blues = LinearSegmentedColormap.from_list("shares", ["#BBD9F0", style.BLUE])
-    blues = blues.with_extremes(under=_NOISE_COLOUR)
+    scale = LinearSegmentedColormap.from_list("shares", ["#BBD9F0", style.BLUE])
+    blues = scale.with_extremes(under=_NOISE_COLOUR)
     rows, columns = np.tril_indices(count)
     for panel, at in panels:
         pairs = np.where(within_noise(at, "S2"), -1, at["S2"])[1:, :-1]
