@@ -102,3 +102,11 @@ def test_a_dotted_key_for_snakemake_is_shown_the_form_that_works(checkout):
     call = start(checkout, "snakemake", "--config", "name=a", "sampling.runs=8", "--cores", "1")
     assert "'sampling={runs: 8}'" in "".join(filter(None, call.communicate()))
     assert call.returncode == 2
+
+
+def test_snakemake_needs_no_home(checkout):
+    (checkout / "envs/setup.sh").write_text("is_current() { true; }")
+    (checkout.parent / "Snakefile").write_text("rule nothing:\n    shell: 'true'")
+    homeless = {"HOME": os.devnull, "XDG_CACHE_HOME": "", "COVERCRACK_ENV": sys.prefix}
+    code, out, err = finish(start(checkout, "snakemake", "--list-rules", **homeless))
+    assert code == 0 and "nothing" in out, err

@@ -33,7 +33,9 @@ def outlive_readers() -> None:
     """Go on working if nobody reads the output any more, as after `| head -1`."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
-        if stream is not None and stream is getattr(sys, f"__{name}__"):
+        if stream is None:  # it was closed from the start
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif stream is getattr(sys, f"__{name}__"):
             stream.flush()
             replacement = io.TextIOWrapper(
                 io.BufferedWriter(_Output(stream.fileno())),

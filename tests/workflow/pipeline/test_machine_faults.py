@@ -1,19 +1,21 @@
 """What is usual on a cluster: no locks, a read-only home, clocks that differ, and closed pipes."""
 
 import errno
-import json
 import os
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from covercrack_workflow import open_study
 from covercrack_workflow.cli import main
 from covercrack_workflow.cli.run import snakemake_options, workflow_root
 from covercrack_workflow.files import archive
+from covercrack_workflow.library_internals import parse_snakemake_options
+from covercrack_workflow.pipeline import calls
 from covercrack_workflow.pipeline.design import designs_of
 from covercrack_workflow.pipeline.planner import Planner
 from covercrack_workflow.pipeline.settings import read_settings
@@ -77,6 +79,14 @@ def test_a_study_needs_no_home_and_takes_no_profile_from_its_folder(project):
     assert project.solves() == [21] and "profiles/default is not used" in said
 
 
+def test_a_profile_in_the_folder_adds_to_ours_if_it_is_named(project):
+    Path("profiles/default").mkdir(parents=True)
+    project.write("retries: 7", "profiles/default/config.yaml")
+    options = snakemake_options(Path("study.yaml"), ["--profile", "profiles/default"])
+    _, parsed = parse_snakemake_options(options)
+    assert parsed.retries == 7 and parsed.nolock
+
+
 def test_a_folder_of_logs_does_not_hide_the_slurm_profile(project):
     Path("slurm").mkdir()
     bundled = str(workflow_root() / "workflow/profiles/slurm")
@@ -85,13 +95,52 @@ def test_a_folder_of_logs_does_not_hide_the_slurm_profile(project):
     assert snakemake_options(Path("study.yaml"), ["--profile", "slurm"])[-1] == "slurm"
 
 
-def test_a_study_ends_with_a_closed_pipe_and_with_files_from_the_future(project):
+def test_a_study_ends_with_a_closed_pipe(project):
     project.write("case: {cover: 21}")
     assert unread(RUN, env=project.environment()) == 0
+    assert Path("results/study/sweeps.zarr").exists()
+
+
+def test_a_study_ends_with_files_from_the_future(project):
+    project.write("case: {cover: 21}")
+    run(project)
     shift("results", 3600)
     project.write("case: {cover: 22}")
     run(project)
     assert open_store("results/study/sweeps.zarr").initiation_time.item() == 22
+
+
+def test_a_store_from_the_future_gets_its_report_even_with_no_standard_output(project):
+    project.write("case: {cover: 21}")
+    run(project)
+    shift("results/study/sweeps.zarr", 120)
+    command = ["sh", "-c", '"$@" >&-', "sh", *COMMAND, "run", "study.yaml", "--cores=1"]
+    subprocess.run(command, env=project.environment(), check=True)
+    assert Path("results/study/report.html").exists()
+
+
+def test_what_is_closed_to_this_user_under_results_stops_no_study(project, monkeypatch):
+    def stat(path, *, follow_symlinks=True, real=os.stat):
+        if follow_symlinks and str(path) == "results/link":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, follow_symlinks=follow_symlinks)
+
+    def scandir(path, real=os.scandir):
+        if str(path) == "results/theirs":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path)
+
+    project.write("case: {cover: 21}")
+    Path("results/theirs").mkdir(parents=True)
+    Path("results/link").symlink_to("/someone/else/results")
+    Path("results/loop").symlink_to("loop")
+    # The tests may run as root, to whom nothing is closed.
+    monkeypatch.setattr(os, "stat", stat)
+    monkeypatch.setattr(os, "scandir", scandir)
+    monkeypatch.setattr(os, "getuid", lambda: -1)
+    monkeypatch.setattr(os, "access", lambda path, _: str(path) != "results/theirs")
+    start()
+    assert Path("results/study/batches/sweeps/design.json").exists()
 
 
 def test_a_fit_into_a_closed_pipe_writes_its_files(project):
@@ -149,13 +198,18 @@ def test_without_locks_a_second_call_is_refused_until_the_first_is_killed(projec
     assert len(list(Path("results/_runs/calls").iterdir())) == 1
 
 
-def test_a_call_on_another_machine_runs_while_it_touches_its_file(project, monkeypatch):
-    from covercrack_workflow.pipeline import calls
-
+@pytest.mark.parametrize(
+    "elsewhere",
+    [("socket.gethostname", "far away"), ("os.getuid", -1), ("os.readlink", "pid:[1]")],
+    ids=["machine", "user", "container"],
+)
+def test_a_call_that_is_out_of_sight_runs_while_it_touches_its_file(
+    project, monkeypatch, elsewhere
+):
     monkeypatch.setattr(calls, "_SECONDS_BETWEEN_TOUCHES", 0.01)
     monkeypatch.setattr(calls, "_SILENT_SECONDS", 100)
-    other = calls.CallFile(["s"])
-    other.path.write_text(json.dumps(json.loads(other.path.read_text()) | {"host": "far away"}))
+    with mock.patch(elsewhere[0], return_value=elsewhere[1]):
+        other = calls.CallFile(["s"])
     assert calls.running_study(["t"]) is None and calls.running_study(["s"]) == "s"
 
     monkeypatch.setattr(calls, "_SILENT_SECONDS", 0.05)

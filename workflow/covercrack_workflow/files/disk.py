@@ -29,9 +29,11 @@ def is_folder(path: Path) -> bool:
 def is_private(path: Path) -> bool:
     """Whether this belongs to another user, who does not let this one read it."""
     try:
-        return os.stat(path).st_uid != os.getuid() and not os.access(path, os.R_OK)
-    except ABSENT:
-        return False
+        return exists(path) and path.stat().st_uid != os.getuid() and not os.access(path, os.R_OK)
+    except PermissionError:  # a link into such a folder
+        if path.is_symlink():
+            return True
+        raise
 
 
 def content(path: str | Path) -> bytes | None:
@@ -78,7 +80,8 @@ def walk(top: Path, enter: Callable[[Path], bool]) -> Iterator[Path]:
         below = []
         for entry in entries(folder):
             yield (path := folder / entry.name)
-            if (is_folder(path) if entry.is_symlink() else entry.is_dir()) and enter(path):
+            # `enter` comes before a link is followed, since that may be forbidden.
+            if (entry.is_symlink() or entry.is_dir()) and enter(path) and is_folder(path):
                 below.append(path)
         folders += reversed(below)
 

@@ -17,7 +17,7 @@ from covercrack_workflow.files.archive import remove, write_json
 
 _FOLDER = RESULTS / CACHE / "calls"
 _SECONDS_BETWEEN_TOUCHES = 1.0
-_SILENT_SECONDS = 10.0  # after these, a call on another machine counts as killed
+_SILENT_SECONDS = 10.0  # after these, a call in another place counts as killed
 
 
 class CallFile:
@@ -25,7 +25,7 @@ class CallFile:
 
     def __init__(self, studies: Collection[str]) -> None:
         self.path = _FOLDER.absolute() / f"{secrets.token_hex(8)}.json"
-        process = {"host": socket.gethostname(), "pid": os.getpid(), "start": _start(os.getpid())}
+        process = {"place": _place(), "pid": os.getpid(), "start": _start(os.getpid())}
         write_json(process | {"studies": sorted(studies)}, self.path)
         self._ended = threading.Event()
         threading.Thread(target=self._keep_touching, daemon=True).start()
@@ -49,7 +49,7 @@ def running_study(among: Collection[str] | None = None, *, tidy: bool = False) -
         except ValueError:  # it has just ended
             continue
         studies = [study for study in call["studies"] if among is None or study in among]
-        is_here = call["host"] == socket.gethostname()
+        is_here = call["place"] == _place()
         if not studies or (is_here and call["pid"] == os.getpid()):
             continue
         if _start(call["pid"]) == call["start"] if is_here and call["start"] else _is_touched(path):
@@ -57,6 +57,14 @@ def running_study(among: Collection[str] | None = None, *, tidy: bool = False) -
         if tidy:
             remove(path)
     return None
+
+
+def _place() -> str:
+    """Equal for processes that see each other. Another user's or container's may be hidden."""
+    numbering = ""
+    with suppress(FileNotFoundError):
+        numbering = os.readlink("/proc/self/ns/pid")
+    return f"{socket.gethostname()} {os.getuid()} {numbering}"
 
 
 def _start(pid: int) -> str | None:
