@@ -86,7 +86,7 @@ def worksheet_xml(sheet: Any) -> IO[bytes]:
 def allow_clock_skew() -> None:
     """Keep the outputs of a job although an input has a later date. Snakemake would fail the job.
 
-    Until the clock reaches that date, the job may be repeated, so no result goes stale.
+    Until the clock reaches that date, each call repeats the job.
     """
     from snakemake.dag import DAG
 

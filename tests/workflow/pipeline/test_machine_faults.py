@@ -17,6 +17,7 @@ from covercrack_workflow.files import archive
 from covercrack_workflow.library_internals import parse_snakemake_options
 from covercrack_workflow.pipeline import calls
 from covercrack_workflow.pipeline.design import designs_of
+from covercrack_workflow.pipeline.outdated import remove_outdated
 from covercrack_workflow.pipeline.planner import Planner
 from covercrack_workflow.pipeline.settings import read_settings
 from covercrack_workflow.stores import open_store, write_store
@@ -171,6 +172,16 @@ def test_the_latest_call_and_not_a_date_says_which_store_is_current(project):
         write_store(MadeUp().store(study, kind), f"results/study/{kind}.zarr")
     results = open_study("results/study")
     assert results.sweeps is None and results.samples.sizes["run"] == 8
+
+
+def test_an_outdated_table_that_cannot_be_removed_is_not_passed_over(project):
+    folder = Path("results/study")
+    archive.write_text("old", folder / "updated/remaining_life.csv")
+    with (
+        mock.patch("os.scandir", side_effect=OSError(errno.ESTALE, "Stale file handle")),
+        pytest.raises(OSError, match="Stale"),
+    ):
+        remove_outdated(folder, [folder / "samples.zarr"])
 
 
 def test_a_fast_clock_removes_no_file_that_another_job_is_writing(project, monkeypatch):

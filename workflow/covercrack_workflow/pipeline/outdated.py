@@ -4,11 +4,12 @@ Snakemake deletes a file only when the job that makes it starts. If the call fai
 or asked only for the stores, an old report would pass for that of the new study.
 """
 
+import shutil
 from collections.abc import Collection
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from covercrack_workflow.files.archive import remove
+from covercrack_workflow.files import disk
 from covercrack_workflow.pipeline import opening_words
 from covercrack_workflow.study.model import ALL_TABLES
 from covercrack_workflow.study.service_life import TABLES
@@ -39,4 +40,8 @@ def remove_outdated(folder: Path, changing: Collection[Path]) -> None:
     for source, products in _MADE_FROM.items():
         if any(fnmatchcase(path.as_posix(), f"{folder.as_posix()}/{source}") for path in changing):
             for name in (*_REPORT, *products):
-                remove(folder / name)
+                # A fault stops the call here, while the next one still knows what is outdated.
+                if disk.is_folder(old := folder / name) and not old.is_symlink():
+                    shutil.rmtree(old)
+                else:
+                    old.unlink(missing_ok=True)
