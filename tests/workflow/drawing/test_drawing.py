@@ -186,7 +186,7 @@ def test_noisy_repeats_leave_the_cements_exponent_uncertain(init, cement, mean):
     assert exponent.origin == "published" and uncertain["apparent_diffusivity"].mean_sd > 0
 
 
-@pytest.mark.parametrize("seed", [114, 173])
+@pytest.mark.parametrize("seed", [114, 131])
 def test_a_random_structure_cracks_and_ends_soundly(seed):
     benchmark = runpy.run_path(str(ROOT / "tests" / "benchmarks" / "random_structures.py"))
     status, cracked, line = benchmark["run_structure"](seed)

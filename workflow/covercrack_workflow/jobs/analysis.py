@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from covercrack_workflow.files import disk
 from covercrack_workflow.files.tables import write_csv
 from covercrack_workflow.shown_units import shown_in
 from covercrack_workflow.stores import open_store, write_store
@@ -96,5 +97,6 @@ def report(
 
     opened = {path.stem: open_store(path) for path in stores}
     with shown_in(study_of(opened[stores[0].stem]).units):
-        opening = write_report(opened, sections, [*figures.glob("*.png"), *images], curves, page)
+        pictures = [*disk.matching(figures, "*.png"), *images]
+        opening = write_report(opened, sections, pictures, curves, page)
     opening.write(answer)
