@@ -88,8 +88,17 @@ def _of(rows: list[Written], entry: Mapping[str, Any], warnings: list[str]) -> l
 
 
 def _observations(path: Path, start: Any, warnings: list[str]) -> Iterator[Written]:
-    blocks = read_blocks(path)
-    rows = [row for block in blocks for row in _rows(block, start, len(blocks) > 1, warnings)]
+    blocks, rows = read_blocks(path), []  # the place of each row, and its filled cells
+    for table in blocks:
+        columns = _columns(table, start is not None, warnings)
+        cells = {name: _cells(name, columns) for name in columns}
+        for row in range(len(table)):
+            filled = {name: own[row] for name, own in cells.items() if own[row] is not None}
+            if row == 0 and len(blocks) > 1 and table.titles:
+                filled.setdefault("section", table.titles[-1])  # It may be the block's only name.
+            if "date" in filled and start is not None:
+                filled.setdefault("exposure_start", start)
+            rows.append((table.where(row), filled))
     if start is not None and not any(filled.get("exposure_start") is start for _, filled in rows):
         raise InputError(f"{path} has no `Date` that needs `exposure_start`; add one, or remove it")
     typed = [filled.pop("section", "") for _, filled in rows]
@@ -107,21 +116,6 @@ def _observations(path: Path, start: Any, warnings: list[str]) -> Iterator[Writt
             yield Written(entry, f"{path.name}, {line}")
     if counted:
         warnings.append(f"the counts of {_listed(counted)} are used for the whole structure")
-
-
-def _rows(
-    table: Table, start: Any, is_one_of_several: bool, warnings: list[str]
-) -> Iterator[tuple[str, dict[str, Any]]]:
-    """The place of each row, and its filled cells."""
-    columns = _columns(table, start is not None, warnings)
-    cells = {name: _cells(name, columns) for name in columns}
-    for row in range(len(table)):
-        filled = {name: column[row] for name, column in cells.items() if column[row] is not None}
-        if row == 0 and is_one_of_several and table.titles:
-            filled.setdefault("section", table.titles[-1])  # It may be all that names the block.
-        if "date" in filled and start is not None:
-            filled.setdefault("exposure_start", start)
-        yield table.where(row), filled
 
 
 def _kind(name: str, filled: Mapping[str, Any]) -> Kind | None:

@@ -9,9 +9,7 @@ from covercrack.units import DAYS_PER_YEAR
 
 from covercrack_workflow.calibration.survey.headings import TIME_UNITS, label_of
 from covercrack_workflow.calibration.survey.model import Reading, Series, listed
-from covercrack_workflow.calibration.survey.units import stated_unit
-from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables import cells as spelling
+from covercrack_workflow.files.tables import Column, cells
 from covercrack_workflow.files.tables.cells import unit_named
 
 # An age is one or more terms, each in a smaller unit, as in `1 year and 6 months`.
@@ -68,7 +66,7 @@ def _best(reading: Reading, series: Series) -> Column:
 
 
 def _unit(reading: Reading, column: Column) -> str | None:
-    return stated_unit(reading, label_of(column), "age") or reading.given.age_unit
+    return reading.stated_unit(label_of(column), "age") or reading.given.age_unit
 
 
 def _days(reading: Reading, column: Column) -> np.ndarray:
@@ -77,14 +75,14 @@ def _days(reading: Reading, column: Column) -> np.ndarray:
 
 
 def _age(column: Column, row: int, unit: str | None) -> float:
-    cell = spelling.plain_signs(column.cells[row])
+    cell = cells.plain_signs(column.cells[row])
     terms, rest = _TERM.findall(cell), re.sub(rf"{_AND}|[ ,_]", "", _TERM.sub(" ", cell))
-    if (number := spelling.match_number(cell, fractions=True)) and not number["unit"]:
+    if (number := cells.match_number(cell, fractions=True)) and not number["unit"]:
         if not unit:
             cure = "Give --age-unit years, months, weeks or days, or head it 'age (years)'"
             raise column.error(row, f"has no unit. {cure}")
         terms, rest = [(cell, unit)], ""
-    sizes = [spelling.conversion_factor(unit_named(word) or "m", "day") or 0 for _, word in terms]
+    sizes = [cells.conversion_factor(unit_named(word) or "m", "day") or 0 for _, word in terms]
     if rest or not terms or 0 in sizes or sizes != sorted(set(sizes), reverse=True):
         problem = "which is not an age such as '20 years', '1/2 year' or '1 year 6 months'"
         raise column.error(row, f"is {cell!r}, {problem}")

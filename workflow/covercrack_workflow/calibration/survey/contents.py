@@ -7,11 +7,10 @@ import numpy as np
 from covercrack.contents import BINDER, CONCRETE, VOLUME
 
 from covercrack_workflow.calibration.survey import vocabulary
-from covercrack_workflow.calibration.survey.headings import Label, label_of
+from covercrack_workflow.calibration.survey.headings import OF_CONTENT, Label, label_of
 from covercrack_workflow.calibration.survey.model import Reading, Series, listed
-from covercrack_workflow.calibration.survey.units import unknown_in_content_unit
 from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables.cells import is_missing, key_of, match_number
+from covercrack_workflow.files.tables.cells import is_missing, key_of, match_number, split_header
 
 _HIGHEST = {BINDER: 50.0, CONCRETE: 10.0, VOLUME: 200.0}
 _FACTORS = vocabulary.MASS_FRACTIONS | vocabulary.MASSES_PER_VOLUME
@@ -79,7 +78,8 @@ def _unit(reading: Reading, own: Label, hints: list[Label], names: set[str]) -> 
     if scale == vocabulary.IN_SOLUTION:
         raise reading.refusal(f"{name} is a concentration in a solution. A fit needs {_UNITS}")
     for label in (own, source):
-        if unknown := unknown_in_content_unit(reading, label, names):
+        reading.refuse_multiplier(label, label.scales)
+        if unknown := _unknown_in_unit(label, names):
             if not given:
                 cure = f"Convert the values to {_UNITS}, or give --unit if they are in one of these"
                 raise reading.refusal(f"{label.text!r} has {unknown!r} in its unit. {cure}")
@@ -99,6 +99,17 @@ def _unit(reading: Reading, own: Label, hints: list[Label], names: set[str]) -> 
     if is_of_cement and (additions := reading.found("addition")):
         reading.note("of_cement", column=name, additions=listed(additions))
     return stated or str(given), scale or ("kgmc" if given == VOLUME else "pct")
+
+
+def _unknown_in_unit(label: Label, names: set[str]) -> str:
+    """Return the words of a content's unit that are not understood. `names` may end a header."""
+    words = [w for w in label.after_scale if w not in names or not label.parts[-1].words]
+    if not label.scales:  # as in `Cl (Skt.)`
+        words = [w for w in Label(split_header(label.text)[1] or "").words if w not in names]
+    words += [w for w in label.words if w not in (*words, *names) and Label(w).has("unlike")]
+    known = {"chloride", "addition", *OF_CONTENT}
+    known -= {"binder", "cement"} if label.content_unit == VOLUME else set()
+    return " ".join(word for word in words if not Label(word).has_only(known))
 
 
 def _values(

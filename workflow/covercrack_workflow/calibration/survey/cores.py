@@ -1,10 +1,11 @@
 """Find the core that each row belongs to, without merging two cores of the same name."""
 
 from collections import defaultdict
+from operator import not_
 
 import numpy as np
 
-from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, holds_numbers, label_of
+from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, label_of
 from covercrack_workflow.calibration.survey.model import Reading, Slice, listed, option
 from covercrack_workflow.files.tables import Column
 
@@ -58,10 +59,7 @@ def selected_rows(reading: Reading) -> np.ndarray:
     wanted = np.ones(len(reading.table), dtype=bool)
     for name, value in reading.given.where.items():
         column = reading.column(name)
-        cells = column.names() if _kind(column) else list(column.cells)
-        for row in range(1, len(cells)):
-            if not cells[row] and reading.cores[row] == reading.cores[row - 1]:
-                cells[row] = cells[row - 1]
+        cells = reading.carried_down(column.names() if _kind(column) else list(column.cells), not_)
         wanted &= [cell.casefold().split() == value.casefold().split() for cell in cells]
     return wanted
 
@@ -82,7 +80,7 @@ def told_apart(reading: Reading, columns: list[Column], slices: list[Slice]) -> 
         # One slice alone under another name is a slip of the pen, or a property of that slice.
         is_whole = min(map(len, parts)) >= min(2, *map(len, wholes))
         repeats = any(len(set(depths)) < len(depths) for depths in wholes)
-        is_label = kind in ("structure", "place") or not (kind or holds_numbers(column))
+        is_label = kind in ("structure", "place") or not (kind or column.holds_numbers())
         overlap = _span(parts) > _span(wholes) and (repeats or kind or is_label)
         splits = kind == "structure" or overlap or (is_label and len(parts) == len(wholes))
         if more_cores == cores or label.has("replicate") or not splits:

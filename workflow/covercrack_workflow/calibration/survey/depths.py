@@ -7,14 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from covercrack_workflow.calibration.survey.headings import (
-    LENGTH_UNITS,
-    Label,
-    label_of,
-    numbers_in,
-)
+from covercrack_workflow.calibration.survey.headings import LENGTH_UNITS, Label, label_of
 from covercrack_workflow.calibration.survey.model import Reading, listed, option
-from covercrack_workflow.calibration.survey.units import stated_unit
 from covercrack_workflow.files.tables import Column
 from covercrack_workflow.files.tables import cells as spelling
 
@@ -47,13 +41,13 @@ def depth_columns(reading: Reading, found: list[Column]) -> list[Column]:
     if start and end:
         return start + end
     first, *others = plain + start + end
-    tops, bottoms = _ends(first, stated_unit(reading, label_of(first)) or "mm")
+    tops, bottoms = _ends(first, reading.stated_unit(label_of(first)) or "mm")
     if (tops < bottoms).any():
         return [first]
     if (thickness := reading.found("thickness")) and not end and (start or np.nanmin(tops) == 0):
         return [(start or plain)[0], thickness[0]]
     for other in (c for c in reading.free_columns() if c not in found):  # An end may have any name.
-        meet = label_of(other).units(LENGTH_UNITS) and sum(numbers_in(other)[:-1] == tops[1:])
+        meet = label_of(other).units(LENGTH_UNITS) and sum(other.any_numbers()[:-1] == tops[1:])
         if meet and 2 * meet >= len(tops) and not others:
             return [first, other]
     if others or not plain:
@@ -89,16 +83,14 @@ def _is_middle(reading: Reading, depth: Column, ends: list[Column]) -> bool:
 
 def rough_depths(reading: Reading, column: Column) -> np.ndarray:
     """Return depths that can be compared with another column's before the unit is settled."""
-    return _ends(column, stated_unit(reading, label_of(column)) or "mm").mean(axis=0)
+    return _ends(column, reading.stated_unit(label_of(column)) or "mm").mean(axis=0)
 
 
 def read_depths(reading: Reading, groups: list[list[Column]], oldest: float) -> list[np.ndarray]:
     """Return the depths for each group of one or two columns. `oldest` is an age in days."""
-    stated = {
-        column: stated_unit(reading, label_of(column)) for group in groups for column in group
-    }
+    stated = {column: reading.stated_unit(label_of(column)) for group in groups for column in group}
     for column in stated if reading.given.depth_unit else ():  # The cells must agree with it too.
-        stated_unit(reading, Label(column.cells[0].lstrip("0123456789.,/- ")))
+        reading.stated_unit(Label(column.cells[0].lstrip("0123456789.,/- ")))
     units = sorted(set(filter(None, stated.values())))
     bare = [c for c in stated if not stated[c] and any(cell[-1:].isnumeric() for cell in c.cells)]
     usual, how = reading.given.depth_unit or (units[0] if len(units) == 1 else None), ""
@@ -121,7 +113,7 @@ def _unit_of_bare_depths(reading: Reading, bare: list[Column], oldest: float) ->
     for label in [*reading.remarks(), label_of(reading.table.columns[0])]:
         is_of_depth = label.has("depth") and not label.has("elsewhere")
         if is_of_depth and not re.search(r"\d ?[mc]m$", label.text) and label.units(LENGTH_UNITS):
-            return str(stated_unit(reading, label)), f", from {label.text!r}"
+            return str(reading.stated_unit(label)), f", from {label.text!r}"
     text = spelling.plain_signs("\n".join(cell for column in bare for cell in column.cells))
     fractions = re.findall(r"(\d+)/(\d+)", text)
     if fractions and all(int(n) % 2 and _number(f"{n}/{d}") for n, d in fractions):

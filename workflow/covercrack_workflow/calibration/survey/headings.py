@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import dropwhile, takewhile
 
-import numpy as np
-from covercrack import InputError
 from covercrack.contents import BINDER, CONCRETE, VOLUME
 
-from covercrack_workflow.calibration.survey import vocabulary
-from covercrack_workflow.calibration.survey.vocabulary import meanings_of, words_of
+from covercrack_workflow.calibration.survey.vocabulary import (
+    MASSES_PER_VOLUME,
+    meanings_of,
+    words_of,
+)
 from covercrack_workflow.files.tables import Column
-from covercrack_workflow.files.tables.cells import is_missing, starts_as_number, unit_named
+from covercrack_workflow.files.tables.cells import unit_named
 
 LENGTH_UNITS = ("mm", "cm", "m", "um", "inch", "thou", "foot")
 TIME_UNITS = ("year", "month", "week", "day", "hour", "s")
@@ -78,7 +78,7 @@ class Label:
         """What a content is measured against, if the text says so."""
         if not self.scales:
             return None
-        if self.scales[0] in vocabulary.MASSES_PER_VOLUME:
+        if self.scales[0] in MASSES_PER_VOLUME:
             return VOLUME
         # `cl_concrete_pct` has its basis first, but `Chloride in concrete (%)` says where it is.
         before = self._before_scale
@@ -186,18 +186,3 @@ def _basis(words: Iterable[str]) -> str | None:
 
 def label_of(column: Column) -> Label:
     return _known_label(column.header)
-
-
-def holds_numbers(column: Column) -> bool:
-    """Return whether at least half of the filled cells start as a number does."""
-    filled = [cell for cell in column.cells[:500] if not is_missing(cell)]
-    return bool(filled) and 2 * sum(map(starts_as_number, filled)) >= len(filled)
-
-
-def numbers_in(column: Column) -> np.ndarray:
-    """Return the numbers of a column whose role is open, with NaN for each other cell."""
-    numbers = np.full(len(column.cells), np.nan)
-    for row in range(len(numbers)):
-        with suppress(InputError):
-            numbers[row] = column.quantity(row)[0]
-    return numbers

@@ -34,7 +34,7 @@ def find_series(reading: Reading) -> tuple[list[Series], bool]:
     first, *others = reading.table.columns
     roles = {Label(cell).role for cell in (first.header, *first.cells[:50])}
     is_on_its_side = "depth" in roles and roles & {"chloride", "content"}
-    if is_on_its_side and others and not headings.holds_numbers(first):
+    if is_on_its_side and others and not first.holds_numbers():
         reading.table = reading.table.transposed()
     if series := _column_for_each_depth(reading):
         return series, True
@@ -70,7 +70,7 @@ def _take_labelled_rows(reading: Reading) -> dict[Column, list[Column]]:
     table, first = reading.table, reading.table.columns[0]
     labels = {row: Label(cell) for row, cell in enumerate(first.cells) if cell[:1].isalpha()}
     heads = [row for row in labels if labels[row].role == "depth"][:1]
-    if not (headings.holds_numbers(first) and (heads or label_of(first).role == "depth")):
+    if not (first.holds_numbers() and (heads or label_of(first).role == "depth")):
         heads, labels = [], {row: labels[row] for row in _lone_sums(reading) if row in labels}
     if not labels:
         return {}
@@ -159,8 +159,8 @@ def _are_slices(reading: Reading, pairs: list[Series]) -> bool:
 
 def _with_unlabelled(reading: Reading, found: list[Column], depth: Column) -> list[Column]:
     """Add the columns that only name a core, as `P2` does after `Cl (% binder) P1`."""
-    naming, numeric = cores.grouping_columns(reading), headings.holds_numbers
-    free = [c for c in reading.free_columns() if numeric(c) and c not in found + naming]
+    naming = cores.grouping_columns(reading)
+    free = [c for c in reading.free_columns() if c.holds_numbers() and c not in found + naming]
     falling = [column for column in free if falls(reading, depth, column)]
     free = [c for c in free if c in falling or c not in cores.naming_columns(reading)]
     bare = [column for column in free if _is_only_a_name(column, column in falling)]
@@ -175,11 +175,11 @@ def _with_unlabelled(reading: Reading, found: list[Column], depth: Column) -> li
     elif found[0].header.endswith(f") {_name(found[0].header)}") and not naming:
         found += [column for column in bare if column in falling]
     shapes = {_shape(column) for column in found}
-    least = min(np.nanmax(headings.numbers_in(column), initial=0) for column in found)
+    least = min(np.nanmax(column.any_numbers(), initial=0) for column in found)
     for column in (column for column in free if _shape(column) in shapes):
         # Beside `NE` and `NW`, `SE` is a core and no standard error, unless it is much smaller.
         is_word = label_of(column).has("free", "statistic") and len(_name(column.header)) > 2
-        is_large = column in falling and np.nanmax(headings.numbers_in(column)) > least / 3
+        is_large = column in falling and np.nanmax(column.any_numbers()) > least / 3
         found = [*found, column] if column in bare or (is_large and not is_word) else found
     return [column for column in reading.table.columns if column in found]
 
@@ -195,7 +195,7 @@ def _is_only_a_name(column: Column, falls: bool) -> bool:
 
 def falls(reading: Reading, depth: Column, column: Column) -> bool:
     """Return whether a column is clearly lower at depth, as a chloride profile is."""
-    depths, values = rough_depths(reading, depth), headings.numbers_in(column)
+    depths, values = rough_depths(reading, depth), column.any_numbers()
     depths, values = depths[values >= 0], values[values >= 0]
     if len(set(depths)) < 3:
         return False

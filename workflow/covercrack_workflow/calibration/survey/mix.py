@@ -8,7 +8,6 @@ from covercrack.contents import BINDER, CONCRETE, VOLUME
 from covercrack_workflow.calibration.profiles import USUAL_DENSITY
 from covercrack_workflow.calibration.survey.headings import label_of
 from covercrack_workflow.calibration.survey.model import Reading, Series, listed, option
-from covercrack_workflow.calibration.survey.units import refuse_multiplier
 from covercrack_workflow.calibration.survey.vocabulary import MASSES_PER_VOLUME
 from covercrack_workflow.files.tables import Column
 
@@ -73,7 +72,7 @@ def _is_mass(column: Column) -> bool:
 
 def _kg_per_m3(reading: Reading, column: Column, density: np.ndarray | float) -> np.ndarray:
     label, bare = label_of(column), replace(column, unit=None)
-    refuse_multiplier(reading, label, [part for part in label.parts[1:] if part.scales])
+    reading.refuse_multiplier(label, label.scales)
     scale = "".join(label.scales) or "kgmc"
     if scale == "pct" and _is_mass(column):
         return reading.carried_down(bare.numbers("%", blanks=True) * density / 100)

@@ -1,19 +1,31 @@
 """A survey once it is read, and the state that the steps of reading it share."""
 
+import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
 from covercrack import InputError
 
 from covercrack_workflow.calibration.profiles import Profile
-from covercrack_workflow.calibration.survey.headings import Label, holds_numbers, label_of
+from covercrack_workflow.calibration.survey.headings import (
+    LENGTH_UNITS,
+    TIME_UNITS,
+    Label,
+    label_of,
+)
 from covercrack_workflow.files.tables import Column, Table
-from covercrack_workflow.files.tables.cells import clean, key_of
+from covercrack_workflow.files.tables.cells import clean, key_of, plain_signs, unit_named
 
 ROLES = ("core", "age", "depth", "chloride", "binder", "density")
+_MULTIPLIER = re.compile(
+    r"(?i)(?:[×*·]|(?<![^\W\d])x) ?(?:10|0[.,])|[m%]/ ?10|10 ?\^|10-\d ?(?:%|k?g|m)|√"
+    r"|(?<![^\W_])(?:0[.,p]0*1|1e-?\d|1/\d+)[ _]?(?:%|[mc]m|in)"
+    r"|^10+ ?[×*x]|\) ?/ ?10| x \d+ ?\)|tenth|hundredth|zehntel|dixi[eè]me|d[eé]cim"
+)
 
 
 @dataclass(frozen=True)
@@ -147,7 +159,34 @@ class Reading:
         """Return the columns of numbers whose headers state one of these roles."""
         taken = set().union(*map(self.chosen, self.given.columns))
         columns = (of.properties if of else []) + [c for c in self.table.columns if c not in taken]
-        return [c for c in columns if label_of(c).role in roles and holds_numbers(c)]
+        return [c for c in columns if label_of(c).role in roles and c.holds_numbers()]
+
+    def stated_unit(self, label: Label, role: str = "depth") -> str | None:
+        """Return the unit of a depth or of an age that a header states. An option must agree."""
+        kinds = LENGTH_UNITS if role == "depth" else TIME_UNITS
+        given = self.given.depth_unit if role == "depth" else self.given.age_unit
+        if len(units := label.units(kinds)) > 1:
+            raise self.refusal(f"{label.text!r} states both {units[0]} and {units[1]}. Keep one")
+        if units and given not in (None, units[0]):
+            raise self.refusal(f"{label.text!r} is in {units[0]}, but --{role}-unit says {given}")
+        self.refuse_multiplier(label, own := [w for w in label.words if unit_named(w) in units])
+        # A unit is read whole. One word too many changes a unit, so it is refused by name.
+        parts = [part for part in label.parts[1:] if set(part.words) & set(own)]
+        for word in (w for p in parts for w in takewhile(lambda w: not unit_named(w), p.words)):
+            if not Label(word).meanings:
+                raise self.refusal(f"{label.text!r} has {word!r} in its unit. Use plain {units[0]}")
+        return units[0] if units else None
+
+    def refuse_multiplier(self, label: Label, units: list[str]) -> None:
+        """A number beside these words multiplies the unit, unless it ends a name like `K1`."""
+        parts = [part for part in label.parts[1:] if set(part.words) & set(units)]
+        pairs = [pair for part in parts for pair in pairwise(("", *part.words))]
+        numbers = [b for a, b in pairs if b.isdigit() and len(a) != 1 and not Label(a).has("core")]
+        if numbers or _MULTIPLIER.search(plain_signs(label.text)):
+            raise self.refusal(
+                f"{label.text!r} has a multiplier in its unit, which can be read in two ways. "
+                "Apply it to the values, and take it out of the header"
+            )
 
     def remarks(self) -> list[Label]:
         """Return the titles and footnotes, which may state a unit that a header leaves out."""
@@ -157,10 +196,10 @@ class Reading:
         """Make a column that has the same cell in every row."""
         return Column(header, key_of(header), None, [cell] * len(self.table), self.table)
 
-    def carried_down(self, values: np.ndarray) -> np.ndarray:
+    def carried_down(self, values: Any, is_blank: Callable = np.isnan) -> Any:
         """Fill blanks from the row above, within each core."""
         for row in range(1, len(values)):
-            if np.isnan(values[row]) and self.cores[row] == self.cores[row - 1]:
+            if is_blank(values[row]) and self.cores[row] == self.cores[row - 1]:
                 values[row] = values[row - 1]
         return values
 

@@ -124,12 +124,7 @@ def is_number(cell: str) -> bool:
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Return the marks that some cell can only be using as its decimal mark."""
     matches = map(match_number, {cell for cell in cells if not isinstance(cell, Stored)})
-    return {mark for match in matches if match and (mark := _sure_mark(match))}
-
-
-def needs_decimal_mark(match: re.Match[str]) -> bool:
-    """Return whether a number is like 1,234, which could be either 1.234 or 1234."""
-    return not _sure_mark(match) and len(re.findall("[.,]", match["digits"])) == 1
+    return {mark for match in matches if match and (mark := sure_mark(match))}
 
 
 def to_float(match: re.Match[str], decimal_mark: str) -> float:
@@ -138,7 +133,7 @@ def to_float(match: re.Match[str], decimal_mark: str) -> float:
         size = int(match["whole"] or 0) + int(match["over"]) / int(match["under"])
         return -size if match["sign"] == "-" else size
     digits = re.sub("[ '’]", "", match["digits"])
-    mark = _sure_mark(match) or decimal_mark
+    mark = sure_mark(match) or decimal_mark
     other = ".,".replace(mark, "")
     if digits.count(mark) > 1:
         mark, other = other, mark
@@ -148,7 +143,7 @@ def to_float(match: re.Match[str], decimal_mark: str) -> float:
     return float(f"{match['sign']}{whole}.{fraction}e{match['exponent'] or match['power'] or 0}")
 
 
-def _sure_mark(match: re.Match[str]) -> str | None:
+def sure_mark(match: re.Match[str]) -> str | None:
     digits = match["digits"]
     marks = re.findall("[.,]", digits)
     if not marks or marks.count(marks[-1]) > 1:

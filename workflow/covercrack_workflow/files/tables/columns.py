@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Literal, overload
 
 import numpy as np
@@ -103,10 +104,8 @@ class Column:
 
     def names(self) -> list[str]:
         """Return each row's name as text, as it is first spelled. A blank takes the name above."""
-        names, spellings = [""], dict[str, str]()
-        for cell in self.cells:
-            names.append(spellings.setdefault(cell.casefold(), cell) if cell else names[-1])
-        return names[1:]
+        first = {cell.casefold(): cell for cell in reversed(self.cells)}
+        return list(accumulate((first[c.casefold()] for c in self.cells), lambda a, b: b or a))
 
     def numbers(self, unit: str | None = None, *, blanks: bool = False) -> np.ndarray:
         """Convert to `unit`, which is also the unit of bare numbers. Allowed blanks become NaN."""
@@ -123,6 +122,19 @@ class Column:
         numbers = self.parsed(convert)
         for row in np.flatnonzero(np.isnan(numbers) & (not blanks)).tolist():
             raise self.error(row, "has no value. Fill it in or remove the row")
+        return numbers
+
+    def holds_numbers(self) -> bool:
+        """Return whether at least half of the filled cells start as a number does."""
+        filled = [cell for cell in self.cells[:500] if not spelling.is_missing(cell)]
+        return bool(filled) and 2 * sum(map(spelling.starts_as_number, filled)) >= len(filled)
+
+    def any_numbers(self) -> np.ndarray:
+        """Return the numbers of a column whose role is open, with NaN for each other cell."""
+        numbers = np.full(len(self.cells), np.nan)
+        for row in range(len(numbers)):
+            with suppress(InputError):
+                numbers[row] = self.quantity(row)[0]
         return numbers
 
     def parsed(self, parse: Callable[[int], float]) -> np.ndarray:
@@ -174,9 +186,10 @@ class Column:
 
     def _decimal_mark(self, row: int, match: re.Match[str]) -> str:
         """Settle 1,234 and 1.234 by the column's other numbers, then by the table's."""
-        if isinstance(self.cells[row], spelling.Stored) or not spelling.needs_decimal_mark(match):
+        digits, used = match["digits"], re.sub("[^.,]", "", match["digits"])
+        is_like_1234 = len(used) == 1 and not spelling.sure_mark(match)  # either 1.234 or 1234
+        if isinstance(self.cells[row], spelling.Stored) or not is_like_1234:
             return "."
-        used = "," if "," in match["digits"] else "."
         marks = self.decimal_marks or self.table.decimal_marks
         if self._has_hundreds and used not in marks and (used == "," or marks):
             return "." if used == "," else ","
@@ -186,7 +199,6 @@ class Column:
         usual = {","} & marks if self.table.delimiter == ";" else {"."} if not marks else set()
         if {used} in (marks, usual) and not self._has_hundreds:
             return used
-        digits = match["digits"]
         raise self.error(
             row,
             f"is {digits!r}, which could mean {digits.replace(used, '.')} or "

@@ -12,10 +12,13 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from covercrack_workflow.files.tables.grids import MAX_COLUMNS, MAX_ROWS
+import openpyxl
+import xlrd
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
+
+from covercrack_workflow.files.tables.grids import MAX_COLUMNS, MAX_ROWS, OLD_EXCEL
 from covercrack_workflow.library_internals import worksheet_xml
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MAX_UNPACKED_BYTES = 200_000_000
 UNSAVED = object()  # the value of a formula that has no saved result
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
@@ -35,9 +38,6 @@ class Sheet:
 
 def sheets_in(data: bytes) -> Iterator[tuple[str, bool, Callable[[], Sheet]]]:
     """Yield the name of each sheet, whether it is visible, and a function that reads it."""
-    import openpyxl
-    import xlrd
-
     if data.startswith(OLD_EXCEL):
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
         yield from ((s.name, not s.visibility, partial(_xls, s)) for s in book.sheets())
@@ -63,8 +63,6 @@ def sheets_in(data: bytes) -> Iterator[tuple[str, bool, Callable[[], Sheet]]]:
 
 
 def _xlsx(source: Any) -> Sheet:
-    from openpyxl.utils import coordinate_to_tuple, range_boundaries
-
     source.reset_dimensions()  # Some programs record a wrong extent.
     sheet = Sheet([[(cell.value, cell.number_format) for cell in row] for row in source.rows])
     # openpyxl offers the rest only outside its read-only mode. There it makes an object for every
@@ -88,8 +86,6 @@ def _xlsx(source: Any) -> Sheet:
 
 
 def _xls(source: Any) -> Sheet:
-    import xlrd
-
     def content(cell: Any) -> tuple[Any, str]:
         book, value = source.book, cell.value
         if cell.ctype == xlrd.XL_CELL_DATE:

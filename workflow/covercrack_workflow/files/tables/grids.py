@@ -5,16 +5,17 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
-from typing import Any
 
 from covercrack import InputError
 
 from covercrack_workflow.files.tables.cells import clean, is_number, starts_as_number
 
+_split = partial(csv.reader, skipinitialspace=True)
 MAX_ROWS = 200_000
 MAX_COLUMNS = 1_000
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 @dataclass
@@ -48,7 +49,7 @@ def text_rows(text: str, source: str) -> tuple[list[Row], str]:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _delimiter(text)
-    reader, lines = _split(text, delimiter), text.split("\n")
+    reader, lines = _split(io.StringIO(text), delimiter=delimiter), text.split("\n")
     rows, line = [], 1
     try:
         for cells in reader:
@@ -62,10 +63,6 @@ def text_rows(text: str, source: str) -> tuple[list[Row], str]:
     except csv.Error as error:
         raise InputError(f"{source}, line {line}: {error}. Is a quote left open?") from None
     return rows, delimiter
-
-
-def _split(text: str, delimiter: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
 
 def _delimiter(text: str) -> str:
@@ -86,8 +83,9 @@ def _delimiter(text: str) -> str:
 
 def _rows_alike(text: str, delimiter: str) -> list[list[str]]:
     """Split the text, and return the rows that have a common number of cells. Blocks may differ."""
+    reader = _split(io.StringIO(text), delimiter=delimiter)
     try:
-        rows = [[cell.strip() for cell in row] for row in _split(text, delimiter) if len(row) > 1]
+        rows = [[cell.strip() for cell in row] for row in reader if len(row) > 1]
     except csv.Error:
         return []
     if delimiter == " ":  # Only bare numbers count, or "20 mm" would be two cells.

@@ -1,7 +1,7 @@
 """Read the table in a file, without its titles and notes."""
 
 import logging
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from pathlib import Path
 
 from covercrack import InputError
@@ -9,13 +9,11 @@ from covercrack import InputError
 from covercrack_workflow.files.tables import cells as spelling
 from covercrack_workflow.files.tables import header as heading
 from covercrack_workflow.files.tables.columns import Column, Table
-from covercrack_workflow.files.tables.formats import OLD_EXCEL, ZIP
-from covercrack_workflow.files.tables.grids import Row, text_rows
+from covercrack_workflow.files.tables.grids import OLD_EXCEL, ZIP, Row, text_rows
 from covercrack_workflow.files.tables.header import Header
-from covercrack_workflow.files.tables.workbooks import workbook_rows
 from covercrack_workflow.files.text import decode, read_bytes
 
-_DITTO_MARKS = {'"', "''", "〃", "”", "“", "„", '-"-', "ditto", "dito", "idem", "do."}
+_DITTOS = {'"', "''", "〃", "”", "“", "„", '-"-', "ditto", "dito", "idem", "do."}
 
 logger = logging.getLogger(__name__)
 
@@ -74,6 +72,8 @@ def _is_title(row: Row, below: Row) -> bool:
 def _rows(path: str | Path, sheet: str | None) -> tuple[list[Row], Header, str | None]:
     data, source, delimiter = read_bytes(path), str(path), None
     if data.startswith((ZIP, OLD_EXCEL)):
+        from covercrack_workflow.files.tables.workbooks import workbook_rows  # slow to import
+
         rows = workbook_rows(data, source, sheet)
     elif sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheet {sheet!r}.")
@@ -87,7 +87,13 @@ def _rows(path: str | Path, sheet: str | None) -> tuple[list[Row], Header, str |
 def _table(
     source: str, delimiter: str | None, titles: list[Row], header: Header, rows: list[Row]
 ) -> Table:
-    body, remarks = _body(rows, header)
+    # Set the rows of data apart from the comments and notes among and under them.
+    head = [row.filled for row in header.rows]
+    rows = [row for row in rows if row.filled not in head and not _is_ruled(row)]
+    remarks = [row for row in rows if heading.is_comment(row)]
+    body = [row for row in rows if not heading.is_comment(row)]
+    while body and len(header.names) - header.names.count("") > 1 and _is_note(body[-1]):
+        remarks.append(body.pop())
     if not body:
         raise InputError(f"{source} has a header but no rows under it.")
     numbers = [row.line_number for row in body]
@@ -104,29 +110,18 @@ def _table(
                 f"{table.where(index)} has {len(row.cells)} cells but the header has "
                 f"{len(header.names)}. Put quotes round any cell that contains {delimiter!r}."
             )
-    shown = list(zip_longest(*(row.shown for row in header.rows + body), fillvalue=""))
-    for index, cells in enumerate(shown):
-        name = header.names[index] if index < len(header.names) else ""
+    columns = zip_longest(header.names, *(row.shown for row in body), fillvalue="")
+    for index, (name, *cells) in enumerate(columns):
         is_typed = any(row.cell(index) for row in body)
         if not is_typed and (not name or (index and name == header.names[index - 1])):
             continue  # The column is empty, or merged cells only make its neighbour wider.
-        column = _column(table, name or f"column {index + 1}", list(cells[len(header.rows) :]))
-        column.subheader = "".join(header.subheaders[index : index + 1])
+        own = accumulate(cells, lambda a, b: a if b.casefold() in _DITTOS else b)
+        shown_name, lower = name or f"column {index + 1}", header.subheaders[index : index + 1]
+        column = Column(shown_name, *spelling.split_header(shown_name), list(own), table, *lower)
         counted = [str(number) for number in range(len(body) + 1)]
         if name or table.columns or column.cells not in (counted[1:], counted[:-1]):  # row numbers
             (table.columns if name else table.unnamed).append(column)
     return table
-
-
-def _body(rows: list[Row], header: Header) -> tuple[list[Row], list[Row]]:
-    """Return the rows of data, and the comments and notes among and under them."""
-    head = [row.filled for row in header.rows]
-    body = [row for row in rows if row.filled not in head and not _is_ruled(row)]
-    remarks = [row for row in body if heading.is_comment(row)]
-    body = [row for row in body if not heading.is_comment(row)]
-    while body and len(header.names) - header.names.count("") > 1 and _is_note(body[-1]):
-        remarks.append(body.pop())
-    return body, remarks
 
 
 def _is_ruled(row: Row) -> bool:
@@ -137,10 +132,3 @@ def _is_note(row: Row) -> bool:
     # A word beside cells that are merged down from the rows above belongs to the table.
     alone = set(row.shown) <= {row.filled[0], ""}
     return len(row.filled) == 1 and alone and not spelling.match_number(row.filled[0])
-
-
-def _column(table: Table, name: str, cells: list[str]) -> Column:
-    for row in range(1, len(cells)):
-        if cells[row].casefold() in _DITTO_MARKS:
-            cells[row] = cells[row - 1]
-    return Column(name, *spelling.split_header(name), cells, table)

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from covercrack import InputError
+from openpyxl.utils import get_column_letter as letter
 
 from covercrack_workflow.files.tables.cells import Stored, clean, is_number, unit_named
 from covercrack_workflow.files.tables.formats import UNSAVED, Sheet, sheets_in
@@ -22,12 +23,10 @@ logger = logging.getLogger(__name__)
 
 def workbook_rows(data: bytes, source: str, wanted: str | None) -> list[Row]:
     """Return the rows of the named sheet, or of the only visible sheet that holds a table."""
-    from openpyxl.utils import get_column_letter as letter
-
     sheets = _read_sheets(data, source, wanted)
     found = {name: _rows(sheet, source) for name, sheet in sheets.items()}
-    numeric = [name for name, rows in found.items() if _numeric_rows(rows) > 1]
-    tables = numeric or [name for name, rows in found.items() if rows]
+    numeric = {n: sum(any(map(is_number, row.cells)) for row in found[n][:200]) for n in found}
+    tables = [name for name in found if numeric[name] > 1] or list(filter(found.get, found))
     if len(tables) > 1:
         raise InputError(
             f"{source} has tables on several sheets: {', '.join(map(repr, tables))}. Save the "
@@ -51,10 +50,6 @@ def workbook_rows(data: bytes, source: str, wanted: str | None) -> list[Row]:
                 cure = "They are read like the others, so delete them if they do not count."
                 logger.warning("%s: sheet %r has %s. %s", source, name, count, cure)
     return found[tables[0]] if tables else []
-
-
-def _numeric_rows(rows: list[Row]) -> int:
-    return sum(any(map(is_number, row.cells)) for row in rows[:200])
 
 
 def _read_sheets(data: bytes, source: str, wanted: str | None) -> dict[str, Sheet]:

@@ -1,5 +1,6 @@
 """CSV files that open safely in a spreadsheet."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,7 @@ from covercrack_workflow.files.archive import replacing
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMULA_STARTS = ("=", "+", "-", "@")
+_FORMULA_START = re.compile(r"^(?=\s*[-=+@])")
 
 
 def write_csv(frame: "pd.DataFrame", path: str | Path) -> None:
@@ -22,8 +23,4 @@ def write_csv(frame: "pd.DataFrame", path: str | Path) -> None:
 
 
 def _as_text(value: object) -> object:
-    if isinstance(value, str):
-        value = value.replace("\r", "\n")
-        if value.lstrip().startswith(FORMULA_STARTS):
-            return "'" + value
-    return value
+    return _FORMULA_START.sub("'", value.replace("\r", "\n")) if isinstance(value, str) else value
