@@ -107,12 +107,57 @@ def test_cement_concrete_is_concrete(read, unit):
         ("Depth (0.5 mm),Cl (% binder)", "multiplier"),
         ("Depth in 10 mm,Cl (% binder)", "multiplier"),
         ("Depth (mm/10),Cl (% binder)", "multiplier"),
+        ("Depth 5mm steps,Cl (% binder)", "multiplier"),
+        ("depth_5_mm,Cl (% binder)", "multiplier"),
+        ("Depth 2.5 mm increments,Cl (% binder)", "multiplier"),
+        ("Tiefe 5-mm-Schritte,Cl (% binder)", "multiplier"),
+        ("Depth P1 5mm steps,Cl (% binder)", "multiplier"),
+        ("Depth half-inch steps,Cl (% binder)", "multiplier"),
+        ("Depth x5 mm,Cl (% binder)", "multiplier"),
+        ("Depth (x5 mm),Cl (% binder)", "multiplier"),
+        ("Depth (mm) x 5,Cl (% binder)", "multiplier"),
+        ("Depth (mm) steps of 5,Cl (% binder)", "multiplier"),
+        ("Depth (mm),Cl 100 ppm concrete", "multiplier"),
         ("Depth (quarter inch),Cl (% binder)", "'quarter' in its unit"),
     ],
 )
 def test_a_unit_with_a_word_too_many_is_refused(read, header, cause):
     with pytest.raises(InputError, match=cause):
         read(f"{header} // {A}", **AGE)
+
+
+def test_an_age_in_steps_is_refused(read):
+    with pytest.raises(InputError, match="multiplier"):
+        read(f"Age 6 months,{HEADER} // 40,5,3 // ,15,2 // ,25,1")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Depth 1 mm,Cl 1 % binder,Depth 2 mm,Cl 2 % binder",
+        "depth_1_mm,cl_1_pct_binder,depth_2_mm,cl_2_pct_binder",
+        "Depth BH1 mm,Cl BH1 % binder,Depth K2 mm,Cl K2 % binder",
+    ],
+)
+def test_a_number_before_a_unit_may_name_a_core(read, header):
+    cores, warnings = read(f"{header} // 5,3,5,4 // 15,2,15,2.5 // 25,1,25,0.5", **AGE)
+    assert ([values for _, values in cores], warnings) == (KNOWN, "")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "is_contrary"),
+    [
+        ("Basis", "concrete", True),
+        ("Basis", "by mass of dry concrete", True),
+        ("Bezug", "Beton", True),
+        ("Basis", "cement", False),
+        ("Material", "concrete", False),
+    ],
+)
+def test_a_basis_that_contradicts_the_unit_is_named(read, header, cell, is_contrary):
+    text = f"Depth (mm),Cl (%),{header} // 5,3,{cell} // 15,2,{cell} // 25,1,{cell}"
+    _, warnings = read(text, **AGE, unit=BINDER)
+    assert f"'{header} ({cell})'" in warnings if is_contrary else not warnings
 
 
 @pytest.mark.parametrize(
@@ -200,7 +245,9 @@ def test_a_core_may_have_the_name_of_a_statistic(read, names):
     assert [name for name, _ in cores] == names.split(",") and "not fitted" not in warnings
 
 
-@pytest.mark.parametrize("names", ["CEM I,CEM II", "OPC,FA30", "Mix A,Mix B", "w/c 0.4,w/c 0.5"])
+@pytest.mark.parametrize(
+    "names", ["CEM I,CEM II", "OPC,FA30", "50% GGBS,25% PFA", "Mix A,Mix B", "w/c 0.4,w/c 0.5"]
+)
 def test_a_column_for_each_mix(read, names):
     cores, warnings = read(f"Chloride content (% binder) // Depth (mm),{names} // {BOTH}", **AGE)
     assert (cores, warnings) == (list(zip(names.split(","), KNOWN, strict=True)), "")

@@ -57,6 +57,9 @@ def enter_unused(reading: Reading, series: list[Series], is_row_a_core: bool) ->
             cause = "other" if BINDER in reading.used else "mix"
         reading.enter(cause or "other", repr(column.header))
     for label in remarks:
-        other_units = {label.content_unit, *label.units(LENGTH_UNITS)} - {None, "m", *reading.used}
+        # `Basis (concrete)` names half of a unit.
+        is_basis = label.parts[0].has("basis", "unit") and label.parts[1:] and not label.scales
+        unit = (Label(f"% {label.parts[1].text}") if is_basis else label).content_unit
+        other_units = {unit, *label.units(LENGTH_UNITS)} - {None, "m", *reading.used}
         if other_units or label.has_quantity or age_in(label.text):
             reading.enter("remark", repr(label.text))

@@ -25,7 +25,10 @@ _MULTIPLIER = re.compile(
     r"(?i)(?:[×*·]|(?<![^\W\d])x) ?(?:10|0[.,])|[m%]/ ?10|10 ?\^|10-\d ?(?:%|k?g|m)|√"
     r"|(?<![^\W_])(?:0[.,p]0*1|1e-?\d|1/\d+)[ _]?(?:%|[mc]m|in)"
     r"|^10+ ?[×*x]|\) ?/ ?10| x \d+ ?\)|tenth|hundredth|zehntel|dixi[eè]me|d[eé]cim"
+    r"|(?:[mc]m|inch|\bin)[)\]]? ?(?:[×*]|(?-i:x)) ?\d|\(x ?\d+ ?[mc]m"
+    r"|(?:step|increment|unit|multiple)s of \d"
 )
+_FACTOR = re.compile(r"(?!1$)\d+|half|quarter|two|five|ten")
 
 
 @dataclass(frozen=True)
@@ -182,11 +185,24 @@ class Reading:
         parts = [part for part in label.parts[1:] if set(part.words) & set(units)]
         pairs = [pair for part in parts for pair in pairwise(("", *part.words))]
         numbers = [b for a, b in pairs if b.isdigit() and len(a) != 1 and not Label(a).has("core")]
-        if numbers or _MULTIPLIER.search(plain_signs(label.text)):
+        is_scaled = numbers or (not parts and self._has_number_before(units, label))
+        if is_scaled or _MULTIPLIER.search(plain_signs(label.text)):
             raise self.refusal(
                 f"{label.text!r} has a multiplier in its unit, which can be read in two ways. "
                 "Apply it to the values, and take it out of the header"
             )
+
+    def _has_number_before(self, units: list[str], label: Label) -> bool:
+        """Tell `Depth 5mm steps` from `Depth BH5 mm`, and from `Depth 1 mm` beside `Depth 2 mm`."""
+        words, headers = label.words, {label_of(c).words for c in self.table.columns}
+        for i, (word, unit) in enumerate(pairwise(words)):
+            # `50% GGBS` names a mix.
+            if unit in {*units} - {"pct"} and _FACTOR.fullmatch(word) and words in headers:
+                is_name = re.search(rf"(?i)(?<![^\W_])(?!x\d)[a-z]{{1,3}}{word}[ _]", label.text)
+                alike = sum(h[:i] + h[i + 1 :] == words[:i] + words[i + 1 :] for h in headers)
+                if alike == 1 and not is_name:
+                    return True
+        return False
 
     def remarks(self) -> list[Label]:
         """Return the titles and footnotes, which may state a unit that a header leaves out."""

@@ -71,8 +71,8 @@ def _slices(reading: Reading, title: str) -> list[Slice]:
             slices.append(Slice(row, own, own.core or reading.cores[row], unit, *values[row]))
     # In a table of pairs, a short core simply has no depth in its last cells.
     blank = np.isnan([content for _, content in found])
-    for row in np.flatnonzero(wanted & ((blank & ~np.isnan(middles)).any(0) | blank.all(0))):
-        reading.enter("blank", f"{table.line_word} {table.line_numbers[row]}")
+    for gap in np.flatnonzero(wanted & ((blank & ~np.isnan(middles)).any(0) | blank.all(0))):
+        reading.enter("blank", f"{table.line_word} {table.line_numbers[gap]}")
     slices = ledger.without_summaries(reading, sorted(slices, key=lambda one: one.row))
     for one in (one for one in slices if np.isnan(one.depth + one.age)):
         missing = "depth" if np.isnan(one.depth) else "age"

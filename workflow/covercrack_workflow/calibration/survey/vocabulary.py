@@ -149,6 +149,7 @@ _MEANINGS = {
     "summary": "total totals totale totaal sum summe summa somme suma soma mean average avg "
     "median mittel mittelwert moyenne media promedio gemiddelde gennemsnit gjennomsnitt medel "
     "medelvarde keskiarvo min max minimum maximum sd stdev",
+    "basis": "basis base bezug* reference relative expressed",
     "unit": "unit units einheit unite unidad unidade unita eenheid enhed enhet yksikko",
     "filler": "of the by in at on per as since below under nominal approx weight wt mass w m ma "
     "test testing sampling coring inspection survey drilling der des im auf vom bez bezogen v "

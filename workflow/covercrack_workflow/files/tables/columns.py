@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate
 from typing import Literal, overload
 
 import numpy as np
@@ -104,8 +103,10 @@ class Column:
 
     def names(self) -> list[str]:
         """Return each row's name as text, as it is first spelled. A blank takes the name above."""
-        first = {cell.casefold(): cell for cell in reversed(self.cells)}
-        return list(accumulate((first[c.casefold()] for c in self.cells), lambda a, b: b or a))
+        names, spellings = [""], dict[str, str]()
+        for cell in self.cells:
+            names.append(spellings.setdefault(cell.casefold(), cell) if cell else names[-1])
+        return names[1:]
 
     def numbers(self, unit: str | None = None, *, blanks: bool = False) -> np.ndarray:
         """Convert to `unit`, which is also the unit of bare numbers. Allowed blanks become NaN."""

@@ -115,9 +115,9 @@ def _table(
         is_typed = any(row.cell(index) for row in body)
         if not is_typed and (not name or (index and name == header.names[index - 1])):
             continue  # The column is empty, or merged cells only make its neighbour wider.
-        own = accumulate(cells, lambda a, b: a if b.casefold() in _DITTOS else b)
+        own: list[str] = [*accumulate(cells, lambda a, b: a if b.casefold() in _DITTOS else b)]
         shown_name, lower = name or f"column {index + 1}", header.subheaders[index : index + 1]
-        column = Column(shown_name, *spelling.split_header(shown_name), list(own), table, *lower)
+        column = Column(shown_name, *spelling.split_header(shown_name), own, table, *lower)
         counted = [str(number) for number in range(len(body) + 1)]
         if name or table.columns or column.cells not in (counted[1:], counted[:-1]):  # row numbers
             (table.columns if name else table.unnamed).append(column)
