@@ -1,7 +1,7 @@
 """Read the table in a file, without its titles and notes."""
 
 import logging
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 from pathlib import Path
 
 from covercrack import InputError
@@ -115,9 +115,10 @@ def _table(
         is_typed = any(row.cell(index) for row in body)
         if not is_typed and (not name or (index and name == header.names[index - 1])):
             continue  # The column is empty, or merged cells only make its neighbour wider.
-        own: list[str] = [*accumulate(cells, lambda a, b: a if b.casefold() in _DITTOS else b)]
+        for i in range(1, len(cells)):
+            cells[i] = cells[i - 1] if cells[i].casefold() in _DITTOS else cells[i]
         shown_name, lower = name or f"column {index + 1}", header.subheaders[index : index + 1]
-        column = Column(shown_name, *spelling.split_header(shown_name), own, table, *lower)
+        column = Column(shown_name, *spelling.split_header(shown_name), cells, table, *lower)
         counted = [str(number) for number in range(len(body) + 1)]
         if name or table.columns or column.cells not in (counted[1:], counted[:-1]):  # row numbers
             (table.columns if name else table.unnamed).append(column)
