@@ -78,7 +78,7 @@ def test_a_content_on_any_basis(name, written, expected):
         ({"surface_chloride": "19 g/L"}, "not one of a chloride content"),
         ({"threshold": "6 % concrete"}, "6 % of concrete is 24 in % of binder, .* outside"),
         ({"threshold": "-1 kg/m3"}, "outside the valid range"),
-        ({"preset": "C33/40"}, "is not one of .*C35/45"),
+        ({"preset": "granite"}, "is not a strength such as C32/40"),
         ({"preset": "C35/45", "compressive_strength": 5, "length_scale": "auto"}, "compressive_"),
         ({"monthly_temperatures": MONTHS[:11]}, "12 temperatures, not 11"),
         ({"monthly_temperatures": [290] * 12}, "290 °C is outside"),

@@ -15,7 +15,9 @@ from covercrack_workflow.service_life.comparison import comparison_table
 from covercrack_workflow.service_life.tables import tables_of
 from covercrack_workflow.stores import write_store
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.uq.curves import counted_probabilities
 from covercrack_workflow.uq.limit_states import LIMIT_STATES
+from covercrack_workflow.uq.population import Population
 
 from ...benchmarks.made_up_runs import MadeUp
 from .test_service_life_answer import MODEL, STUDY, YEAR, answered, changed, exact_probability
@@ -83,8 +85,13 @@ def test_runs_that_stop_first_are_censored_and_do_not_count_as_safe(depth):
     assert chance.low == 0 and exact(232, 50 * YEAR) < chance.high
     # The value is what the same runs give if nothing stops them.
     going_on = study.model_copy(update={"case": study.case | {"stop_width": 5}})
-    unstopped = answered(going_on).counted[STEEL_LOSS]
-    np.testing.assert_allclose(found.counted[STEEL_LOSS].value, unstopped.value, atol=1e-9)
+    values = [
+        counted_probabilities(store, Population.of(study), found.times, 0.95, found.states)[
+            STEEL_LOSS
+        ].value
+        for store in (runs, MODEL.store(going_on))
+    ]
+    np.testing.assert_allclose(*values, atol=1e-9)
     section = answer_section(found, study, runs)
     [card] = [card for card in section.headline.cards if "steel loss" in card.event]
     assert card.verdict == "open"

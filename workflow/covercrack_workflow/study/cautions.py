@@ -104,9 +104,9 @@ def _sweep_warnings(study: Study) -> Iterator[str]:
 def _mean_warnings(study: Study) -> Iterator[str]:
     is_alternative = bool(study.sampling.shared_with)
     is_used = any(seen.kind == "count" for seen in study.observations)
-    # `init` writes one, with its source, for an inspection that is still to come.
-    is_unexplained = any(entry.mean_sd and not entry.source for entry in study.uncertain)
-    if is_unexplained and not is_used and not is_alternative:
+    # A real structure keeps it for an inspection that is still to come.
+    is_idle = not (is_used or is_alternative or study.service_life)
+    if is_idle and any(entry.mean_sd for entry in study.uncertain):
         yield "mean_sd has no effect until `observations` has a count, such as 6 of 80"
 
 
