@@ -23,6 +23,11 @@ onsuccess:
     with plain_errors():
         for failure in PLANNER.failures():
             logger.warning(f"warning: {failure}")
+        if PLANNER.needs_another_call() and not CALL.only_touches:
+            logger.warning(
+                "This round of `runs: auto` is solved. Call again to go on.",
+                extra={"asks_to_call_again": True},
+            )
 
 
 onerror:
@@ -33,7 +38,7 @@ rule all:
     default_target: True
     input:
         STORES,
-        ANALYSIS_TARGETS,
+        results_of_this_round,
 
 
 rule stores:

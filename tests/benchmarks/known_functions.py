@@ -8,9 +8,9 @@ import xarray as xr
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.designs import Sampling, draw
 from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.uq.analysis import analyse
 from covercrack_workflow.uq.methods import Problem
-from covercrack_workflow.uq.population import Population
 
 HORIZON = 1000.0
 

@@ -10,6 +10,13 @@ import numpy as np
 from covercrack import make_case, materials, schedule
 from covercrack_workflow.pipeline.aggregate import _empty
 from covercrack_workflow.pipeline.design import expand
+from covercrack_workflow.service_life.answer import assess
+from covercrack_workflow.study.closed_form import ClosedForm
+from covercrack_workflow.study.population import Population
+from covercrack_workflow.uq.analysis import fit_limit_states
+from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
+from covercrack_workflow.uq.methods import Problem
+from covercrack_workflow.uq.precision import next_round
 from scipy.optimize import brentq
 from scipy.special import erfc
 
@@ -36,8 +43,25 @@ class MadeUp:
         attrs = {"study": study.model_dump_json(), "solver_digest": "none", "versions": "{}"}
         return store.assign_attrs(attrs)
 
+    def answer(self, study):
+        """After the last round of `runs: auto`, with its number of runs."""
+        while runs := next_round(study, store := self.store(study)):
+            study = study.with_runs(runs)
+        return assess(study, store, fit_limit_states(store, Problem.of(study))), store.sizes["run"]
+
+    def true_days(self, study, points=2**17):
+        """Of many sections as built, to each limit state."""
+        population, chunk = Population.of(study), min(points, 2**16)
+        ranks = [population.ranks(chunk, 900 + seed) for seed in range(points // chunk)]
+        inputs = population.inputs(np.vstack(ranks))
+        sooner = inputs | {"apparent_diffusivity": inputs["apparent_diffusivity"] / SHORTENING}
+        start = ClosedForm(study.median_case(), sooner).initiation_times()
+        scatter = np.exp(self.scatter * np.random.default_rng(0).normal(size=points))
+        rate = self.growth * inputs["current_density"] * scatter
+        return {INITIATION: start, CRACKING: start + 0.05 / rate, LIMIT_WIDTH: start + 0.3 / rate}
+
     def _fill(self, arrays, row, case, growth):
-        start, rate = initiation_time(case), growth * case.current_density
+        start, rate = initiation_time(case), growth * max(case.current_density, 1e-30)
         stop = case.stop_width or np.inf
         stop = min(stop, self.delaminates_at) if case.stop_at_delamination else stop
         end = min(case.duration, start + stop / rate)

@@ -1,7 +1,11 @@
 """How often the intervals of a service-life answer hold the truth, for a made-up model.
 
-The inputs are those that `covercrack init` gives a deck. The delay to a crack scatters by 30 % from
-run to run, for no reason that the inputs show. The truth is counted from 2¹⁷ sections.
+    ./run python tests/benchmarks/service_life_coverage.py [--seeds 20]
+
+The inputs are those that `covercrack init` gives a slab with slow corrosion, and the rounds are
+those of `runs: auto`. The delay to a crack scatters by 30 % from run to run, for no reason that
+the inputs show. The truth is counted from 2¹⁷ sections.
+The last lines are for a probability of about 0.1 %.
 """
 
 import argparse
@@ -10,63 +14,58 @@ from pathlib import Path
 
 import numpy as np
 from covercrack_workflow import init_study
-from covercrack_workflow.service_life.answer import assess
 from covercrack_workflow.study.loading import load_study
-from covercrack_workflow.uq.analysis import fit_limit_states
-from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
-from covercrack_workflow.uq.methods import Problem
-from covercrack_workflow.uq.population import Population
-from covercrack_workflow.uq.staged.closed_form import ClosedForm
-from made_up_runs import SHORTENING, MadeUp
-from scipy.optimize import brentq
-from scipy.special import ndtri
+from made_up_runs import MadeUp
 from study_time import DRAWINGS, OPTIONS
 
-MODEL = MadeUp(growth=2e-5, scatter=0.3)
-YEARS = (25, 50, 100)
+MODEL = MadeUp(growth=5e-5, scatter=0.3)
+SHARES_OF_LIFE = [25, 50, 100]  # %
+SMALL = {"service_life": {"target_probability": 0.001}}
 
 
-def true_days(study, nominal):
-    population = Population.of(study)
-    ranks = np.vstack([population.ranks(2**16, seed) for seed in (998, 999)])
-    cover = population.built.quantile(ndtri(ranks[:, population.names.index("cover")]), nominal)
-    inputs = population.inputs(ranks) | {"cover": cover}
-    sooner = inputs | {"apparent_diffusivity": inputs["apparent_diffusivity"] / SHORTENING}
-    start = ClosedForm(study.median_case(), sooner).initiation_times()
-    scatter = np.exp(MODEL.scatter * np.random.default_rng(0).normal(size=len(start)))
-    rate = MODEL.growth * inputs["current_density"] * scatter
-    return {INITIATION: start, CRACKING: start + 0.05 / rate, LIMIT_WIDTH: start + 0.3 / rate}
-
-
-def main(seeds):
+def studies(drawing, seeds, changes, **words):
     with tempfile.TemporaryDirectory() as folder:
-        path = init_study(
-            Path(folder, "deck.yaml"), **dict(zip(OPTIONS, DRAWINGS["deck"], strict=True))
-        )
-        studies = [load_study(path, {"sampling": {"seed": seed}}) for seed in range(seeds)]
-    study, answers = studies[0], []
-    for each in studies:
-        runs = MODEL.store(each)
-        answers.append(assess(each, runs, fit_limit_states(runs, Problem.of(each))))
-    life, truth = study.service_life.design_life, true_days(study, 60)
-    print("| Event | Withheld | Probabilities held | Least covers held | Worst error, points |")
-    for event, days in truth.items():
-        exact = np.array([(days <= 365.25 * year).mean() for year in YEARS])
-        least = brentq(
-            lambda c, e=event: (true_days(study, c)[e] <= life).mean() - 0.1, 60, 110, xtol=0.02
-        )
-        given = [answer for answer in answers if event not in answer.withheld]
-        bands = [answer.by_time[event][list(YEARS)] for answer in given]
-        held = np.mean([(band.low <= exact) & (exact <= band.high) for band in bands])
-        covers = [answer.least_cover[event] for answer in given]
+        words = dict(zip(OPTIONS, DRAWINGS[drawing], strict=True)) | words
+        path = init_study(Path(folder, "study.yaml"), **words)
+        return [load_study(path, changes | {"sampling": {"seed": seed}}) for seed in range(seeds)]
+
+
+def coverage(seeds):
+    each = studies("slow", seeds, {})
+    answers, sizes = zip(*map(MODEL.answer, each), strict=True)
+    print(f"{min(sizes)} to {max(sizes)} runs; {sum(bool(a.disagreements()) for a in answers)} "
+          "answers with a disagreement")  # fmt: skip
+    print("| Event | Truth | Withheld | Intervals that hold it | Counted ones | Worst error |")
+    for event, days in MODEL.true_days(each[0]).items():
+        exact = (days[:, None] <= answers[0].times[SHARES_OF_LIFE]).mean(axis=0)
+        given = [a.by_time[event][SHARES_OF_LIFE] for a in answers if event not in a.withheld]
+        counted = [answer.counted[event][SHARES_OF_LIFE] for answer in answers]
+        held = [
+            np.mean([(band.low <= exact) & (exact <= band.high) for band in bands])
+            for bands in (given, counted)
+        ]
         print(
-            f"| {event} | {seeds - len(given)} | {100 * held:.0f} % "
-            f"| {sum(c.low <= least <= c.high for c in covers)} of {len(covers)} "
-            f"| {100 * max(np.abs(band.value - exact).max() for band in bands):.1f} |"
+            f"| {event} | {100 * exact[-1]:.1f} % | {seeds - len(given)} | {100 * held[0]:.0f} % "
+            f"| {100 * held[1]:.0f} % "
+            f"| {100 * max(abs(b.value - exact).max() for b in given):.1f} |"
+        )
+
+
+def small_probability(seeds):
+    each = studies("good", seeds, SMALL, exposure="splash", cover=125, target="0.1 %")
+    life, truth = each[0].service_life.design_life, MODEL.true_days(each[0], points=2**20)
+    answers, sizes = zip(*map(MODEL.answer, each), strict=True)
+    for event, days in truth.items():
+        exact = (days <= life).mean()
+        errors = [answer.at_design_life(event).value / exact - 1 for answer in answers]
+        print(
+            f"{event}: {100 * exact:.3f} %, missed by at most {100 * np.abs(errors).max():.0f} % "
+            f"of that, with {min(sizes)} to {max(sizes)} runs"
         )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=20)
-    main(parser.parse_args().seeds)
+    coverage(parser.parse_args().seeds)
+    small_probability(max(parser.parse_args().seeds // 4, 1))

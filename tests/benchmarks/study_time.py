@@ -21,6 +21,8 @@ DRAWINGS = {
     "beam": ("beam", "XD1", "C30/37", "CEM-I", 0.5, 45, 20, 50),
     "column": ("column", "XS1", "C30/37", "fly-ash", 0.5, 50, 20, 100),
     "pile": ("pile", "XS3", "C40/50", "CEM-III/B", 0.4, 75, 25, 100),
+    "good": ("slab", "XS3", "C50/60", "CEM-III/B", 0.4, 80, 20, 50),
+    "slow": ("slab", "XD1", "C30/37", "CEM-I", 0.55, 30, 10, 50),
 }
 
 

@@ -43,9 +43,9 @@ class Band:
     def __getitem__(self, where: Any) -> "Band":
         return Band(*(edge[where] for edge in self))
 
-    def excludes(self, other: "Band") -> NDArray[np.bool_]:
-        """Where the two intervals do not overlap."""
-        return (self.low > other.high) | (self.high < other.low)
+    def excludes(self, other: "Band", gap: float = 0.0) -> NDArray[np.bool_]:
+        """Where the two intervals are further apart than the gap."""
+        return (self.low > other.high + gap) | (self.high < other.low - gap)
 
 
 def stacked(bands: list[Band]) -> Band:

@@ -160,7 +160,9 @@ def study_schema() -> Schema:
     sheet = InspectionTable.model_json_schema()
     keys["observations"]["items"] = {"anyOf": [keys["observations"]["items"], sheet]}
     del definitions["Uncertain"]["properties"]["converted_from"]  # filled in from the units
-    del definitions["Sampling"]["properties"]["shared_with"]  # filled in for an alternative
+    sampling = definitions["Sampling"]["properties"]
+    for key in ("shared_with", "shares_damage", "auto"):  # filled in for an alternative, or a round
+        del sampling[key]
     definitions["Alternative"]["properties"]["case"] |= _closed(values)
     definitions["Alternative"]["properties"]["uncertain"]["items"] = {"$ref": "#/$defs/Uncertain"}
     definitions["Uncertain"]["properties"]["name"]["enum"] = [
@@ -173,6 +175,7 @@ def study_schema() -> Schema:
             del node["title"]
         if node.get("type") in ("number", "integer"):
             node |= {"type": [node["type"], "string"], "pattern": _QUANTITY}
+    sampling["runs"]["pattern"] += "|^auto$"
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "$comment": f"Generated from the models by `{COMMAND}`. Do not edit.",

@@ -31,7 +31,14 @@ with plain_errors():
     )
     STUDY = load_study(SETTINGS.study_file, SETTINGS.overrides)
 
-PLANNER = Planner(SETTINGS)
+
+def shortfall(study, samples):
+    from covercrack_workflow.uq import precision  # Only `runs: auto` needs the analysis here.
+
+    return precision.shortfall(study, samples)
+
+
+PLANNER = Planner(SETTINGS, shortfall)
 add_study = PLANNER.add_study
 RESULTS = add_study(STUDY.name, SETTINGS.study_file, SETTINGS.overrides)
 STORES = [f"{RESULTS}/{kind}.zarr" for kind in kinds(STUDY)]
@@ -81,6 +88,14 @@ def planned_batches(wildcards):
             # Snakemake's own triggers miss a damaged store, and one copied without .snakemake/.
             CALL.force([str(plan.store)])
     return PLANNER.plans[key].receipts
+
+
+def results_of_this_round(wildcards):
+    """A round that may not be the last is only solved."""
+    with plain_errors():
+        folders = [STUDY.name, *STUDY.alternative_folders().values()]
+        waits = any(PLANNER.round(folder).awaits_runs for folder in folders)
+    return ALTERNATIVE_SAMPLES if waits else ANALYSIS_TARGETS
 
 
 def planned_batch(wildcards):

@@ -45,7 +45,7 @@ def test_the_study_has_the_drawing_and_the_published_values(init):
     case, uncertain = study.median_case(), entries(study)
     assert (case.preset, case.bar_diameter, case.duration) == ("C35/45", 16, 36525)
     assert (study.service_life.design_life, study.service_life.cover.mean) == (36525, 55)
-    assert (case.length_scale, case.stop_width, study.sampling.runs) == (7.9, 0.3, 32)
+    assert (case.length_scale, case.stop_width, study.sampling.auto) == (7.9, 0.3, True)
     assert uncertain["apparent_diffusivity"].mean == pytest.approx(2.35e-12, rel=1e-9, abs=0)
     assert uncertain["ageing_exponent"].mean == 0.45
     current = uncertain["current_density"]

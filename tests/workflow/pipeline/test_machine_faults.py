@@ -111,6 +111,7 @@ def test_a_study_ends_with_files_from_the_future(project):
     assert open_store("results/study/sweeps.zarr").initiation_time.item() == 22
 
 
+@pytest.mark.slow
 def test_a_store_from_the_future_gets_its_report_even_with_no_standard_output(project):
     project.write("case: {cover: 21}")
     run(project)

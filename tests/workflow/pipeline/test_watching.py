@@ -31,6 +31,7 @@ from covercrack_workflow.cli.watching import counter
 from covercrack_workflow.cli.watching.listener import Listener
 from covercrack_workflow.pipeline.design import designs_of
 from covercrack_workflow.pipeline.planner import Plan
+from covercrack_workflow.pipeline.rounds import Round
 from covercrack_workflow.pipeline.run_states import SOLVING, RunState, RunStates, note_state
 from covercrack_workflow.stores import write_store
 
@@ -195,7 +196,7 @@ def test_the_time_left_follows_the_costs_of_the_runs(project, monkeypatch):
     ]
     states = RunStates(design.cases, design.times)
     runs = counter.RunCounter(
-        [Plan(design, Path("results/s/sweeps.zarr"), {}, [], True, [], states)]
+        [Plan(design, Path("results/s/sweeps.zarr"), {}, [], True, [], states, Round(design.study))]
     )
     first, solved = design.runs[0].id, xr.Dataset({"status": "completed", "status_detail": ""})
     for now, happen, expected in [

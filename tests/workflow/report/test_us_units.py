@@ -58,6 +58,7 @@ def test_written_values_come_back_and_a_least_cover_is_rounded_up():
     assert least == "3.05 in (3 to over 5 in)"
 
 
+@pytest.mark.slow
 def test_the_report_and_figures_are_converted_and_the_tables_are_not(
     results, tmp_path, monkeypatch
 ):

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import covercrack
 import numpy as np
+from covercrack_workflow.study.closed_form import ClosedForm
 from covercrack_workflow.study.designs import Sampling, draw
 from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.uq.counting import reached_by
-from covercrack_workflow.uq.staged.closed_form import ClosedForm
 
 STUDY = Path(__file__).parents[3] / "config/examples/fib_check.yaml"
 

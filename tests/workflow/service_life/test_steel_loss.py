@@ -15,9 +15,9 @@ from covercrack_workflow.service_life.comparison import comparison_table
 from covercrack_workflow.service_life.tables import tables_of
 from covercrack_workflow.stores import write_store
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.uq.curves import counted_probabilities
 from covercrack_workflow.uq.limit_states import LIMIT_STATES
-from covercrack_workflow.uq.population import Population
 
 from ...benchmarks.made_up_runs import MadeUp
 from .test_service_life_answer import MODEL, STUDY, YEAR, answered, changed, exact_probability

@@ -191,3 +191,15 @@ def test_the_job_writes_the_priors_columns_and_leaves_nothing_stale(tmp_path, mo
                 both[f"{column}_y"], both[f"{column}_x"], atol=0.03 * largest
             )
     assert not run("{time: 2 year, cracked: yes}")
+
+
+@pytest.mark.parametrize(("delaminates_at", "is_rare"), [(0.1, True), (0.25, False)])
+def test_a_crack_that_the_runs_skip_by_delaminating_gets_a_caution(
+    delaminates_at, is_rare, tmp_path
+):
+    text = DECK.replace("stop_width", "stop_at_delamination: true, stop_width")
+    (tmp_path / "study.yaml").write_text(f"{text}observations: [{WIDTH}]")
+    study = load_study(tmp_path / "study.yaml")
+    runs = MadeUp(growth=6e-5, delaminates_at=delaminates_at).store(study)
+    shown = updates._seldom_shown(Inspection.of(study).singles, runs)
+    assert list(shown.values()) == [0] * is_rare

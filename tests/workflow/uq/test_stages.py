@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from covercrack import InputError, make_case, schedule
 from covercrack_workflow.stores import open_store, write_store
+from covercrack_workflow.study.closed_form import ClosedForm
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq import limit_states
 from covercrack_workflow.uq.analysis import observe
 from covercrack_workflow.uq.methods import Problem
 from covercrack_workflow.uq.runs import inputs_of
-from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.damage import Charge
 from covercrack_workflow.uq.staged.model import ALL_FITS, Forecast
 from covercrack_workflow.uq.staged.shrinkage import regress

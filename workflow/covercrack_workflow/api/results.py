@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from covercrack import InputError
@@ -15,6 +16,8 @@ from covercrack_workflow.stores import open_store
 from covercrack_workflow.study.model import Study, study_of
 from covercrack_workflow.study.points import kinds
 from covercrack_workflow.study.service_life import TABLES as SERVICE_LIFE_TABLES
+
+_OF_INGRESS = ("bar_chloride", "active_fraction", "initiation_time", "end_time")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +34,8 @@ class StudyResults:
         Each CSV file, by its path in the folder without `.csv`, such as `"bands"` or
         `"service_life/least_cover"`.
     alternatives : dict of str to StudyResults
-        The sample of each of the study's alternatives, by its name.
+        The sample of each of the study's alternatives, by its name. In a targeted design, one that
+        changes only the ingress is solved with no current, and all its damage is NaN.
     answer : list of str
         The sentences that open the report, with its cautions first.
     report : Path or None
@@ -112,7 +116,7 @@ def open_study(folder: str | Path) -> StudyResults:
     return StudyResults(
         folder=folder,
         sweeps=stores.get("sweeps"),
-        samples=sample,
+        samples=_ingress_only(sample) if sample and study.sampling.shares_damage else sample,
         sensitivity=sensitivity,
         tables={} if sensitivity is None else _tables(folder, study, whole=not outdated),
         alternatives={
@@ -141,6 +145,17 @@ def _current_stores(folder: Path) -> tuple[Study, dict[str, xr.Dataset], list[st
     wanted = {kind: store for kind, store in stores.items() if kind in kinds(study)}
     current = {kind: store for kind, store in wanted.items() if study_of(store) == study}
     return study, current, [f"{kind}.zarr" for kind in wanted if kind not in current]
+
+
+def _ingress_only(sample: xr.Dataset) -> xr.Dataset:
+    """The zeros of runs that had no current would pass for a cover that never cracks."""
+    hidden = {
+        name: values.copy(data=np.full(values.shape, np.nan))
+        for name, values in sample.data_vars.items()
+        if values.dtype.kind == "f" and str(name).removeprefix("final_") not in _OF_INGRESS
+    }
+    note = "These runs had no current. service_life/alternatives.csv of the study has the damage."
+    return sample.assign(hidden).assign_attrs(note=note)
 
 
 def _describes(sensitivity: xr.Dataset, sample: xr.Dataset) -> bool:

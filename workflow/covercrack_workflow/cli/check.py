@@ -38,6 +38,10 @@ def run(arguments: argparse.Namespace) -> None:
     )
     print(f"{arguments.study} is valid, and writes to {RESULTS / study.name}.")
     print(f"Runs:            {len(distinct)} distinct, of {counts}")
+    if study.sampling.auto:
+        print(
+            f"                 `runs: auto` adds rounds as needed, up to {study.sampling.most} runs"
+        )
     print(f"Already solved:  {len(distinct) - len(costs)}")
     print(f"Left to solve:   {len(costs)}")
     if costs:

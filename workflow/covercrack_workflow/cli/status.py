@@ -1,6 +1,7 @@
 """`covercrack status`: how many runs are solved, left and failed, and why they failed."""
 
 import argparse
+import json
 import shlex
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from covercrack_workflow.pipeline.job_logs import stated_error
 from covercrack_workflow.pipeline.locks import is_held, study_lock
 from covercrack_workflow.pipeline.planner import batch_folder
 from covercrack_workflow.pipeline.run_states import RunState, RunStates, stored_states
+from covercrack_workflow.study.designs import Sampling
 from covercrack_workflow.wording import number_of
 
 # The manifest of each store, by the study's folder under results/ and the store's kind.
@@ -54,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     # A killed job leaves its note behind.
     solving, left = (len(states) - ended) * is_running, len(runs) - ended
     print(f"{RESULTS / name}: the study is {'running' if is_running else 'not running'}.")
-    print(f"Runs:    {len(runs)}")
+    print(f"Runs:    {len(runs)}" + ", and `runs: auto` may add more" * _may_grow(name, manifests))
     print(f"Solved:  {ended - len(failed)}")
     print(f"Left:    {left}{f', with {solving} under way' * bool(solving)}")
     print(f"Failed:  {len(failed)}")
@@ -69,6 +71,15 @@ def run(arguments: argparse.Namespace) -> None:
             "\nThe latest call ran another version of this study. To count that one, use "
             f"`covercrack status {shlex.quote(str(RESULTS / name))}`."
         )
+
+
+def _may_grow(name: str, manifests: Manifests) -> bool:
+    """A study is analysed only after its last round."""
+    plans = [json.loads(manifest["study"])["sampling"] for manifest in manifests.values()]
+    has_rounds = any(
+        each.auto and each.runs < each.most for each in map(Sampling.model_validate, plans)
+    )
+    return has_rounds and not disk.exists(RESULTS / name / "sensitivity.zarr")
 
 
 def _of_file(path: Path) -> tuple[str, Manifests]:

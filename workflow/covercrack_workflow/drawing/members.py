@@ -22,6 +22,7 @@ from covercrack_workflow.study.service_life import THICK_TAIL, THIN_TAIL, BuiltC
 
 BAR, SIZE, SPACING = Range(8, 58, "mm"), Range(100, 5000, "mm"), Range(50, 600, "mm")
 _MOST_BARS = 20
+_THICK_BAR = "The bar is thicker than its cover. Such runs are slow, and some may not converge."
 _USUAL_CORE, _LEAST_GAP = 100.0, 20.0  # mm of concrete between bars, and under a bar
 _THINNER_DESIGNS = 20.0  # mm under the nominal cover
 _ROOM_FOR_CONVECTION = 30.0  # mm of cover, which leave the convection zone nearly all its range
@@ -98,9 +99,8 @@ def read_member(
             f"{needed} mm thick; check the size, the spacing and the cover",
         )
     thickest = max(math.floor(min(thickest, room, height / 2)), needed)
-    return Member(
-        kind, bar, bars, spacing, width, height, (thinnest, thickest), given, (*of_kind, *of_bar)
-    )
+    notes = (*of_kind, *of_bar, *[_THICK_BAR] * (bar > cover.mean))
+    return Member(kind, bar, bars, spacing, width, height, (thinnest, thickest), given, notes)
 
 
 def described(member: Member, in_inches: bool) -> str:

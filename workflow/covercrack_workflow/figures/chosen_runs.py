@@ -8,10 +8,10 @@ import xarray as xr
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.sweep_groups import Sweep
 from covercrack_workflow.study.model import study_of
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_STATES
 from covercrack_workflow.uq.passages import visible_widths
-from covercrack_workflow.uq.population import Population
 
 # The shares of the sections that should be worse than each run. A few runs may come nowhere near.
 _TYPICAL, _BAD = 0.5, 0.05
@@ -30,14 +30,17 @@ def of_sample(samples: xr.Dataset, found: xr.Dataset) -> list[Chosen]:
 
     A title claims no rank, since the nearest run can be far from it.
     """
-    runs = samples.isel(run=~sample.failed(samples))
+    runs = sample.as_counted(samples)
+    runs = runs.isel(run=~sample.failed(runs))
     if runs.sizes["run"] == 0:
         return []
     runs = runs.isel(run=_by_damage(runs))
     shares = _shares_worse(runs, found)
     rows = {"cracks_typical": int(np.abs(shares - _TYPICAL).argmin())}
     worse = np.arange(rows["cracks_typical"] + 1, len(shares))
-    cracked = worse[np.isfinite(LIMIT_STATES[CRACKING].days(runs)[worse])]
+    # A run of a targeted design may crack only after the study's duration.
+    end = float(found["time"][-1]) if sample.is_targeted(runs) else np.inf
+    cracked = worse[LIMIT_STATES[CRACKING].days(runs)[worse] <= end]
     if len(worse := cracked if len(cracked) else worse):
         rows["cracks_bad"] = worse[np.abs(shares[worse] - _BAD).argmin()]
     return [
@@ -49,12 +52,12 @@ def of_sample(samples: xr.Dataset, found: xr.Dataset) -> list[Chosen]:
 def _shares_worse(runs: xr.Dataset, found: xr.Dataset) -> np.ndarray:
     """About how many of the sections are worse than each run. The runs are ordered by damage."""
     study = study_of(runs)
-    weights = Population.of(study).weights(sample.inputs_of(runs, study.uncertain))
-    shares = 1 - np.cumsum(weights) + weights / 2
+    weights = sample.weights_of(runs, Population.of(study))
+    shares = runs["rank"].values if "rank" in runs else 1 - np.cumsum(weights) + weights / 2
     for event in (INITIATION, CRACKING) if "share_sooner" in found else ():
         at = found[["share_sooner", "probability"]].sel(event=event).reindex(run=runs["run"])
         ever, sooner = float(at["probability"][-1]), at["share_sooner"].values
-        has_it = np.isfinite(LIMIT_STATES[event].days(runs))
+        has_it = LIMIT_STATES[event].days(runs) <= float(found["time"][-1])
         if event == CRACKING or (runs[event] != 0).any():  # An impressed current orders nothing.
             shares = np.where(np.isfinite(sooner), sooner, shares)
         shares = np.where(has_it, shares, np.fmax(shares, ever))

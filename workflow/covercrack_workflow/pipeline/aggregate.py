@@ -28,6 +28,15 @@ _TEXTS = {
     "status": ("1", f"completed, stopped, clogged, not_converged or {CRASHED}"),
     "status_detail": ("1", "why the run ended"),
 }
+_OF_THE_DESIGN: dict[str, tuple[str, type]] = {
+    "sweep": ("entry of the study's sweeps, counted from 0", int),
+    "stratum": ("part of the targeted design that the run belongs to", object),
+    "rank": (
+        "share of the sections that the closed form starts sooner; NaN if not as built",
+        float,
+    ),
+    "weight": ("share of the sections as built that the run stands for", float),
+}
 _READ = ("time", *SERIES, *FACE_SERIES, *_SCALARS, *_TEXTS)
 
 
@@ -122,8 +131,9 @@ def _empty(manifest: Mapping[str, Any]) -> xr.Dataset:
 
 
 def _input(name: str, column: list[Any]) -> xr.Variable:
-    if name == "sweep":
-        return _variable(("run",), column, "1", "entry of the study's sweeps, counted from 0")
+    if name in _OF_THE_DESIGN:
+        meaning, kind = _OF_THE_DESIGN[name]
+        return _variable(("run",), np.array(column, dtype=kind), "1", meaning)
     info = describe()[name]
     if info.kind == "list":
         column = [json.dumps(value) for value in column]

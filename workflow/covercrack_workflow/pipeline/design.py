@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ import numpy as np
 from covercrack import Case, InputError, make_case
 from covercrack.cost import Cost, estimate
 
-from covercrack_workflow.cache import run_id
+from covercrack_workflow.cache import RESULTS, run_id
+from covercrack_workflow.files import disk
+from covercrack_workflow.pipeline.outdated import LATEST_STUDY
 from covercrack_workflow.study.loading import ALTERNATIVE, load_study
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import Point, kinds, points
@@ -75,12 +78,26 @@ def read_manifest(path: Path) -> dict[str, Any]:
 
 def designs_of(path: Path) -> dict[tuple[str, str], Design]:
     """All that a study file solves, by folder under results/ and kind. Its own come first."""
+
+    def latest(study: Study, folder: str) -> Study:
+        planned = study.sampling.auto and disk.content(RESULTS / folder / LATEST_STUDY)
+        return resumed(study, planned.decode(errors="replace")) if planned else study
+
     study = load_study(path)
+    study = latest(study, study.name)
     designs = {(study.name, kind): expand(study, kind, str(path)) for kind in kinds(study)}
     for name, folder in study.alternative_folders().items():
-        variant = load_study(path, {ALTERNATIVE: name})
+        variant = latest(load_study(path, {ALTERNATIVE: name}), folder)
         designs[folder, "samples"] = expand(variant, "samples", f"{path}: alternatives: {name}")
     return designs
+
+
+def resumed(study: Study, earlier: str) -> Study:
+    """The study in the round of an earlier one, which is JSON, if nothing else has changed."""
+    with suppress(KeyError, TypeError, ValueError):
+        later = study.with_runs(json.loads(earlier)["sampling"]["runs"])
+        return later if later.model_dump_json() == earlier else study
+    return study
 
 
 def expand(study: Study, kind: str, source: str) -> Design:
@@ -94,12 +111,14 @@ def expand(study: Study, kind: str, source: str) -> Design:
     schedules: dict[tuple[float, float | None], Case] = {}
     for point in rows:
         case = _checked(point, study, source)
-        design.runs.append(Run(run_id(case), point.values, case.dimension, estimate(case)))
+        design.runs.append(Run(run_id(case), point.solved, case.dimension, estimate(case)))
         for name, column in design.columns.items():
             column.append(getattr(case, name))
         schedules.setdefault((case.duration, case.output_interval), case)
     if kind == "sweeps":
         design.columns["sweep"] = [point.sweep for point in rows]
+    for name in rows[0].place_in_design:
+        design.columns[name] = [point.place_in_design[name] for point in rows]
     design.times = _common_times(list(schedules.values()))
     _check_times(design, kind, source)
     return design
@@ -107,7 +126,7 @@ def expand(study: Study, kind: str, source: str) -> Design:
 
 def _checked(point: Point, study: Study, source: str) -> Case:
     try:
-        return make_case(point.values)
+        return make_case(point.solved)
     except InputError as error:
         fault = str(error)
     try:

@@ -32,6 +32,7 @@ from covercrack_workflow.pipeline.calls import CallFile, running_study
 from covercrack_workflow.pipeline.design import Design, expand
 from covercrack_workflow.pipeline.locks import Locks, study_lock
 from covercrack_workflow.pipeline.outdated import LATEST_STUDY
+from covercrack_workflow.pipeline.rounds import Judge, Round, current_round
 from covercrack_workflow.pipeline.run_states import RunStates, remove_notes
 from covercrack_workflow.pipeline.settings import ALL_RUNS, Settings
 from covercrack_workflow.pipeline.stored_rows import keep_copy
@@ -55,11 +56,12 @@ class Plan:
     outdated: bool
     warnings: list[str]  # of the whole study, in the first of its plans
     states: RunStates
+    round: Round
 
     def summary(self) -> str:
         return (
             f"{self.store}: runs {len(self.design.runs)}, to solve {len(self.states.unsolved)}, "
-            f"jobs {len(self.batches)}"
+            f"jobs {len(self.batches)}" + f"\n{self.round.why}" * bool(self.round.why)
         )
 
 
@@ -76,8 +78,10 @@ def receipts(study: str, kind: str) -> list[str]:
 class Planner:
     """Studies are known by their folder under results/."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, judge: Judge | None = None) -> None:
+        """Only a study with `runs: auto` needs the `judge`."""
+        self._settings, self._judge = settings, judge
+        self._rounds: dict[str, Round] = {}
         self._files: dict[str, tuple[Path, Mapping[str, Any] | None]] = {}
         self._needing_fields: set[str] = set()
         self.plans: dict[tuple[str, str], Plan] = {}
@@ -120,6 +124,22 @@ class Planner:
             self._needing_fields.add(study)
         return str(RESULTS / study)
 
+    def round(self, study: str) -> Round:
+        """The study as this call solves it."""
+        if study not in self._rounds:
+            (path, overrides), store = self._files[study], RESULTS / study / "samples.zarr"
+            loaded = load_study(path, overrides)
+            self._rounds[study] = current_round(loaded, store, str(path), self._judge)
+        return self._rounds[study]
+
+    def needs_another_call(self) -> bool:
+        """After the jobs: whether they have solved runs that `runs: auto` has yet to judge."""
+        return any(
+            plan.round.awaits_runs
+            or (plan.round.has_crashes and _holds(plan.store, plan.design))  # They are cured.
+            for plan in self.plans.values()
+        )
+
     def plan(self, study: str, kind: str, cores: int | None) -> Plan:
         """`cores` is None on a cluster."""
         if study not in self._files:
@@ -138,8 +158,8 @@ class Planner:
             # The runs that are found now must stay. A dry run may lack the right to lock.
             with suppress(OSError):
                 self._claim_cache()
-        path, overrides = self._files[study]
-        design = expand(load_study(path, overrides), kind, str(path))
+        path, current = self._files[study][0], self.round(study)
+        design = expand(current.study, kind, str(path))
         usual = LOCAL_BATCH_MINUTES if cores else CLUSTER_BATCH_MINUTES
         fields = self._settings.fields
         needs_all = study in self._needing_fields or ALL_RUNS in fields
@@ -162,16 +182,17 @@ class Planner:
         first = all(planned != study for planned, _ in self.plans)
         warnings = [f"{path}: {text}" for text in study_warnings(design.study)] if first else []
         awaited = awaited or receipts(study, kind)
-        plan = Plan(design, store, batches, awaited, outdated, warnings, states)
+        current = current if kind == "samples" else Round(current.study)
+        plan = Plan(design, store, batches, awaited, outdated, warnings, states, current)
         self.plans[study, kind] = plan
         return plan
 
     def _check_fields(self) -> None:
         """Refuse a named run that neither the study nor one of its alternatives has."""
         unknown = self._settings.fields - {ALL_RUNS}
-        for folder, (path, overrides) in self._files.items():
+        for folder, (path, _) in self._files.items():
             if unknown and folder not in self._needing_fields:
-                study = load_study(path, overrides)
+                study = self.round(folder).study
                 for kind in kinds(study):
                     unknown -= expand(study, kind, str(path)).cases.keys()
         if unknown:

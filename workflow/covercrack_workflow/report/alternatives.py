@@ -7,7 +7,7 @@ import xarray as xr
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import briefs, words
 from covercrack_workflow.report.sections import Block, Figure, Section, Table
-from covercrack_workflow.report.service_life import censoring
+from covercrack_workflow.report.shortfalls import censoring, imprecision
 from covercrack_workflow.service_life.answer import Answer
 from covercrack_workflow.shown_units import is_us
 from covercrack_workflow.study.alternatives import Alternative
@@ -34,13 +34,12 @@ def alternatives_section(
             )
     caption = (
         f"Each alternative, with {level} intervals. Grey lines mark the design life and the "
-        "target. A band with no line is counted from the runs, as its surrogate is withheld."
+        "target. A band with no line is counted or only bounded, as its surrogate is withheld."
     )
     changes = [[entry.name, _changes(entry)] for entry in study.alternatives]
     what = "What each alternative changes" + ", as written: a bare number is metric" * is_us()
     blocks: list[Block] = [
-        "Every alternative has its own runs, on the same random numbers as the study, and its own "
-        "surrogate. Inputs that it does not name stay as they are.",
+        _method({name: study_of(samples[name]) for name in others}),
         Figure(name="alternatives", caption=caption),
         _table(answers, f"At {life}, with {level} intervals"),
         Table(caption=what, header=["Name", "Changes"], rows=changes),
@@ -48,16 +47,19 @@ def alternatives_section(
     cautions, known = [], study_warnings(study_of(next(iter(samples.values()))))
     lost = {name: int(failed(samples[name]).sum()) for name in others}
     for name, answer in others.items():
-        blocks += [
-            f"Warning for “{name}”: {w}."
-            for w in study_warnings(study_of(samples[name]))
-            if w not in known
-        ]
+        variant = study_of(samples[name])
+        blocks += [f"Warning for “{name}”: {w}." for w in study_warnings(variant) if w not in known]
+        if events := [answer.states[state].event for state in answer.bounded]:
+            blocks.append(
+                f"In “{name}”, the surrogate of {labels.listed(events)} is withheld, and runs with "
+                "no current give no count. Only a bound is known, from the event before it."
+            )
         for state, times in answer.disagreements().items():
             event = answer.states[state].title.lower()
-            cautions.append(words.disagreement(f"{event} in “{name}”", times))
+            cautions.append(words.disagreement(f"{event} in “{name}”", times, variant))
         notes, warnings = censoring(answer, samples[name].sizes["run"])
         blocks += [f"In “{name}”, {note}" for note in notes]
+        warnings += imprecision(answer, variant)
         cautions += [text.replace("Caution:", f"Caution: in “{name}”,", 1) for text in warnings]
         if lost[name]:
             cautions.append(
@@ -70,6 +72,20 @@ def alternatives_section(
         brief=briefs.of_alternatives(others, lost),
         blocks=blocks,
     )
+
+
+def _method(variants: Mapping[str, Study]) -> str:
+    text = (
+        "Every alternative has its own runs and its own surrogate, and is judged on the same "
+        "sections as the study. Inputs that it does not name stay as they are."
+    )
+    if sharing := [f"“{name}”" for name, each in variants.items() if each.sampling.shares_damage]:
+        text += (
+            f" In {labels.listed(sharing)} only the ingress changes, so the runs check just that. "
+            "All that follows initiation is taken from the study's own runs, so the cautions on "
+            "those hold here too."
+        )
+    return text
 
 
 def _table(answers: Mapping[str, Answer], caption: str) -> Table:
@@ -91,7 +107,8 @@ def _table(answers: Mapping[str, Answer], caption: str) -> Table:
 
 
 def _chance(answer: Answer, state: str) -> str:
-    return words.chance(*answer.at_design_life(state)) + " [counted]" * (state in answer.withheld)
+    is_counted = state in answer.withheld and state not in answer.bounded
+    return words.chance(*answer.at_design_life(state)) + " [counted]" * is_counted
 
 
 def _changes(entry: Alternative) -> str:

@@ -16,6 +16,8 @@ COUNTED_NOTE = "Counted from the runs, as the surrogate is withheld (see the rep
 DISAGREEMENT = "the surrogate and the counted runs disagree"
 FAILED = "some runs failed, which may bias this"
 _CENSORED = "some runs stopped too soon to show this"
+IMPRECISE = "`runs: auto` has not reached its precision"
+_BOUNDED = "only a bound is known, as the surrogate is withheld"
 _AGAINST_THE_TARGET: dict[Verdict, str] = {
     "missed": "above {}",
     "met": "below {}",
@@ -124,9 +126,11 @@ def _of_update(result: Update, cautions: int) -> Brief:
 def _row(answer: Answer, state: str, name: str, has_failed_runs: bool = False) -> Row:
     least, times = answer.least_cover.get(state), answer.times
     notes = {
-        COUNTED_NOTE: state in answer.withheld,
+        COUNTED_NOTE: state in answer.withheld and state not in answer.bounded,
+        _BOUNDED: state in answer.bounded,
         DISAGREEMENT: state in answer.disagreements(),
         _CENSORED: answer.censored.get(state, 0) > 0,
+        IMPRECISE: state in answer.imprecise,
         FAILED: has_failed_runs,
     }
     return Row(

@@ -128,6 +128,10 @@ def _deep_corrosion(stores: Mapping[str, xr.Dataset]) -> list[str]:
         cracking = xr.DataArray(LIMIT_STATES[CRACKING].days(store), dims="run")
         before = store["corrosion_depth"].where(~(store["time"] > cracking)).fillna(0).max("time")
         depth = before.where(cracking.notnull(), store["final_corrosion_depth"])
+        if runs.is_targeted(store):  # No answer uses what a run loses after the study's duration.
+            end = float(store["duration"].min())
+            by_then = store["corrosion_depth"].sel(time=slice(end)).fillna(0).max("time")
+            depth = depth.where(store["end_time"] <= end, depth.clip(max=by_then))
         deep, total = deep + int((depth > _DEEP_CORROSION).sum()), total + store.sizes["run"]
     if not deep:
         return []

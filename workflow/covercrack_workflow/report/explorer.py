@@ -21,11 +21,11 @@ from covercrack_workflow.service_life.answer import least_cover
 from covercrack_workflow.service_life.covers import CoverDesigns
 from covercrack_workflow.shown_units import amount, shown
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.study.service_life import THIN_TAIL, ServiceLife
 from covercrack_workflow.uq.claims import is_rare
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import LIMIT_STATES, states_of
-from covercrack_workflow.uq.population import Population
 
 # A target under 1 % needs more points from the surrogate, so only a study's own may be smaller.
 _TARGETS = np.array([*range(1, 11), 15, 20, 25, 30, 40, 50]) / 100

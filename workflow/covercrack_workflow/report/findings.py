@@ -35,10 +35,11 @@ def quoted(seen: Observation) -> str:
     return f"“{described(seen)}” ({seen.place})"
 
 
-def why_there_is_no_update(result: Update) -> str | None:
+def why_there_is_no_update(result: Update, runs: str = "sampling.runs") -> str | None:
+    """`runs` names what to raise, where more runs are the cure."""
     if result.conflict:
         return _conflict_words(result.conflict, result.caps)
-    return _obstacle_words(result.obstacle, result.withheld) if result.obstacle else None
+    return _obstacle_words(result.obstacle, result.withheld, runs) if result.obstacle else None
 
 
 def _conflict_words(conflict: Conflict, caps: Mapping[str, float]) -> str:
@@ -63,7 +64,7 @@ def _conflict_words(conflict: Conflict, caps: Mapping[str, float]) -> str:
     return f"Conflict: there is no update from {quoted(seen)}, since {cause}. {numbers}. {cure}"
 
 
-def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str]) -> str:
+def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str], runs: str) -> str:
     seen = quoted(obstacle.seen) if obstacle.seen else ""
     match obstacle.cause:
         case "surrogate":
@@ -77,7 +78,7 @@ def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str]) -> str:
             return (
                 f"The update is refused: the runs show {noun}s only up to "
                 f"{amount(obstacle.number, gauge.unit, '.3g')}, so the surrogate does not know "
-                f"{seen}. Raise the duration or sampling.runs, and let the runs go on to that "
+                f"{seen}. Raise the duration or {runs}, and let the runs go on to that "
                 f"{noun}."
             )
         case "input":
@@ -85,7 +86,7 @@ def _obstacle_words(obstacle: Obstacle, withheld: dict[str, str]) -> str:
                 f"The update is withheld: it puts the {labels.name_of(obstacle.about)} of "
                 f"{words.percent(obstacle.number)} of the sections beyond that of the runs, where "
                 "the surrogate has not been tested. Widen its `uncertain` entry to that side, or "
-                "raise sampling.runs."
+                f"raise {runs}."
             )
     least = LEAST_SECTIONS if obstacle.cause == "sections" else LEAST_STRUCTURES
     return (

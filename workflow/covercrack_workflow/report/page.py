@@ -75,7 +75,7 @@ def _findings(stores: Mapping[str, xr.Dataset], study: Study) -> list[Section]:
 
 def _method(stores: Mapping[str, xr.Dataset], study: Study) -> list[Section]:
     return [
-        *([sample.trust(stores["sensitivity"])] if "sensitivity" in stores else []),
+        *([sample.trust(stores["sensitivity"], study)] if "sensitivity" in stores else []),
         context.failures(stores),
         context.assumptions(study, stores),
         context.provenance(study, stores),

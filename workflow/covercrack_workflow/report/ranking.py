@@ -50,7 +50,7 @@ def section(found: xr.Dataset, study: Study) -> Section:
         "and nothing about how much later it comes otherwise.",
         *_caps(last),
         _index_table(last, study),
-        *_gaps(found),
+        *_gaps(found, study),
         Figure(
             name="indices_over_time",
             caption="Indices against time. Gaps are times whose indices are undefined or withheld.",
@@ -62,7 +62,11 @@ def section(found: xr.Dataset, study: Study) -> Section:
             "only together. The runs cannot tell a grey cell from zero. The intervals are in "
             "interactions.csv.",
         ),
-        Figure(name="scatter", caption=f"Every run's width at {horizon}."),
+        Figure(
+            name="scatter",
+            caption=f"Every run's width at {horizon}."
+            + f" {words.NO_SHARE}" * study.sampling.is_targeted,
+        ),
     ]
     # An owner asks when it cracks; a researcher asks how wide. The first output with indices leads.
     outputs = [CRACKING, INITIATION, "crack_width"]
@@ -225,7 +229,7 @@ def _caps(last: xr.Dataset) -> list[str]:
     return [f"Some runs stopped early, so the indices are those of {labels.listed(said)}."]
 
 
-def _gaps(found: xr.Dataset) -> list[str]:
+def _gaps(found: xr.Dataset, study: Study) -> list[str]:
     last = found.isel(time=-1)
     notes = [
         f"The indices of the {labels.OUTPUT_NAMES[output]} are {state}: {reason}."
@@ -238,7 +242,9 @@ def _gaps(found: xr.Dataset) -> list[str]:
         verb = "is" if earlier == 1 else "are"
         notes.append(f"At earlier times, {number_of(earlier, 'set')} of indices {verb} withheld.")
     if (found["state"] == "withheld").any():
-        notes.append("If you raise sampling.runs, the runs that are already solved are kept.")
+        notes += ["`runs: auto` watches only the probabilities."] * study.sampling.auto
+        more = words.runs_to_raise(study)
+        notes.append(f"If you raise {more}, the runs that are already solved are kept.")
     return [" ".join(notes)] if notes else []
 
 

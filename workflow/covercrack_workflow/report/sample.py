@@ -9,13 +9,15 @@ from covercrack.parameters import describe
 from covercrack_workflow.arrays import Band, bounded
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import words
-from covercrack_workflow.report.briefs import COUNTED_NOTE, DISAGREEMENT
+from covercrack_workflow.report.briefs import COUNTED_NOTE, DISAGREEMENT, IMPRECISE
 from covercrack_workflow.report.sections import Block, Brief, Figure, Row, Section, Table
 from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.uq.claims import harmless_gap
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import CRACKING, IN_EVERY_STUDY, INITIATION
 from covercrack_workflow.uq.outcomes import SERIES
+from covercrack_workflow.uq.precision import imprecise
 from covercrack_workflow.wording import number_of
 
 
@@ -47,7 +49,7 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
         blocks.append(
             f"{number_of(stopped, 'run')} stopped at stop_width, or at delamination if the study "
             "asks for that. From then on a run counts as cracked and as that wide, so values "
-            "marked ≥ are lower bounds."
+            "marked ≥ are lower bounds." + f" {words.NO_SHARE}" * study.sampling.is_targeted
         )
     if study.service_life:  # That section answers the question, and a second answer would blur it.
         return Section(title="How likely a crack is", blocks=[*answer, *blocks])
@@ -56,19 +58,23 @@ def likelihood(found: xr.Dataset, study: Study) -> Section:
         answer=answer,
         confidence=confidence,
         cautions=[
-            words.disagreement(IN_EVERY_STUDY[e].noun, t) for e, t in _disagreements(found).items()
+            *(
+                words.disagreement(IN_EVERY_STUDY[event].noun, times, study)
+                for event, times in _disagreements(found, study).items()
+            ),
+            *words.imprecision([IN_EVERY_STUDY[e].noun for e in _imprecise(found, study)], study),
         ],
-        brief=_brief(found, answer),
+        brief=_brief(found, study, answer),
         blocks=blocks,
     )
 
 
-def _brief(found: xr.Dataset, answer: list[str]) -> Brief:
+def _brief(found: xr.Dataset, study: Study, answer: list[str]) -> Brief:
     """The probabilities at a quarter, half and all of the duration."""
     shown = found.sel(
         curve_time=float(found["time"][-1]) * np.array([0.25, 0.5, 1]), method="nearest"
     )
-    apart, rows = _disagreements(found), []
+    apart, rows = _disagreements(found, study), []
     for event, state in IN_EVERY_STUDY.items():
         at = shown.sel(event=event)
         chances = map(words.chance, *Band.read(at, "probability"))
@@ -78,21 +84,29 @@ def _brief(found: xr.Dataset, answer: list[str]) -> Brief:
         rows.append(
             Row(cells=[state.title, *chances], event=event, notes=[COUNTED_NOTE] * is_withheld)
         )
+    doubted = {DISAGREEMENT: list(apart), IMPRECISE: _imprecise(found, study)}
     return Brief(
         header=["Probability within", *map(labels.span, shown["curve_time"].values)],
         rows=rows,
         sentences=answer,
-        cautions={DISAGREEMENT: list(apart)} if apart else {},
+        cautions={topic: events for topic, events in doubted.items() if events},
     )
 
 
-def trust(found: xr.Dataset) -> Section:
+def trust(found: xr.Dataset, study: Study) -> Section:
     runs = number_of(found.attrs["runs_used"], "run")
+    form = "Where a plain polynomial predicts an output better, that is used."
+    if study.sampling.is_targeted:
+        go_on = ", and those go on until their cover fails" * bool(study.median_case().stop_width)
+        form = (
+            f"Most runs are sections that should corrode in time{go_on}. A probability or a band "
+            "is given if its forecast holds the runs that were left out of the fit."
+        )
     methods = {
         "surrogate": f"Indices come from one surrogate of {runs}. It takes ingress from the closed "
         "form with a fitted correction, and fits damage against the corrosion since initiation. "
-        "Where a plain polynomial predicts an output better, that is used. Q² is the share of the "
-        "variance that it predicts for runs left out of its fit; indices are withheld under "
+        f"{form} Q² is the share of the variance that it predicts for runs left out of its fit; "
+        "indices are withheld under "
         f"{found.attrs['min_q2']:g}. Intervals include the surrogate's own error.",
         "direct": f"Indices come directly from a Saltelli design of {runs}, with no surrogate. "
         "Intervals are bootstrapped. Sampling noise can put an estimate below zero.",
@@ -107,8 +121,8 @@ def trust(found: xr.Dataset) -> Section:
         ),
         Figure(
             name="convergence",
-            caption="The same analysis of the first eighth, quarter and half of the runs. Flat "
-            "lines and narrow bands mean that there are enough.",
+            caption="The same analysis of fewer and fewer of the runs. Flat lines and "
+            "narrow bands mean that there are enough.",
         ),
         _quality_table(found),
     ]
@@ -125,14 +139,22 @@ def _chance(at: xr.Dataset) -> str:
     return words.chance(*Band.read(at, "probability"))
 
 
-def _disagreements(found: xr.Dataset) -> dict[str, np.ndarray]:
+def _disagreements(found: xr.Dataset, study: Study) -> dict[str, np.ndarray]:
     """For each event that has any, the times at which the surrogate and the runs disagree."""
     best, counted = Band.read(found, "probability"), Band.read(found, "counted")
     return {
         event: found["curve_time"].values[apart]
-        for event, apart in zip(IN_EVERY_STUDY, best.excludes(counted), strict=True)
+        for event, apart in zip(
+            IN_EVERY_STUDY, best.excludes(counted, harmless_gap(study)), strict=True
+        )
         if apart.any()
     }
+
+
+def _imprecise(found: xr.Dataset, study: Study) -> list[str]:
+    ends = {event: found.sel(event=event).isel(curve_time=-1) for event in IN_EVERY_STUDY}
+    validated = [event for event, at in ends.items() if at["probability_source"] != COUNTED]
+    return imprecise(study, {e: Band.read(at, "probability") for e, at in ends.items()}, validated)
 
 
 def _sources(found: xr.Dataset) -> str:

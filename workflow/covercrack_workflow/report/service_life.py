@@ -18,10 +18,12 @@ from covercrack_workflow.report.sections import (
     Table,
     Verdict,
 )
+from covercrack_workflow.report.shortfalls import censoring, imprecision
 from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index, stated_index
 from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
-from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_WIDTH, leading_to
+from covercrack_workflow.uq.held_out import DamageCheck
+from covercrack_workflow.uq.limit_states import INITIATION, leading_to
 from covercrack_workflow.wording import number_of
 
 # The closed form counts as the stricter one if it is above the interval by both of these.
@@ -38,6 +40,7 @@ def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
     blocks: list[Block] = [
         Figure(name="service_life", caption=caption),
         text.at_design_life(),
+        *text.damage(),
         text.against_time(),
         text.method(),
         *text.remarks(),
@@ -51,30 +54,6 @@ def answer_section(answer: Answer, study: Study, runs: xr.Dataset) -> Section:
         brief=briefs.of_service_life(answer, study, {s: text.verdict_of(s) for s in answer.states}),
         blocks=blocks,
     )
-
-
-def censoring(answer: Answer, runs: int) -> tuple[list[str], list[str]]:
-    """Notes and cautions on the limit states that some runs stopped too soon to show."""
-    notes: list[str] = []
-    cautions: list[str] = []
-    for name, count in answer.censored.items():
-        text = (
-            f"{count} of {number_of(runs, 'run')} stopped at a failed cover, before "
-            f"{answer.states[name].event}. Such a run is censored, and "
-        )
-        if name in answer.withheld:
-            text += "the counted value assumes that it would have gone on at its last rate."
-        else:
-            text += "what the surrogate gives for it is an extrapolation."
-        if count and (name in answer.withheld or count > answer.reached[name]):
-            cautions.append(
-                f"Caution: {text} To let the runs go on, give service_life a limit_width of "
-                f"{answer.states[LIMIT_WIDTH].level:g} mm, raise stop_width, and turn off "
-                "stop_at_delamination."
-            )
-        elif count:
-            notes.append(text)
-    return notes, cautions
 
 
 class _AnswerText:
@@ -140,6 +119,13 @@ class _AnswerText:
             )
             if INITIATION not in self._counted:  # So few runs alone could not give a low bound.
                 sentences.append("A counted probability is cut off at that of the event before it.")
+        if checks := [s for s in self._answer.damage_checks if s not in self._counted]:
+            check = self._answer.damage_checks[checks[0]]
+            sentences.append(
+                f"In the {number_of(check.runs, 'run')} that reached {self._events[checks[0]]}, "
+                f"its error in the corrosion that this took was typically {_factor(check)}. The "
+                "probabilities allow for that scatter."
+            )
         sentences += self._censoring_notes
         return " ".join([*sentences, words.meaning_of_intervals(self._study)])
 
@@ -216,8 +202,12 @@ class _AnswerText:
     def cautions(self) -> list[str]:
         apart = self._answer.disagreements()
         return [
-            *(words.disagreement(self._events[state], times) for state, times in apart.items()),
+            *(
+                words.disagreement(self._events[state], times, self._study)
+                for state, times in apart.items()
+            ),
             *self._censoring_cautions,
+            *imprecision(self._answer, self._study),
         ]
 
     def method(self) -> str:
@@ -235,13 +225,13 @@ class _AnswerText:
                 f"Probabilities come from {answer.points:,} sections drawn from the surrogate, "
                 "except where they are marked as counted."
             )
-        sentences.append(f"Counted values come from {self._sample()}, with binomial intervals.")
+        sentences.append(f"Counted values come from {self._sample()}.")
         return " ".join(sentences)
 
     def at_design_life(self) -> Table:
         answer, rows = self._answer, []
         for state, band in answer.by_time.items():
-            counted, q2 = answer.counted.get(state), answer.q2.get(state, math.nan)
+            counted = answer.counted.get(state)
             rows.append(
                 [
                     self._labels[state] + ", counted" * (state in self._counted),
@@ -250,7 +240,7 @@ class _AnswerText:
                     self._passed(state),
                     self._cover(state) if state in answer.least_cover else "–",
                     words.chance(*counted[answer.life]) if counted else "–",
-                    "–" if math.isnan(q2) else f"{q2:.3f}",
+                    _q2(answer.q2.get(state, math.nan)),
                 ]
             )
         header = ["Event", "Probability", "β", "Target passed by", "Least cover", "Counted", "Q²"]
@@ -260,6 +250,31 @@ class _AnswerText:
             f"{words.level(self._study)} intervals"
         )
         return Table(caption=caption, header=header, rows=rows)
+
+    def damage(self) -> list[Table]:
+        """Ingress decides most of a time, so its Q² says little about the damage stage."""
+        rows = [
+            [
+                self._labels[state],
+                str(check.runs),
+                _factor(check),
+                _q2(check.q2),
+                _q2(self._answer.q2.get(state, math.nan)),
+            ]
+            for state, check in self._answer.damage_checks.items()
+        ]
+        header = [
+            "Event",
+            "Runs that reached it",
+            "Typical error",
+            "Q² of the corrosion",
+            "Q² of the time",
+        ]
+        caption = (
+            "The corrosion from initiation to each event, as predicted for runs left out of the "
+            "fit. Where crack patterns scatter, a low Q² of it only widens the forecast"
+        )
+        return [Table(caption=caption, header=header, rows=rows)] * bool(rows)
 
     def against_time(self) -> Table:
         times, bands = self._answer.times, self._answer.by_time
@@ -305,6 +320,8 @@ class _AnswerText:
                 f"In {self._delaminated} of {number_of(self._runs, 'run')} the cracks of "
                 "neighbouring bars joined. Delaminated cover can fall off with no crack on its "
                 "surface, so it counts as cracked and as past the limit width."
+                + f" {words.NO_SHARE}"
+                * self._study.sampling.is_targeted
             )
         return remarks
 
@@ -322,6 +339,8 @@ class _AnswerText:
 
     def _sample(self) -> str:
         runs = number_of(self._runs, "run")
+        if self._study.sampling.is_targeted:
+            return f"{runs}, each weighted by the share of the sections that it stands for"
         if self._question.cover is None:
             return runs
         worth = f"{self._answer.effective_runs:.0f}"
@@ -336,6 +355,14 @@ class _AnswerText:
 
     def _cover(self, state: str) -> str:
         return words.least_cover(self._answer.least_cover[state], self._answer.covers)
+
+
+def _q2(q2: float) -> str:
+    return "–" if math.isnan(q2) else f"{q2:.3f}"
+
+
+def _factor(check: DamageCheck) -> str:
+    return f"a factor of {math.exp(check.error):.2f}"
 
 
 def _index(chance: Band) -> str:

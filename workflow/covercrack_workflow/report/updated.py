@@ -27,7 +27,7 @@ _MOST_MEASUREMENTS = 6
 def update_section(result: Update, study: Study) -> Section:
     blocks: list[Block] = [_figure(result, study)] if result.before else []
     table = findings.observations_table(result)
-    if why := findings.why_there_is_no_update(result):
+    if why := findings.why_there_is_no_update(result, words.runs_to_raise(study)):
         return Section(
             title=_TITLE, cautions=[f"{why} {_REST}"], leads=True, blocks=[*blocks, table]
         )
@@ -41,7 +41,7 @@ def update_section(result: Update, study: Study) -> Section:
     return Section(
         title=_TITLE,
         leads=True,
-        cautions=_cautions(result, texts),
+        cautions=_cautions(result, texts, study),
         answer=[*(text.life() for text in texts), *(text.lessons() for text in texts), _REST],
         blocks=[*blocks, *_remarks(result, study, texts)],
     )
@@ -239,8 +239,8 @@ class _StructureText(_ScopeText):
         return f"the median time from the last inspection until {self._target} have each event"
 
 
-def _cautions(result: Update, texts: list[_ScopeText]) -> list[str]:
-    cautions = []
+def _cautions(result: Update, texts: list[_ScopeText], study: Study) -> list[str]:
+    cautions, runs = [], words.runs_to_raise(study)
     for seen, draws in result.fitted.items():
         if seen.kind == "answer" and (wrong := (draws != seen.found).mean()) >= _DOUBTED:
             cautions.append(
@@ -251,15 +251,22 @@ def _cautions(result: Update, texts: list[_ScopeText]) -> list[str]:
     for text in texts:
         cautions += [
             f"Caution: for {text.name.lower()}, the {labels.name_of(name)} lies beyond that of the "
-            f"runs in {words.percent(share)} of the draws. Raise sampling.runs."
+            f"runs in {words.percent(share)} of the draws. Raise {runs}."
             for name, share in text.scope.after.beyond.items()
             if share >= max(_NOTABLE, 2 * text.scope.before.beyond[name])
         ]
     if any(text.scope.effective_fits < _FEW_FITS for text in texts):
         cautions.append(
             "Caution: the update leans on the surrogate's own error, since few runs show this "
-            "damage. Raise sampling.runs before you rely on it."
+            f"damage. Raise {runs} before you rely on it."
         )
+    cautions += [
+        f"Caution: {findings.quoted(seen)} is rare in the model, since "
+        f"{f'only {count}' if count else 'none'} of the runs had such a crack before the cover "
+        "delaminated. The life of that section is therefore rough. Check that the crack is from "
+        "corrosion, and sound the cover."
+        for seen, count in result.seldom_shown.items()
+    ]
     if result.event != LIMIT_WIDTH:
         cautions.append(
             f"Caution: the remaining life ends with {findings.QUANTITIES[result.event]}, since "

@@ -12,6 +12,8 @@ from covercrack_workflow.uq.claims import NEGLIGIBLE, is_rare
 
 _INCH_STEP = 0.05
 
+NO_SHARE = "The runs were chosen to show damage, so they are no fair sample of the sections."
+
 
 def percent(share: float) -> str:
     """Never rounds to 0 % or 100 % what is not."""
@@ -110,12 +112,33 @@ def covers_tried(covers: np.ndarray) -> str:
     return f"{number(covers[0], 'mm')} to {amount(covers[-1], 'mm')}"
 
 
-def disagreement(event: str, times: np.ndarray) -> str:
+def runs_to_raise(study: Study) -> str:
+    """What follows "raise" in that advice. `auto` does not tell a reader which number to pass."""
+    return "sampling.runs" + f" from `auto` to {2 * study.sampling.runs}" * study.sampling.auto
+
+
+def imprecision(events: list[str], study: Study) -> list[str]:
+    """A caution if `runs: auto` is short of its aim for these events."""
+    sampling = study.sampling
+    where, cure = f"ended at its most of {sampling.most} runs", "Raise sampling.most_runs to go on"
+    if sampling.runs < sampling.most:  # This file was asked for by name, or a crash was cured.
+        where, cure = f"is not finished after {sampling.runs} runs", "Run the study again to go on"
+    return (
+        [
+            f"Caution: `runs: auto` {where}. The probability of {labels.listed(events)} is less "
+            f"precise than sampling.precision asks. {cure}."
+        ]
+        if events
+        else []
+    )
+
+
+def disagreement(event: str, times: np.ndarray, study: Study) -> str:
     first, last = labels.span(times[0]), labels.span(times[-1])
     when = f"at {first}" if first == last else f"between {first} and {last}"
     return (
         f"Caution: for {event}, the surrogate and the counted runs disagree beyond their intervals "
-        f"{when}. Raise sampling.runs before you rely on either."
+        f"{when}. Raise {runs_to_raise(study)} before you rely on either."
     )
 
 

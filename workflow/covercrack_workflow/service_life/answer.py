@@ -8,21 +8,22 @@ from scipy.special import ndtri
 
 from covercrack_workflow.arrays import Array, Band, stacked
 from covercrack_workflow.service_life.covers import CoverDesigns
+from covercrack_workflow.study.closed_form import ClosedForm, why_fib_does_not_apply
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.population import Inputs, Population
 from covercrack_workflow.uq import curves
-from covercrack_workflow.uq.claims import stated
+from covercrack_workflow.uq.claims import harmless_gap, stated
 from covercrack_workflow.uq.counting import effective_count
-from covercrack_workflow.uq.limit_states import States, states_of
-from covercrack_workflow.uq.population import Inputs, Population
-from covercrack_workflow.uq.runs import inputs_of, stopped
-from covercrack_workflow.uq.staged.closed_form import ClosedForm, why_fib_does_not_apply
-from covercrack_workflow.uq.surrogate import Surrogate
+from covercrack_workflow.uq.held_out import DamageCheck
+from covercrack_workflow.uq.limit_states import INITIATION, States, states_of
+from covercrack_workflow.uq.precision import imprecise
+from covercrack_workflow.uq.runs import inputs_of, stopped, weights_of
+from covercrack_workflow.uq.surrogate import StagedOutput, Surrogate
 
 FIB = "fib_initiation_time"  # initiation by the closed form alone: the check that codes ask for
 _TIMES = 100
 # In durations: where the time at which a target is passed is looked for.
 _SEARCHED_TIMES = np.append(0, np.geomspace(1e-4, 1, 500))
-_SMALL_TARGET = 0.01  # Below this, more points are needed to count the probability.
 
 
 @dataclass(frozen=True)
@@ -46,14 +47,21 @@ class Answer:
     effective_runs: float  # what the runs are worth as sections as built
     points: int  # the sections that were drawn from the surrogate
     q2: dict[str, float]
+    damage_checks: dict[str, DamageCheck]
     withheld: dict[str, str]  # why the surrogate, or the closed form, is not used
+    harmless_gap: float
+    imprecise: list[str]  # the limit states for which `runs: auto` has not reached its aim
+    bounded: list[str]  # those that are withheld and cannot be counted, since no run has a current
 
     def at_design_life(self, state: str) -> Band:
         return self.by_time[state][self.life]
 
     def disagreements(self) -> dict[str, Array]:
         """The times at which the surrogate's interval and the counted one do not overlap."""
-        apart = {name: self.by_time[name].excludes(band) for name, band in self.counted.items()}
+        apart = {
+            name: self.by_time[name].excludes(band, self.harmless_gap)
+            for name, band in self.counted.items()
+        }
         return {n: self.times[at] for n, at in apart.items() if at.any() and n not in self.withheld}
 
 
@@ -89,10 +97,13 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
 
     times = np.union1d(np.linspace(0, case.duration, _TIMES + 1).round(9), question.design_life)
     dense = np.union1d(times, case.duration * _SEARCHED_TIMES)
-    ranks = population.ranks(curves.POINTS * (8 if target < _SMALL_TARGET else 1), seed)
+    ranks = population.ranks(curves.points_for(target), seed)
     inputs, run_inputs = population.inputs(ranks), inputs_of(runs, study.uncertain)
     predicted = predict(inputs, dense)
     counted = curves.counted_probabilities(runs, population, dense, confidence, states)
+    # The runs of an alternative that shares its damage have no current, and show only initiation.
+    unseen = [name for name in states if name != INITIATION and study.sampling.shares_damage]
+    counted |= dict.fromkeys(unseen, Band(*np.outer([1, 0, 1], np.ones(len(dense)))))
     best = {name: found.best for name, found in curves.combined(counted, predicted).items()}
     best |= predicted
     passed = {name: target_passed(dense, band, target) for name, band in best.items()}
@@ -100,6 +111,11 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         # That no counted run got there does not show that the target holds.
         if name in withheld and np.isinf(days.value) and np.isfinite(days.low):
             passed[name] = replace(days, value=np.nan)
+    bounded = [name for name in unseen if name not in predicted]
+    for name in bounded:  # Its value would be that of the limit state before it.
+        best[name] = replace(best[name], value=np.full(len(dense), np.nan))
+        if np.isfinite(passed[name].low):
+            passed[name] = replace(passed[name], value=np.nan)
 
     covers, by_cover = np.empty(0), {}
     if "cover" in inputs:
@@ -111,6 +127,7 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         by_cover = {name: stacked([row[name] for row in rows]) for name in predicted if rows}
 
     shown, life = dense.searchsorted(times), int(times.searchsorted(question.design_life))
+    staged = {name for (name, _), fit in surrogate.fits.items() if isinstance(fit, StagedOutput)}
     return Answer(
         states=states,
         times=times,
@@ -123,14 +140,20 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         least_cover={n: least_cover(covers, band[:, life], target) for n, band in by_cover.items()},
         reached={name: int((~rows).sum()) for name, rows in pending.items()},
         censored={
-            name: int((pending[name] & stopped(runs)).sum())
+            name: int(
+                (pending[name] & stopped(runs) & (runs["end_time"].values <= case.duration)).sum()
+            )
             for name, state in states.items()
             if state.is_separate
         },
-        effective_runs=effective_count(population.weights(run_inputs)),
+        effective_runs=effective_count(weights_of(runs, population)),
         points=len(ranks),
         q2={name: fit.q2 for (name, _), fit in surrogate.fits.items() if name in states},
+        damage_checks={n: c for n, c in surrogate.damage_checks.items() if n in staged & {*states}},
         withheld=withheld,
+        harmless_gap=harmless_gap(study),
+        imprecise=imprecise(study, {name: best[name][shown[life]] for name in states}, predicted),
+        bounded=bounded,
     )
 
 

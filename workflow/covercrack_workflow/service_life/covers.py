@@ -8,8 +8,8 @@ from scipy.special import ndtri
 
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.study.service_life import THICK_TAIL, THIN_TAIL
-from covercrack_workflow.uq.population import Population
 
 _MOST_NOMINAL_COVERS = 20
 

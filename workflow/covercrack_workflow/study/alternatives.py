@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from covercrack.derived import with_changes
-from covercrack.parameters import lookup
+from covercrack.parameters import Chloride, Exposure, lookup
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 AS_GIVEN = "as given"  # the name of the study itself, among its alternatives
 MOST_ALTERNATIVES = 6
+# These decide when the steel corrodes, and act on the damage only through how fast that spreads.
+ONLY_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold"}
+ONLY_INGRESS -= {"exposed_faces", "crack_transport", "crack_diffusivity"}
 
 
 class Alternative(BaseModel):
@@ -41,7 +44,9 @@ class Alternative(BaseModel):
             raise ValueError(f"'{self.name}' has {min(both)} in `case` and `uncertain`; keep one")
         return self
 
-    def applied_to(self, given: Mapping[str, Any], inputs: Sequence[str]) -> dict[str, Any]:
+    def applied_to(
+        self, given: Mapping[str, Any], inputs: Sequence[str], *, is_targeted: bool
+    ) -> dict[str, Any]:
         """The keys of this variant's own study. `given` are the study's, as they were written."""
         changes, question = dict(self.case), dict(given["service_life"])
         if "cover" in changes and question.get("cover"):
@@ -64,7 +69,11 @@ class Alternative(BaseModel):
                 for pair in pairs
                 if all(n.strip().lower() in uncertain for n in pair["between"])
             ],
-            "sampling": {**given.get("sampling", {}), "shared_with": list(inputs)},
+            "sampling": {
+                **given.get("sampling", {}),
+                "shared_with": list(inputs),
+                "shares_damage": is_targeted and {*changes, *replacing} <= ONLY_INGRESS,
+            },
             "analysis": given.get("analysis", {}),
             "service_life": question,
             "units": "si",  # An alternative has no report of its own.

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -57,6 +57,9 @@ def sweep_inputs(study: Study) -> list[SweepInput]:
 
 def study_warnings(study: Study) -> list[str]:
     """One sentence for each thing in the study that is valid but probably not meant."""
+    if study.sampling.shares_damage:  # Its runs have no current, but its answer has.
+        sampling = study.sampling.model_copy(update={"shares_damage": False})
+        study = study.model_copy(update={"sampling": sampling})
     checked = {kind: list(_valid_cases(_as_written(study, kind))) for kind in kinds(study)}
     return [
         *study.sheet_warnings,
@@ -89,7 +92,7 @@ def _as_written(study: Study, kind: str) -> Iterator[Point]:
             if kind == "samples"
             or (study.sweeps_at == "medians" and name in point.values.keys() - point.varied.keys())
         }
-        yield Point(point.place, point.varied, point.values | written)
+        yield replace(point, values=point.values | written)
 
 
 def _sweep_warnings(study: Study) -> Iterator[str]:
@@ -120,7 +123,8 @@ def _case_warnings(cases: list[tuple[Point, Case]]) -> Iterator[str]:
         (point, sentence), *others = listed
         # A real structure has some sections with too little salt to corrode.
         is_usual = name == "threshold" and all(p.is_draw and "never" in s for p, s in listed)
-        if is_usual and len(listed) <= len(cases) / 2:
+        share = sum(point.place_in_design.get("weight", 1 / len(cases)) for point, _ in listed)
+        if is_usual and share <= 0.5:
             continue
         more = f"; the same holds for {len(others)} more of the {len(cases)} cases checked"
         place = point.place if point.is_draw else point  # a draw's values would fill the screen

@@ -2,11 +2,12 @@
 
 import math
 import warnings
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, Self
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from covercrack.units import convert
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.correlations import Correlation, correlated
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
 
 MAX_RUNS = 100_000
 MORRIS_LEVELS = 4
+IN_BLOCKS = ("saltelli", "morris")  # the designs whose indices need no surrogate
+BLOCK = 8  # runs, in which a targeted design visits all its strata. A round has whole blocks.
+_FIRST_ROUND, _USUAL_MOST_RUNS, _USUAL_PRECISION = 24, 128, 0.025
 # Machines differ in the last bits of a quantile, which must not make a run a different run.
 _SIGNIFICANT_DIGITS = 10
 
@@ -26,27 +30,68 @@ class Sampling(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    design: Literal["sobol", "lhs", "saltelli", "morris"] = Field(
+    design: Literal["sobol", "lhs", "saltelli", "morris", "targeted"] = Field(
         default="sobol",
-        description="Scrambled Sobol or Latin hypercube (analysed through a surrogate), Saltelli "
-        "(indices with no surrogate), or Morris (screening).",
+        description="Scrambled Sobol, Latin hypercube or targeted at the sections that corrode "
+        "(analysed through a surrogate), Saltelli (indices with no surrogate), or Morris "
+        "(screening).",
     )
     runs: int = Field(
         default=128,
         ge=1,
         le=MAX_RUNS,
-        description="Number of simulations. Saltelli and Morris round it up to whole blocks.",
+        description="Number of simulations, or `auto` to add rounds until the probabilities are "
+        "precise. Saltelli and Morris round it up to whole blocks.",
     )
     seed: int = Field(default=1, ge=0, description="The same seed gives the same numbers.")
     second_order: bool = Field(
         default=False, description="Saltelli only: add the runs that second-order indices need."
     )
 
+    # Other studies keep their stores, since these are left out while they are unset.
+    precision: Annotated[float, BeforeValidator(lambda value: convert(value, "1"))] | None = Field(
+        default=None,
+        ge=0.005,
+        le=0.25,
+        exclude_if=lambda value: value is None,
+        description="With `runs: auto`: the most that an interval may reach from its probability, "
+        f"as in `2 %`. It shrinks in proportion for one under 10 %. Unset: {_USUAL_PRECISION}.",
+    )
+    most_runs: int | None = Field(
+        default=None,
+        ge=BLOCK,
+        le=MAX_RUNS,
+        exclude_if=lambda value: value is None,
+        description=f"With `runs: auto`: the last round's runs. Unset: {_USUAL_MOST_RUNS}.",
+    )
+    auto: bool = Field(
+        default=False,
+        exclude_if=lambda value: not value,
+        description="Filled in for `runs: auto`. `runs` is then the number of the present round.",
+    )
     shared_with: tuple[str, ...] = Field(
         default=(),
         description="Filled in for an alternative: the inputs of the study whose random numbers "
         "it shares.",
     )
+    shares_damage: bool = Field(
+        default=False,
+        exclude_if=lambda value: not value,
+        description="Filled in for an alternative that changes only ingress. Its runs have no "
+        "current, and it takes the damage from the study's.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _starts_small(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and str(given.get("runs")).lower() == "auto":
+            most = str(given.get("most_runs"))
+            # A Latin hypercube keeps its runs only if it doubles, all the way to the usual most.
+            is_lhs = str(given.get("design")).strip().lower() == "lhs"
+            first = _USUAL_MOST_RUNS // 4 if is_lhs else _FIRST_ROUND
+            first = min(int(most), first) if most.isdecimal() else first
+            return {**given, "runs": max(first, 1), "auto": True}
+        return given
 
     @field_validator("design", mode="before")
     @classmethod
@@ -60,7 +105,27 @@ class Sampling(BaseModel):
                 "`second_order` belongs to the saltelli design; "
                 "sobol and lhs give second-order indices without it"
             )
+        if self.auto and self.design in IN_BLOCKS:
+            raise ValueError(
+                f"`runs: auto` needs a surrogate; give a {self.design} design a number"
+            )
+        if not self.auto and (self.precision or self.most_runs):
+            key = "precision" if self.precision else "most_runs"
+            raise ValueError(f"`{key}` belongs to `runs: auto`; write that, or remove `{key}`")
         return self
+
+    @property
+    def is_targeted(self) -> bool:
+        """With too few runs for its strata, a targeted design is a Sobol design."""
+        return self.design == "targeted" and self.runs >= BLOCK
+
+    @property
+    def most(self) -> int:
+        return (self.most_runs or _USUAL_MOST_RUNS) if self.auto else self.runs
+
+    @property
+    def half_width(self) -> float:
+        return self.precision or _USUAL_PRECISION
 
     def block(self, inputs: int) -> int:
         """The number of consecutive runs that mean something only together."""
@@ -86,7 +151,11 @@ def draw(
     inputs = {
         entry.name: entry.quantile(rank) for entry, rank in zip(uncertain, ranks.T, strict=True)
     }
-    return pd.DataFrame(inputs).map(lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}"))
+    return rounded(pd.DataFrame(inputs))
+
+
+def rounded(inputs: "pd.DataFrame") -> "pd.DataFrame":
+    return inputs.map(lambda value: float(f"{value:.{_SIGNIFICANT_DIGITS}g}"))
 
 
 def draw_ranks(
@@ -108,7 +177,7 @@ def unit_points(inputs: int, sampling: Sampling) -> Array:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=r"\s*The (balance|convergence) properties")
         match sampling.design:
-            case "sobol":
+            case "sobol" | "targeted":
                 from scipy.stats import qmc
 
                 return qmc.Sobol(inputs, seed=rng).random(blocks)

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.study.case_table import with_table
+from covercrack_workflow.study.designs import IN_BLOCKS
 from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.inspection_table import with_tables
 from covercrack_workflow.study.model import Study, as_list
@@ -23,18 +24,35 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
     """Read and check a study file. `overrides` are merged into it, mapping by mapping."""
     path, changes = Path(path), dict(overrides or {})
     chosen = changes.pop(ALTERNATIVE, None)
-    given = _merged({"name": path.stem} | read_yaml(path), changes)
+    given = _merged({"name": path.stem} | _without_rounds(read_yaml(path), changes), changes)
     # A key whose lines are all commented out is a key left out.
     given = {key: value for key, value in given.items() if value is not None}
     study = _checked(given, path, str(path))
     if "length_scale" in study.case:  # `auto` is one number for a study and its alternatives
         given["case"] = given["case"] | {"length_scale": study.case["length_scale"]}
     inputs = [entry.name for entry in study.uncertain]
+    targeted = study.sampling.is_targeted
     variants = {
-        a.name: _checked(a.applied_to(given, inputs), path, f"{path}: alternatives: {a.name}")
+        a.name: _checked(
+            a.applied_to(given, inputs, is_targeted=targeted),
+            path,
+            f"{path}: alternatives: {a.name}",
+        )
         for a in study.alternatives
     }
     return study if chosen is None else variants[chosen]
+
+
+def _without_rounds(written: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The file's `runs: auto` gives way to a number, and to a design that has no rounds."""
+    own, new = written.get("sampling"), changes.get("sampling")
+    if not (isinstance(own, Mapping) and isinstance(new, Mapping)):
+        return written
+    runs, design = str(new.get("runs", "auto")).lower(), str(new.get("design")).strip().lower()
+    if str(own.get("runs")).lower() != "auto" or (runs == "auto" and design not in IN_BLOCKS):
+        return written
+    kept = own.keys() - {"runs", "precision", "most_runs"}
+    return written | {"sampling": {key: own[key] for key in own if key in kept}}
 
 
 def _checked(given: dict[str, Any], path: Path, source: str) -> Study:

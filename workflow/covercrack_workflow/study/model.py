@@ -43,6 +43,7 @@ ALL_TABLES = ("sensitivity", "interactions", "probabilities", "bands")
 # No leading underscore or dot: results/ keeps those names for itself.
 _NAME = re.compile(r"[^\W_]([\w .+-]{0,58}\w)?")
 _INCHES = re.compile(r"\d *(?:in|inch|inches)\b")
+_FOR_ANY_SECTION = 512  # draws, which reach far into every tail
 _THINNEST = 0.001  # the quantile of an uncertain cover that counts as its thinnest
 
 
@@ -127,6 +128,10 @@ class Study(BaseModel):
         """The case at the medians of its uncertain inputs, without which it may be incomplete."""
         return self.make_case(self.medians())
 
+    def with_runs(self, runs: int) -> Self:
+        """The same study in another round of `runs: auto`."""
+        return self.model_copy(update={"sampling": self.sampling.model_copy(update={"runs": runs})})
+
     def sweep_base(self) -> dict[str, Any]:
         """The values that each row of a sweep changes."""
         return with_changes(self.case, self.medians() if self.sweeps_at == "medians" else {})
@@ -209,6 +214,7 @@ class Study(BaseModel):
             raise ValueError(
                 "sweeps_at: it needs both `sweeps` and `uncertain`; add them, or remove it"
             )
+        self._check_targeting()
         self._check_conversions()
         self._check_correlations()
         self._check_alternatives()
@@ -222,12 +228,27 @@ class Study(BaseModel):
         self._fix_length_scale()
         return self
 
+    def _check_targeting(self) -> None:
+        if self.sampling.shares_damage and not self.sampling.shared_with:
+            raise ValueError("sampling: `shares_damage` is filled in for an alternative; remove it")
+        if self.sampling.design != "targeted":
+            return
+        if self.case.get("corrosion") == "impressed":
+            raise ValueError(
+                "sampling: under an impressed current every run corrodes, so there is nothing to "
+                "target; use `design: sobol`"
+            )
+        if fixed := {"duration", "output_interval"}.intersection(e.name for e in self.uncertain):
+            raise ValueError(
+                f"sampling: a targeted design sets each run's {min(fixed)}; give it under `case`"
+            )
+
     def _check_alternatives(self) -> None:
         names = [AS_GIVEN, *(entry.name.casefold() for entry in self.alternatives)]
         if names[1:] and (self.service_life is None or self.sampling.design == "saltelli"):
             raise ValueError(
                 "alternatives: they compare service lives, so they need a `service_life` block "
-                "and a sobol or lhs design"
+                "and a sobol, lhs or targeted design"
             )
         for entry in self.alternatives:
             if not is_study_name(entry.name) or names.count(entry.name.casefold()) > 1:
@@ -277,10 +298,10 @@ class Study(BaseModel):
             built = self.service_life and self.service_life.cover
             nominal = self.medians() | ({"cover": built.mean} if built else {})
             typical = least_cover(self.case | nominal)
-            drawn = {
-                n: c.to_numpy()
-                for n, c in draw(self.uncertain, self.sampling, self.correlations).items()
-            }
+            # It must suit the runs of every round, and a targeted design may pick any section.
+            runs = _FOR_ANY_SECTION if self.sampling.design == "targeted" else self.sampling.most
+            sample = draw(self.uncertain, self.with_runs(runs).sampling, self.correlations)
+            drawn = {name: column.to_numpy() for name, column in sample.items()}
             # The thinnest cover comes from its distribution, so that more runs keep the value.
             for entry in self.uncertain:
                 if entry.name in ("cover", "side_cover"):

@@ -1,22 +1,30 @@
 """The points of a study: each row of its sweeps, and each draw of its sample."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from covercrack.derived import with_changes
 
 from covercrack_workflow.study.case_table import CaseTable
-from covercrack_workflow.study.designs import draw
 from covercrack_workflow.study.model import Study, rows_of
+from covercrack_workflow.study.population import Population
+from covercrack_workflow.study.targeting import SHOWS_DAMAGE, draws_of, run_on
 
 
 @dataclass(frozen=True)
 class Point:
     place: str  # where it comes from, for messages
     varied: dict[str, Any]
-    values: dict[str, Any]  # all that its case is given
+    values: dict[str, Any]  # all that the study gives its case
     sweep: int = 0
+    place_in_design: dict[str, Any] = field(default_factory=dict)  # its stratum, rank and weight
+    of_the_design: dict[str, Any] = field(default_factory=dict)  # what that changes in its run
+
+    @property
+    def solved(self) -> dict[str, Any]:
+        """The values of its run. Warnings and assumptions are about the study's `values`."""
+        return self.values | self.of_the_design
 
     @property
     def is_draw(self) -> bool:
@@ -50,9 +58,15 @@ def _sweep_points(study: Study) -> Iterator[Point]:
 
 
 def _sample_points(study: Study) -> Iterator[Point]:
-    drawn = draw(study.uncertain, study.sampling, study.correlations)
-    for index, varied in enumerate(drawn.to_dict("records")):
-        yield Point(f"uncertain: draw {index + 1}", varied, with_changes(study.case, varied))
+    case = study.median_case() if study.sampling.is_targeted else None
+    draws = draws_of(Population.of(study), study.sampling, case)
+    places = [] if draws.places is None else draws.places.to_dict("records")
+    for index, varied in enumerate(draws.inputs.to_dict("records")):
+        place, values = places[index] if places else {}, with_changes(study.case, varied)
+        changes = run_on(case) if case and place["stratum"] in SHOWS_DAMAGE else {}
+        changes |= {"current_density": 0.0} if study.sampling.shares_damage else {}
+        name = f"uncertain: draw {index + 1}"
+        yield Point(name, varied, values, place_in_design=place, of_the_design=changes)
 
 
 def _short(value: Any) -> str:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observations import Observation
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.study.shared_means import InputScale
 from covercrack_workflow.updating.ties import Tie, ties_to
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.limit_states import States, Use, in_order, states_of
 from covercrack_workflow.uq.outcomes import SERIES
-from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.staged.features import trusted_range
 from covercrack_workflow.uq.staged.model import Forecast, StagedModel
 from covercrack_workflow.uq.surrogate import Surrogate
@@ -41,15 +41,22 @@ class ValidatedStages:
         caps, states = {}, states_of(study, Use.UPDATE)
         for name in SERIES:
             if name not in surrogate.withheld_curves:
-                last, _ = sample.series_at(runs, name, np.array([stages.case.duration]))
+                last, _ = sample.series_at(runs, name, np.array([np.inf]))
                 caps[name] = float(last[sample.stopped(runs)].min(initial=np.inf))
         clipped = {e.name: e.support() for e in study.uncertain if built and e.name == "cover"}
+        shown = sample.inputs_of(runs, study.uncertain)
+        if sample.is_targeted(runs):
+            # It skips only sections that do not corrode, and the closed form carries those. So it
+            # vouches for as much as a plain sample of its size.
+            population = Population.of(study)
+            plain = population.inputs(population.ranks(runs.sizes["run"], study.sampling.seed))
+            shown = {name: np.append(values, plain[name]) for name, values in shown.items()}
         return cls(
             stages,
             {entry.name: InputScale.of(entry, built) for entry in study.uncertain},
             {n: s for n, s in states.items() if n not in surrogate.withheld_stages},
             caps,
-            {e.name: trusted_range(e, runs[e.name].values) for e in study.uncertain} | clipped,
+            {e.name: trusted_range(e, shown[e.name]) for e in study.uncertain} | clipped,
             clipped,
         )
 
@@ -63,8 +70,7 @@ class ValidatedStages:
     @property
     def draws(self) -> NDArray[np.int_]:
         """The numbers of the fits that are draws of the surrogate's error."""
-        stage = self.stages.ingress or self.stages.damage
-        return np.arange(1, stage.coefficients.shape[-1] if stage else 2)
+        return np.arange(1, self.stages.fits)
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ import xarray as xr
 from scipy.special import ndtr
 
 from covercrack_workflow.arrays import Array
+from covercrack_workflow.study.closed_form import ClosedForm
 from covercrack_workflow.updating.sampler import picked
 from covercrack_workflow.uq.limit_states import States
 from covercrack_workflow.uq.outcomes import series_of
 from covercrack_workflow.uq.passages import width_passages
 from covercrack_workflow.uq.runs import inputs_of
-from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.damage import WIDTHS, Charge
 from covercrack_workflow.uq.staged.model import Forecast, StagedModel
 

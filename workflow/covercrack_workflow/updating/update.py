@@ -26,7 +26,8 @@ from covercrack_workflow.updating.sections import ValidatedStages
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.counting import effective_count
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States, Use, states_of
-from covercrack_workflow.uq.outcomes import SERIES
+from covercrack_workflow.uq.outcomes import SERIES, is_width, series_of
+from covercrack_workflow.uq.staged.damage import LEAST_RUNS
 from covercrack_workflow.uq.surrogate import Surrogate
 
 # The least effective sample sizes for a result.
@@ -71,6 +72,8 @@ class Update:
     conflict: Conflict | None = None
     obstacle: Obstacle | None = None
     caps: dict[str, float] = field(default_factory=dict)  # No run shows a series beyond its cap.
+    # For a width that hardly any run shows before it delaminates: the number that do.
+    seldom_shown: dict[Observation, int] = field(default_factory=dict)
     # What the model gives for each observation, as equally likely draws.
     expected: dict[Observation, np.ndarray] = field(default_factory=dict)
     fitted: dict[Observation, np.ndarray] = field(default_factory=dict)
@@ -97,6 +100,7 @@ def update(study: Study, runs: xr.Dataset, surrogate: Surrogate, inspection: Ins
     result.obstacle = _refusal(inspection.observations, result.withheld)
     if result.obstacle is None:
         _Updater(study, runs, surrogate, result).run()
+        result.seldom_shown = _seldom_shown(inspection.singles, runs)
     if result.obstacle or result.conflict:
         result.section = result.structure = None
         result.fitted.clear()
@@ -111,6 +115,17 @@ def _refusal(observations: Sequence[Observation], withheld: dict[str, str]) -> O
             if output in withheld:
                 return Obstacle("surrogate", output, seen=seen)
     return None
+
+
+def _seldom_shown(singles: Sequence[Observation], runs: xr.Dataset) -> dict[Observation, int]:
+    """The surrogate takes a delamination as a crack that opens at once, through every width."""
+    counts = {
+        seen: int((series_of(runs, seen.quantity)[1] >= seen.ends[0]).sum())
+        for seen in singles
+        if seen.quantity in SERIES and is_width(seen.quantity) and seen.ends[0]
+    }
+    delaminates = runs["delamination_time"].notnull().any()
+    return {seen: count for seen, count in counts.items() if delaminates and count < LEAST_RUNS}
 
 
 def _last_limit_state(events: Iterable[str]) -> str:
@@ -206,7 +221,7 @@ class _Updater:
     def _too_large(self) -> Obstacle | None:
         for seen in self._singles:
             if seen.quantity in self._model.caps:
-                last, _ = sample.series_at(self._runs, seen.quantity, self._question.times[-1:])
+                last, _ = sample.series_at(self._runs, seen.quantity, np.array([np.inf]))
                 cap, (low, high) = self._model.caps[seen.quantity], seen.ends
                 largest = min(float(last.max()), cap)
                 # Runs that go on to the end also show what lies under a width that none reaches.

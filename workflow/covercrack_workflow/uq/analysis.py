@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from covercrack_workflow.arrays import BOUNDS, Array, stacked
 from covercrack_workflow.study.analysis import Analysis
+from covercrack_workflow.study.designs import BLOCK
 from covercrack_workflow.uq import curves, runs
 from covercrack_workflow.uq.chaos.observations import Observations, amounts, event_times
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
@@ -38,7 +39,7 @@ class Result:
 def analyse(samples: xr.Dataset, problem: Problem) -> Result:
     """Analyse a sample by the method that fits its design. Failed runs may raise InputError."""
     population, sampling, options = problem.population, problem.sampling, problem.options
-    runs.check_sample(samples, population, sampling, options)
+    runs.check_sample(samples, population, sampling, options, problem.case)
     rows = runs.index_rows(samples, len(population.names), sampling)
     used, random = (
         samples.isel(run=rows),
@@ -60,6 +61,7 @@ def analyse(samples: xr.Dataset, problem: Problem) -> Result:
     parts.append(_facts(observed, findings, times, rows, problem.method))
     if not screens:
         sizes = _sample_sizes(len(rows), sampling.block(len(population.names)))
+        sizes = sizes[sizes >= min(BLOCK, len(rows))] if sampling.is_targeted else sizes
         from_fewer = [_find_at(used.isel(run=slice(n)), problem, times[-1]) for n in sizes[:-1]]
         stored = samples["time"].values
         curve_times = np.append(stored[stored < times[-1]], times[-1])
@@ -72,7 +74,7 @@ def analyse(samples: xr.Dataset, problem: Problem) -> Result:
             _converging_probabilities(random, problem, sizes, times[-1]),
         ]
     dataset = xr.merge(parts, join="exact", compat="no_conflicts")
-    weights = population.weights(runs.inputs_of(random, population.uncertain))
+    weights = runs.weights_of(random, population)
     dataset.attrs = {
         **{key: samples.attrs[key] for key in ("study", "solver_digest") if key in samples.attrs},
         "method": problem.method,
@@ -92,7 +94,7 @@ def analyse(samples: xr.Dataset, problem: Problem) -> Result:
 
 def fit_limit_states(samples: xr.Dataset, problem: Problem) -> Surrogate:
     """The part of a sobol or lhs sample's surrogate that a service life needs."""
-    runs.check_sample(samples, problem.population, problem.sampling, problem.options)
+    runs.check_sample(samples, problem.population, problem.sampling, problem.options, problem.case)
     used = samples.isel(run=runs.failed_at(samples) > 0)
     observed = observe(used, np.array([_horizon(samples)]), problem.answered)
     return problem.fit(
@@ -272,7 +274,7 @@ def _converging_probabilities(
     """The counted probabilities at the last time, from the same parts of the runs."""
     counted = [
         curves.counted_probabilities(
-            random.isel(run=slice(count)),
+            runs.first_runs(random, count),
             problem.population,
             np.array([horizon]),
             problem.options.confidence,

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from covercrack_workflow.arrays import Band
+from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.service_life import USUAL_TARGET
 
 NEGLIGIBLE = 0.001  # A probability is not resolved this near to 0 or 1.
 # One run in a sample has an upper bound of about five times its share, and half a run of ten.
@@ -29,6 +31,15 @@ def stated(chance: Band, *, is_counted: bool = False) -> Band:
     return Band(
         np.where(is_bound | ((low == 0) & (high == 1)), np.nan, value)[()], chance.low, chance.high
     )
+
+
+def harmless_gap(study: Study) -> float:
+    """Between the surrogate's interval and the counted one.
+
+    Those of a targeted design are so narrow that they miss each other at some time by chance.
+    """
+    target = study.service_life.target_probability if study.service_life else USUAL_TARGET
+    return min(target, USUAL_TARGET) / 10 * study.sampling.is_targeted
 
 
 def is_rare(chance: Band) -> Any:

@@ -8,22 +8,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
 from covercrack_workflow.arrays import Array, Band, stacked
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.uq import counting
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.claims import stated
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States, in_order, leading_to
 from covercrack_workflow.uq.outcomes import SERIES
-from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.staged.model import BEST
 from covercrack_workflow.uq.surrogate import Prediction, Surrogate
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 SURROGATE, COUNTED = "surrogate", "counted"
 POINTS = 2**13
+_SMALL_TARGET = 0.01
 # Sobol points count a probability at least as well as this many times as many random ones.
 _SOBOL_GAIN = 4
 # The error of a mean changes slowly with time, and a few points show it.
@@ -46,6 +46,11 @@ class Probability:
         """Without the values of which only the bounds are known."""
         best = stated(self.best, is_counted=self.predicted is None)
         return replace(self, counted=stated(self.counted, is_counted=True), best=best)
+
+
+def points_for(target: float) -> int:
+    """A small probability needs more sections to be counted."""
+    return POINTS * (8 if target < _SMALL_TARGET else 1)
 
 
 def event_days(surrogate: Surrogate, inputs: Mapping[str, Array], seed: int) -> dict[str, Array]:
@@ -77,10 +82,12 @@ def counted_probabilities(
     confidence: float,
     states: States = IN_EVERY_STUDY,
 ) -> dict[str, Band]:
-    weights = population.weights(sample.inputs_of(runs, population.uncertain))
+    runs = sample.as_counted(runs)
+    starts = runs["initiation_time"].values if sample.is_targeted(runs) else None
+    weights = sample.weights_of(runs, population)
 
     def counted(days: Array, censored_at: Array) -> Band:
-        return counting.reached_by(days, times, confidence, censored_at, weights)
+        return counting.reached_by(days, times, confidence, censored_at, weights, starts)
 
     found = {name: counted(s.days(runs), s.censored_at(runs)) for name, s in states.items()}
     for name, state in states.items():
@@ -157,29 +164,36 @@ def bands(
 
     A quantile above `exact_below` is a lower bound, as is the mean wherever that is finite.
     """
-    weights = population.weights(sample.inputs_of(runs, population.uncertain))
+    counted = sample.as_counted(runs)
     inputs = population.inputs(population.ranks(POINTS, seed))
     few = {name: values[:_REPLICATE_POINTS] for name, values in inputs.items()}
     best = Prediction(surrogate, inputs, BEST, np.random.default_rng(seed))
     refits, rows = Prediction(surrogate, few), []
     for name in SERIES:
-        values, is_bound = sample.series_at(runs, name, times)
         if surrogate.stages is None or name in surrogate.withheld_curves:
-            rows.append(_counted_band(values, is_bound, weights, confidence))
+            rows.append(_counted_band(counted, population, name, times, confidence))
         else:
-            cap = float(values[sample.stopped(runs), -1].min(initial=np.inf))
+            # A run that was let go on may have stopped after the last time.
+            ends = np.array([np.inf]) if sample.is_targeted(runs) else times[-1:]
+            last = sample.series_at(runs, name, ends)[0][:, 0]
+            cap = float(last[sample.stopped(runs)].min(initial=np.inf))
             rows.append(_predicted_spread(best, refits, name, times, cap, confidence))
     coords = {"series": list(SERIES), "curve_time": times, "level": list(QUANTILES)}
     return xr.concat(rows, "series").transpose("level", ...).assign_coords(coords)
 
 
 def _counted_band(
-    values: Array, is_bound: NDArray[np.bool_], weights: Array, confidence: float
+    runs: xr.Dataset, population: Population, name: str, times: Array, confidence: float
 ) -> xr.Dataset:
     """A run that had ended counts at its last value."""
+    values, is_bound = sample.series_at(runs, name, times)
+    weights = sample.weights_of(runs, population)
     mean, count = weights @ values, counting.effective_count(weights)
     margin = np.full_like(mean, np.inf)
-    if count > 1.5:
+    if sample.is_targeted(runs):
+        count, error = 1 / weights.min(), np.sqrt(counting.ranked_variance(values, weights))
+        margin = stdtrit(len(weights) - 1, (1 + confidence) / 2) * error
+    elif count > 1.5:
         error = np.sqrt(weights @ (values - mean) ** 2 / (count - 1))
         margin = stdtrit(count - 1, (1 + confidence) / 2) * error
     # Where less than half a run has any damage, the runs' scatter does not bound the mean.

@@ -1,12 +1,11 @@
 """The sensitivity indices of one output: from the surrogate, or directly from the runs."""
 
 import numpy as np
-from SALib.analyze import morris, sobol
 from scipy.special import ndtri, stdtrit
 
 from covercrack_workflow.arrays import Array, Band
 from covercrack_workflow.study import designs
-from covercrack_workflow.uq.population import Population
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.uq.staged.model import BEST
 from covercrack_workflow.uq.surrogate import Key, Prediction, Surrogate
 from covercrack_workflow.uq.variance_shares import SaltelliDesign, ShapleyDesign
@@ -81,6 +80,8 @@ def direct_indices(
     outputs: Array, inputs: int, sampling: designs.Sampling, confidence: float
 ) -> dict[str, Band]:
     """Indices from the runs of a Saltelli design, in whole blocks and in the design's order."""
+    from SALib.analyze import sobol  # slow to import, and probabilities do without it
+
     found = sobol.analyze(
         designs.unit_problem(inputs),
         outputs,
@@ -101,6 +102,8 @@ def direct_indices(
 
 def morris_effects(points: Array, outputs: Array, seed: int, confidence: float) -> dict[str, Band]:
     """Mean absolute elementary effects (μ*) and their spread (σ), from whole trajectories."""
+    from SALib.analyze import morris
+
     found = morris.analyze(
         designs.unit_problem(points.shape[1]),
         points,

@@ -12,14 +12,14 @@ from covercrack_workflow.arrays import Band
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.model import Study
+from covercrack_workflow.study.population import Population
 from covercrack_workflow.uq import indices
 from covercrack_workflow.uq.chaos.observations import Observations
 from covercrack_workflow.uq.limit_states import IN_EVERY_STUDY, States, Use, states_of
-from covercrack_workflow.uq.population import Population
 from covercrack_workflow.uq.surrogate import Fit, Key, Surrogate, fit_surrogate
 
 OK, UNDEFINED, WITHHELD = "ok", "undefined", "withheld"
-METHODS = {"sobol": "surrogate", "lhs": "surrogate", "saltelli": "direct", "morris": "screening"}
+_WITHOUT_A_SURROGATE = {"saltelli": "direct", "morris": "screening"}
 _LEAST_VARYING_RUNS = 16
 _LEAST_TRAJECTORIES = 4
 
@@ -59,7 +59,7 @@ class Problem:
 
     @property
     def method(self) -> str:
-        return METHODS[self.sampling.design]
+        return _WITHOUT_A_SURROGATE.get(self.sampling.design, "surrogate")
 
     @property
     def kinds(self) -> list[str]:

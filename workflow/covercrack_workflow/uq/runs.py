@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import xarray as xr
-from covercrack import InputError
+from covercrack import Case, InputError
 from covercrack.parameters import lookup
 from numpy.typing import NDArray
 
@@ -15,14 +15,42 @@ from covercrack_workflow.cache import SUCCESSES
 from covercrack_workflow.study import designs
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.distributions import Marginal
+from covercrack_workflow.study.model import study_of
+from covercrack_workflow.study.population import Population
+from covercrack_workflow.study.targeting import draws_of
 from covercrack_workflow.uq.outcomes import is_width, series_of
-from covercrack_workflow.uq.population import Population
 
 _LISTED_FAILURES = 5
 
 
 def inputs_of(runs: xr.Dataset, uncertain: Sequence[Marginal]) -> dict[str, Array]:
     return {entry.name: runs[entry.name].values for entry in uncertain}
+
+
+def is_targeted(runs: xr.Dataset) -> bool:
+    return "weight" in runs.coords
+
+
+def weights_of(runs: xr.Dataset, population: Population) -> Array:
+    """How much each run counts as a section as built. The weights add up to one."""
+    if is_targeted(runs):
+        return runs["weight"].values / runs["weight"].values.sum()
+    return population.weights(inputs_of(runs, population.uncertain))
+
+
+def as_counted(runs: xr.Dataset) -> xr.Dataset:
+    """Of a targeted design, the runs that have a weight, in the order of their ranks."""
+    return runs.isel(run=runs["weight"].values > 0).sortby("rank") if is_targeted(runs) else runs
+
+
+def first_runs(runs: xr.Dataset, count: int) -> xr.Dataset:
+    """A smaller design. Fewer runs then share the weight of each stratum."""
+    some = runs.isel(run=slice(count))
+    if not is_targeted(runs):
+        return some
+    everyone, own = (part["stratum"].to_series() for part in (runs, some))
+    shares = own.map(everyone.value_counts() / own.value_counts()).to_numpy()
+    return some.assign_coords(weight=some["weight"] * shares)
 
 
 def setting(runs: xr.Dataset, name: str) -> Array:
@@ -48,7 +76,11 @@ def failed_at(runs: xr.Dataset) -> Array:
 
 
 def failed(runs: xr.Dataset) -> NDArray[np.bool_]:
-    return ~np.isin(runs["status"].values.astype(object), SUCCESSES)
+    """A run that was let go on, and failed only after the study's duration, has shown enough."""
+    has_failed = ~np.isin(runs["status"].values.astype(object), SUCCESSES)
+    if is_targeted(runs) and has_failed.any():
+        return has_failed & ~(runs["end_time"].values >= study_of(runs).median_case().duration)
+    return has_failed
 
 
 def failures(runs: xr.Dataset, parameters: Sequence[str]) -> pd.DataFrame:
@@ -59,11 +91,15 @@ def failures(runs: xr.Dataset, parameters: Sequence[str]) -> pd.DataFrame:
 
 
 def check_sample(
-    samples: xr.Dataset, population: Population, sampling: designs.Sampling, analysis: Analysis
+    samples: xr.Dataset,
+    population: Population,
+    sampling: designs.Sampling,
+    analysis: Analysis,
+    case: Case | None = None,
 ) -> None:
     """Raise InputError if the runs are not the design, or if failed runs stop the analysis."""
     # SALib would give plausible, wrong indices from shuffled rows or another design's.
-    expected = designs.draw(population.uncertain, sampling, population.correlations).to_numpy()
+    expected = draws_of(population, sampling, case).inputs.to_numpy()
     found = np.column_stack(list(inputs_of(samples, population.uncertain).values()))
     if found.shape != expected.shape or not np.allclose(found, expected, rtol=1e-7, atol=0):
         raise InputError(

@@ -20,6 +20,7 @@ from covercrack_workflow.uq.chaos.basis import Basis, basis_for
 from covercrack_workflow.uq.chaos.fitting import REPLICATES
 from covercrack_workflow.uq.chaos.observations import Scale
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.held_out import DamageCheck
 from covercrack_workflow.uq.staged.features import Terms
 from covercrack_workflow.uq.staged.model import Stage, StagedModel
 from covercrack_workflow.uq.surrogate import Fit, StagedOutput, Surrogate
@@ -66,6 +67,7 @@ def to_dataset(
         "uncertain": json.dumps(entries),
         "withheld_curves": json.dumps(surrogate.withheld_curves),
         "withheld_stages": json.dumps(surrogate.withheld_stages),
+        "damage_checks": json.dumps({n: vars(c) for n, c in surrogate.damage_checks.items()}),
     }
     if surrogate.stages is not None:
         attrs["format_version"] = _STAGED_FORMAT
@@ -85,6 +87,8 @@ def from_dataset(store: xr.Dataset) -> Surrogate:
         stages = StagedModel(case, marginals, _stage(store, "ingress"), _stage(store, "damage"))
     reasons = ("withheld_curves", "withheld_stages")
     surrogate = Surrogate(stages, **{n: json.loads(store.attrs.get(n, "{}")) for n in reasons})
+    for name, check in json.loads(store.attrs.get("damage_checks", "{}")).items():
+        surrogate.damage_checks[name] = DamageCheck(**check)
     columns = (store[name].values for name in ("output", "time", "link", "unit", "ceiling", "q2"))
     for place, (output, time, link, unit, ceiling, q2) in enumerate(zip(*columns, strict=True)):
         key, held_out = (str(output), float(time)), store["held_out"].values[place]

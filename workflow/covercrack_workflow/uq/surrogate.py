@@ -19,11 +19,19 @@ from covercrack_workflow.uq.chaos import fitting
 from covercrack_workflow.uq.chaos.basis import Inputs, checked_inputs
 from covercrack_workflow.uq.chaos.observations import EXACT, Observations, event_times
 from covercrack_workflow.uq.chaos.polynomial import Polynomial
+from covercrack_workflow.uq.held_out import DamageCheck, damage_checks, miscalibrated
 from covercrack_workflow.uq.limit_states import States
 from covercrack_workflow.uq.outcomes import SERIES
-from covercrack_workflow.uq.runs import inputs_of
+from covercrack_workflow.uq.runs import inputs_of, is_targeted
 from covercrack_workflow.uq.staged import damage, ingress
-from covercrack_workflow.uq.staged.model import ALL_FITS, BEST, Evidence, Forecast, StagedModel
+from covercrack_workflow.uq.staged.model import (
+    ALL_FITS,
+    BEST,
+    Evidence,
+    Fold,
+    Forecast,
+    StagedModel,
+)
 
 Key = tuple[str, float]  # an output, and a time in days
 
@@ -85,6 +93,7 @@ class Surrogate:
     withheld: dict[Key, str] = field(default_factory=dict)
     withheld_curves: dict[str, str] = field(default_factory=dict)
     withheld_stages: dict[str, str] = field(default_factory=dict)
+    damage_checks: dict[str, DamageCheck] = field(default_factory=dict)
 
 
 class Prediction:
@@ -132,17 +141,31 @@ def fit_surrogate(
         for name, state in states.items()
         if case
     }
-    staged = (
-        _staged_outputs(evidence, stages, {**events, **observed}) if evidence and stages else {}
+    targeted = is_targeted(runs)
+    folds = evidence.held_out(fitting.REPLICATES * targeted) if evidence else []
+    staged = _staged_outputs(folds, stages, {**events, **observed}) if stages else {}
+    shown = evidence and evidence.damage
+    surrogate = Surrogate(
+        stages, damage_checks=damage_checks(shown, folds, states) if shown else {}
     )
-    surrogate = Surrogate(stages)
+    # A targeted design's runs go on until they show their damage, so each can test a forecast.
+    faults = miscalibrated(evidence, folds, runs, states) if evidence and targeted else None
     for key, observations in events.items():
-        if reason := _check_staged_event(staged.get(key), observations, min_q2, stages is None):
+        if key not in staged:
+            surrogate.withheld_stages[key[0]] = _too_few(
+                observations, damage.LEAST_RUNS, not stages
+            )
+        elif reason := (
+            _check_staged_event(staged[key], observations, min_q2)
+            if faults is None
+            else faults.get(key[0])
+        ):
             surrogate.withheld_stages[key[0]] = reason
     good_enough = max(min_q2, _GOOD_ENOUGH_WITH_MANY * (count >= _MANY_RUNS))
     for key, observations in observed.items():
         best: Fit | None = staged.get(key)
-        if observations.varies and not (best and best.q2 >= good_enough):
+        # A polynomial would have to extrapolate to all the sections that a targeted design skips.
+        if observations.varies and not targeted and not (best and best.q2 >= good_enough):
             plain = fitting.fit(uncertain, inputs, observations, seed=seed)
             if plain and (not best or 1 - plain.q2 < _CLEARLY_BETTER * (1 - best.q2)):
                 best = plain
@@ -155,7 +178,9 @@ def fit_surrogate(
             surrogate.withheld[key] = _too_poor(best.q2, min_q2, count)
     for output in dict.fromkeys(output for output, _ in observed):
         keys = [key for key in observed if key[0] == output]
-        if output in SERIES:
+        if faults is not None and keys[0] in staged:
+            reason = faults.get(output)
+        elif output in SERIES:
             reason = _check_band([(observed[key], staged.get(key)) for key in keys], min_q2)
         else:
             reason = _check_probability(surrogate, keys[0], observed[keys[0]], min_q2)
@@ -169,14 +194,15 @@ def _from_stages(forecast: Forecast, key: Key) -> Array:
 
 
 def _staged_outputs(
-    evidence: Evidence, stages: StagedModel, observed: Mapping[Key, Observations]
+    folds: Sequence[Fold], stages: StagedModel, observed: Mapping[Key, Observations]
 ) -> dict[Key, StagedOutput]:
-    groups, outputs = evidence.held_out(), {}
+    outputs = {}
     for key, observations in observed.items():
         if stages.gives(key[0]):
             held_out = np.empty(len(observations.values))
-            for rows, forecast in groups:
-                held_out[rows] = np.minimum(_from_stages(forecast, key)[:, 0], observations.ceiling)
+            for fold in folds:
+                predicted = _from_stages(fold.forecast, key)[:, 0]
+                held_out[fold.rows] = np.minimum(predicted, observations.ceiling)
             q2 = observations.q2(held_out) if observations.varies else math.nan
             outputs[key] = StagedOutput(stages, *key, observations.ceiling, q2, held_out)
     return outputs
@@ -192,11 +218,7 @@ def _check_probability(
     return surrogate.withheld.get(key)
 
 
-def _check_staged_event(
-    fit: StagedOutput | None, observed: Observations, min_q2: float, lacks_ingress: bool
-) -> str | None:
-    if fit is None:
-        return _too_few(observed, damage.LEAST_RUNS, lacks_ingress)
+def _check_staged_event(fit: StagedOutput, observed: Observations, min_q2: float) -> str | None:
     if fit.q2 >= min_q2 or _seldom_misplaced(fit, observed, min_q2):
         return None
     return _too_poor(fit.q2, min_q2, len(observed.values))

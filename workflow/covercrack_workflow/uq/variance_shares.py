@@ -5,13 +5,12 @@ A design is made of one or more independent scrambles of blocks of rows. `shares
 """
 
 import numpy as np
-from SALib.analyze import sobol
 from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.correlations import copula_matrix
-from covercrack_workflow.uq.population import Inputs, Population
+from covercrack_workflow.study.population import Inputs, Population
 
 Streams = list[np.random.Generator]  # one for each scramble
 
@@ -37,6 +36,8 @@ class SaltelliDesign:
         }
 
     def shares(self, outputs: Array) -> dict[str, Array]:
+        from SALib.analyze import sobol  # slow to import, and probabilities do without it
+
         count = self._count
         rows = (outputs - outputs.mean(axis=0)) / outputs.std()
         rows = rows.reshape(2 * count + 2, self._blocks, -1)

@@ -19,6 +19,7 @@ from covercrack_workflow.cache import RESULTS
 from covercrack_workflow.cli.watching.listener import Listener
 from covercrack_workflow.library_internals import parse_snakemake_options, run_snakemake
 from covercrack_workflow.pipeline.opening_words import FILE_NAME, OpeningWords
+from covercrack_workflow.pipeline.rounds import Round
 from covercrack_workflow.processes import BAD_INPUT, INTERRUPTED
 
 # With any of these, Snakemake runs no jobs or is told how to print, so its output is left alone.
@@ -37,7 +38,15 @@ _WIDEST_LINE = 100
 
 
 def call_snakemake(options: list[str], *, verbose: bool) -> int:
-    """Return the exit code."""
+    """Return the exit code. With `runs: auto`, Snakemake is called again after each round."""
+    earlier: list[Listener] = []
+    while not isinstance(outcome := _call(options, earlier, verbose=verbose), int):
+        earlier.append(outcome)
+    return outcome
+
+
+def _call(options: list[str], earlier: list[Listener], *, verbose: bool) -> int | Listener:
+    """The exit code or, if another call must follow, what this one has heard."""
     remarks = io.StringIO()
     try:
         with redirect_stderr(remarks):
@@ -55,7 +64,7 @@ def call_snakemake(options: list[str], *, verbose: bool) -> int:
     has_own_output = any(getattr(parsed, name, None) for name in _OWN_OUTPUT)
     parsed.verbose |= verbose and has_own_output
     shows_log = has_own_output or verbose or parsed.verbose
-    listener = Listener(shows_log=shows_log)
+    listener = Listener(shows_log=shows_log, earlier=earlier[-1] if earlier else None)
     if shows_log:
         sys.stderr.write(remarks.getvalue())
     _notice_interrupts(listener)
@@ -64,7 +73,7 @@ def call_snakemake(options: list[str], *, verbose: bool) -> int:
         succeeded, messages = run_snakemake(parser, parsed), listener.errors()
     except Exception as error:  # Snakemake logs all errors but those in setting itself up
         succeeded, messages = False, [str(error)]
-    if listener.interrupted and not succeeded:
+    if listener.interrupted and (listener.asks_to_call_again or not succeeded):
         print("Stopped. Finished runs are kept: call again to go on.", file=sys.stderr)
         return INTERRUPTED
     if not (succeeded or messages or shows_log):
@@ -72,9 +81,16 @@ def call_snakemake(options: list[str], *, verbose: bool) -> int:
         messages = [f"Snakemake ended before its last job{where}"]
     for message in messages:
         print(f"{'warning' if succeeded else 'error'}: {message}", file=sys.stderr)
+    # Rounds that come back, as with `--until`, would never end.
+    if succeeded and listener.asks_to_call_again and _rounds(listener) not in map(_rounds, earlier):
+        return listener
     if succeeded and not has_own_output:
-        _close(listener, parsed, shows_log=shows_log)
+        _close(listener, parsed, shows_log=shows_log, has_solved=bool(earlier))
     return 0 if succeeded else 1
+
+
+def _rounds(listener: Listener) -> list[Round]:
+    return [plan.round for plan in listener.plans]
 
 
 def _notice_interrupts(listener: Listener) -> None:
@@ -92,13 +108,14 @@ def _notice_interrupts(listener: Listener) -> None:
         signal.signal(signal.SIGINT, interrupt)
 
 
-def _close(listener: Listener, parsed: Namespace, *, shows_log: bool) -> None:
+def _close(listener: Listener, parsed: Namespace, *, shows_log: bool, has_solved: bool) -> None:
     """End with the report's opening words or, if no report was asked for, with what was made."""
-    if not listener.started_jobs and not shows_log:
+    if not (listener.started_jobs or has_solved or shows_log):
         print("Nothing to be done: the results are up to date.", file=sys.stderr, flush=True)
     stores = [plan.store for plan in listener.plans]
     folder = next((store.parent for store in stores if store.parent.parent == RESULTS), None)
     is_partial = any(getattr(parsed, name) for name in _PARTIAL)
+    is_partial |= any(each.awaits_runs for each in _rounds(listener))
     if folder and not is_partial and _asks_for_report(parsed.targets, folder):
         words = OpeningWords.read(listener.folder / folder / FILE_NAME)
         sys.stdout.writelines(f"\n{line}" for line in [*words.table, ""] if words.table)

@@ -24,11 +24,12 @@ _FAILED_COMMAND = "RuleException"  # It only says that a job's command failed, a
 class Listener:
     """With `shows_log`, Snakemake prints as usual and this only collects the plans.
 
-    The Snakefile logs records of its own: each `plan`, the `log_files` when the jobs start, and
-    `is_closing` after the last job of a call that failed.
+    The Snakefile logs records of its own: each `plan`, the `log_files` when the jobs start,
+    `is_closing` after the last job of a call that failed, and `asks_to_call_again` after a round.
     """
 
-    def __init__(self, *, shows_log: bool) -> None:
+    def __init__(self, *, shows_log: bool, earlier: "Listener | None" = None) -> None:
+        """`earlier` heard the round before this one, and its warnings are not repeated."""
         self._shows_log = shows_log
         self._home = Path.cwd()
         self.folder = self._home  # Snakemake's --directory may change it
@@ -41,7 +42,8 @@ class Listener:
         self._failed_jobs: dict[int, tuple[str, str]] = {}  # the cause, and where to read more
         self._errors: list[Any] = []  # their records
         self._is_closing = False
-        self._warnings: set[str] = set()
+        self.warnings: set[str] = earlier.warnings if earlier else set()
+        self.asks_to_call_again = False
 
     def register(self) -> str:
         """Make this a plugin in this process alone, and return its name for `--logger`."""
@@ -92,6 +94,10 @@ class Listener:
         if hasattr(record, "plan"):
             self.plans.append(record.plan)
             self.folder = Path.cwd()
+            if record.plan.round.why and not self._shows_log:
+                print(record.plan.round.why, file=sys.stderr, flush=True)
+        elif hasattr(record, "asks_to_call_again"):
+            self.asks_to_call_again = True
         elif self._shows_log:
             return
         elif hasattr(record, "log_files"):
@@ -110,8 +116,8 @@ class Listener:
         elif record.levelno >= logging.ERROR:
             is_repeat = self._is_closing or getattr(record, "exception", "") == _FAILED_COMMAND
             self._errors += [record] * (not is_repeat)
-        elif record.levelno == logging.WARNING and text not in self._warnings:
-            self._warnings.add(text)
+        elif record.levelno == logging.WARNING and text not in self.warnings:
+            self.warnings.add(text)
             warn(text.removeprefix("warning: "))
 
     def _start(self, log_files: list[str]) -> None:

@@ -6,7 +6,7 @@ each later one is the rise of ln q to the next level. A run that ended first bou
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -16,12 +16,12 @@ from covercrack.parameters import Chloride, Exposure
 from numpy.typing import NDArray
 
 from covercrack_workflow.arrays import Array
+from covercrack_workflow.study.closed_form import ClosedForm
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq import passages
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States
 from covercrack_workflow.uq.outcomes import SERIES, is_width, series_of
-from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.features import LIKELY, MAIN, UNLIKELY, Terms, input_features
 from covercrack_workflow.uq.staged.shrinkage import Posterior, regress
 
@@ -34,6 +34,8 @@ _SMALLEST_CHARGE = 1e-6
 _INSTANT = 31.5
 _ACTS_THROUGH_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold", "duration"}
 _HISTORY_POINTS = 2000
+_FOLDS = 8
+_SCATTER_IN_AN_ERROR = 0.8  # The rest of a held-out error is that of the fit.
 
 
 class Charge:
@@ -101,6 +103,7 @@ class Link:
     runs: NDArray[np.int_]
     target: Array
     is_bound: NDArray[np.bool_]
+    least_scatter: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,9 @@ class DamageEvidence:
     terms: Terms
     matrix: Array  # [run, term]
     links: list[Link]
+    # For each curve, as [run, level]. NaN means that the run did not get there.
+    days: dict[str, Array]
+    log_charges: dict[str, Array]
 
     @classmethod
     def of(
@@ -128,8 +134,10 @@ class DamageEvidence:
             if name != INITIATION and not state.is_width
         }
         links: list[Link] = []
-        for curve, (levels, days) in curves.items():
-            links += _chain(curve, levels, charge.at(days), final)
+        days = {curve: reached for curve, (_, reached) in curves.items()}
+        logs = {curve: _log(charge.at(reached)) for curve, reached in days.items()}
+        for curve, (levels, _) in curves.items():
+            links += _chain(curve, levels, logs[curve], final)
 
         features = damage_features(uncertain, closed)
         relevance = {
@@ -138,7 +146,10 @@ class DamageEvidence:
         relevance |= {"cover": MAIN, "activation": MAIN, "rust_volume_ratio": MAIN}
         relevance["current_density"] = LIKELY / 4  # The charge holds nearly all its effect.
         terms = Terms.of(features, relevance)
-        return cls(terms, terms.at(features), links) if links else None
+        shown = cls(terms, terms.at(features), links, days, logs)
+        if sample.is_targeted(runs):
+            shown = replace(shown, links=[shown._with_least_scatter(link) for link in links])
+        return shown if links else None
 
     def fit(self, link: Link, seen: NDArray[np.bool_]) -> Posterior:
         """From the runs that are `seen`."""
@@ -149,7 +160,24 @@ class DamageEvidence:
             link.is_bound[rows],
         )
         effect = _FIRST_EFFECT if link.is_first else _LATER_EFFECT
-        return regress(matrix, self.terms.relevance, target, is_bound, np.ones(len(target)), effect)
+        weight = np.ones(len(target))
+        return regress(
+            matrix, self.terms.relevance, target, is_bound, weight, effect, link.least_scatter
+        )
+
+    def _with_least_scatter(self, link: Link) -> Link:
+        """With many terms and few runs, a fit can explain away scatter that other runs show."""
+        folds, errors = folds_of(len(self.matrix)), link.target.copy()
+        for fold in np.unique(folds[link.runs]):
+            own = folds[link.runs] == fold
+            errors[own] -= self.matrix[link.runs[own]] @ self.fit(link, folds != fold).mean
+        held_out = float(np.sqrt(np.mean(errors[~link.is_bound] ** 2)))
+        return replace(link, least_scatter=_SCATTER_IN_AN_ERROR * held_out)
+
+
+def folds_of(count: int) -> NDArray[np.int_]:
+    """Dealing the runs out in turn would give each fold one slice of a Sobol design's inputs."""
+    return np.random.default_rng(0).permutation(count) % _FOLDS
 
 
 def _passages(runs: xr.Dataset, name: str) -> tuple[Array, Array]:
@@ -162,11 +190,14 @@ def _passages(runs: xr.Dataset, name: str) -> tuple[Array, Array]:
     return levels, find(runs, series, finals, levels)
 
 
-def _chain(curve: str, levels: Array, charges: Array, final: Array) -> list[Link]:
+def _log(charge: Array) -> Array:
+    return np.log(np.maximum(charge, _SMALLEST_CHARGE))
+
+
+def _chain(curve: str, levels: Array, reached: Array, final: Array) -> list[Link]:
     """The links up to the first that too few runs have passed."""
     links: list[Link] = []
-    reached, last = (np.log(np.maximum(q, _SMALLEST_CHARGE)) for q in (charges, final))
-    before = np.where(final > 0, 0.0, np.nan)
+    before, last = np.where(final > 0, 0.0, np.nan), _log(final)
     for level, passed in zip(levels, reached.T, strict=True):
         rows = np.flatnonzero(~np.isnan(before))
         is_bound = np.isnan(passed[rows])

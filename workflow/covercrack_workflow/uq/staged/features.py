@@ -19,6 +19,7 @@ _MOST_TERMS = 60
 _LEAST_RELEVANCE = 0.001
 # Beyond the runs by this many standard deviations, a feature is held where it is.
 _MARGIN = 0.5
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ class Terms:
 def input_features(uncertain: Sequence[Marginal], inputs: Mapping[str, Array]) -> dict[str, Array]:
     """Each input, as its logarithm where it is sure to be positive."""
     return {
-        e.name: np.log(inputs[e.name]) if _is_positive(e) else inputs[e.name] for e in uncertain
+        # Runs that show only ingress have no current.
+        e.name: np.log(np.maximum(inputs[e.name], _TINY)) if _is_positive(e) else inputs[e.name]
+        for e in uncertain
     }
 
 

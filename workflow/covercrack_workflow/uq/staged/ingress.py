@@ -18,8 +18,8 @@ from covercrack.parameters import Geometry
 from numpy.typing import NDArray
 
 from covercrack_workflow.arrays import Array
+from covercrack_workflow.study.closed_form import ClosedForm
 from covercrack_workflow.study.distributions import Marginal
-from covercrack_workflow.uq.staged.closed_form import ClosedForm
 from covercrack_workflow.uq.staged.features import LIKELY, MAIN, UNLIKELY, Terms, input_features
 from covercrack_workflow.uq.staged.shrinkage import Posterior, regress
 

@@ -11,17 +11,22 @@ from covercrack import Case
 from numpy.typing import NDArray
 
 from covercrack_workflow.arrays import Array
+from covercrack_workflow.study.closed_form import ClosedForm
 from covercrack_workflow.study.distributions import Marginal
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States
 from covercrack_workflow.uq.runs import inputs_of
-from covercrack_workflow.uq.staged.closed_form import ClosedForm
-from covercrack_workflow.uq.staged.damage import Charge, DamageEvidence, damage_features, place_of
+from covercrack_workflow.uq.staged.damage import (
+    Charge,
+    DamageEvidence,
+    damage_features,
+    folds_of,
+    place_of,
+)
 from covercrack_workflow.uq.staged.features import Terms
 from covercrack_workflow.uq.staged.ingress import IngressEvidence, ingress_features
 from covercrack_workflow.uq.staged.shrinkage import Posterior
 
 BEST, ALL_FITS = slice(1), slice(None)
-_FOLDS = 8
 _LARGEST_LOG = 50.0
 _CONTENT_ITERATIONS = 4
 
@@ -61,6 +66,12 @@ class StagedModel:
     @property
     def links(self) -> int:
         return 1 + (len(self.damage.curves) if self.damage else 0)
+
+    @property
+    def fits(self) -> int:
+        """The best one, and the draws of its error."""
+        stage = self.ingress or self.damage
+        return stage.coefficients.shape[-1] if stage else 2
 
     @property
     def corrodes(self) -> bool:
@@ -129,7 +140,7 @@ class Forecast:
         if not self.model.corrodes:
             return np.full_like(self.initiation, np.inf)
         curve, level = place_of(name)
-        return self._charge.days(self._charges_of(curve)[level])
+        return self._charge.days(self.charges_of(curve)[level])
 
     def series(self, name: str, days: float) -> Array:
         """A series at one time. It is linear in the charge between levels, and beyond the last."""
@@ -137,7 +148,7 @@ class Forecast:
             return np.zeros_like(self.initiation)
         assert self.model.damage is not None
         levels = self.model.damage.levels[self.model.damage.links_of(name)]
-        charge, needed = self._charge.at(days), self._charges_of(name)
+        charge, needed = self._charge.at(days), self.charges_of(name)
         values = np.zeros(needed.shape[1:])
         rows = np.flatnonzero(charge.any(axis=1))
         charge, needed = charge[rows], needed[:, rows]
@@ -151,12 +162,18 @@ class Forecast:
         """The inverse of `series`: when a `share` of the charge for this level has flowed."""
         assert self.model.damage is not None
         levels = self.model.damage.levels[self.model.damage.links_of(name)]
-        needed = self._charges_of(name)
+        needed = self.charges_of(name)
         passed = np.clip((level - levels[:-1]) / np.diff(levels), 0, 1)
         charge = needed[0] * min(level / levels[0], 1) ** 0.5
         charge += np.tensordot(passed, np.diff(needed, axis=0), 1)
         charge += max(level - levels[-1], 0) / _last_rate(levels, needed)
         return self._charge.days(share * charge)
+
+    def days_to_levels(self, name: str) -> Array:
+        """When a series reaches each of its own levels, as [level, point, fit]."""
+        if not self.model.corrodes:
+            return np.full_like(self.initiation, np.inf)[None]
+        return np.array([self._charge.days(charge) for charge in self.charges_of(name)])
 
     def _fitted(self, terms: Array, coefficients: Array) -> Array:
         """[..., point, fit], from terms [point, term] and coefficients [..., term, fit]."""
@@ -179,7 +196,7 @@ class Forecast:
         assert self.model.damage is not None
         return self.model.damage.terms.at(damage_features(self.model.uncertain, self.closed))
 
-    def _charges_of(self, curve: str) -> Array:
+    def charges_of(self, curve: str) -> Array:
         """The charge at each level of a curve, as [level, point, fit]."""
         if curve not in self._charges:
             stage = self.model.damage
@@ -195,6 +212,15 @@ class Forecast:
 def _last_rate(levels: Array, needed: Array) -> Array:
     """The rise with the charge. A crack that jumps through the last levels does not go on so."""
     return (levels[-1] - levels[-3]) / np.maximum(needed[-1] - needed[-3], 0.1 * needed[-1])
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Some whole runs, the stages that were fitted without them, and their forecast."""
+
+    rows: NDArray[np.int_]
+    model: StagedModel
+    forecast: Forecast
 
 
 @dataclass(frozen=True)
@@ -238,14 +264,13 @@ class Evidence:
             damage = stage(shown.terms, links)
         return StagedModel(self.case, self.uncertain, ingress, damage)
 
-    def held_out(self) -> list[tuple[NDArray[np.int_], Forecast]]:
-        """Groups of whole runs, each with its forecast by stages that were fitted without it."""
+    def held_out(self, replicates: int = 0) -> list[Fold]:
         count = len(next(iter(self.inputs.values())))
-        # Dealing the runs out in turn would give each fold one slice of a Sobol design's inputs.
-        folds = np.random.default_rng(0).permutation(count) % _FOLDS
+        folds = folds_of(count)
         groups = []
         for fold in np.unique(folds):
             rows = np.flatnonzero(folds == fold)
             inputs = {name: values[rows] for name, values in self.inputs.items()}
-            groups.append((rows, Forecast(self.fit(folds != fold, 0, 0), inputs)))
+            model = self.fit(folds != fold, replicates, 0)
+            groups.append(Fold(rows, model, Forecast(model, inputs)))
         return groups

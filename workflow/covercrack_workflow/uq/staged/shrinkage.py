@@ -42,6 +42,7 @@ def regress(
     is_bound: NDArray[np.bool_],
     weight: Array,
     effect: float,
+    least_scatter: float = 0.0,
 ) -> Posterior:
     """Fit `terms` [row, term], of which the first is the constant.
 
@@ -65,7 +66,7 @@ def regress(
         freedom = max(information.sum() - determined.sum(), 0) + _NOISE_STRENGTH
         misfit = np.where(exact, target - fitted, np.maximum(target - fitted, 0))
         noise = (weight @ misfit**2 + _NOISE_STRENGTH * min(noise_guess, 4 * noise)) / freedom
-        noise = max(noise, 1e-8)
+        noise = max(noise, least_scatter**2, 1e-8)
         squares, counts = mean[1:] ** 2, determined[1:]
         shares = np.minimum(squares / relevance[1:], 4 * scale)
         scale = (shares.sum() + _SCALE_STRENGTH * effect**2) / (counts.sum() + _SCALE_STRENGTH)
