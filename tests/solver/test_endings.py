@@ -73,6 +73,19 @@ def test_a_failed_step_is_cut_and_retried(small_case, small_run, monkeypatch):
     assert run.crack_width[-1] == pytest.approx(expected, rel=0.02)
 
 
+def test_damage_that_circles_a_thin_bar_settles_where_short_steps_lead(monkeypatch):
+    from covercrack.fem import fracture
+
+    slab = {"preset": "C35/45", "section": "slab", "bar_spacing": 150, "height": 200}
+    slab |= {"bar_diameter": 8, "cover": 56, "length_scale": "auto", "resolution": "draft"}
+    slab |= {"corrosion": "impressed", "current_density": 2, "duration": 200}
+    run = solve(slab)
+    monkeypatch.setattr(fracture, "_CIRCLE", 0.0)
+    cut = solve(slab)
+    assert json.loads(run.work).get("failed_steps", 0) == 0 < json.loads(cut.work)["failed_steps"]
+    assert run.phase_field[-1].max() == pytest.approx(float(cut.phase_field[-1].max()), rel=0.1)
+
+
 def test_a_run_that_cannot_go_on_keeps_what_it_has(small_case, monkeypatch):
     _fail_when(monkeypatch, lambda time: time > 60)
     run = solve(small_case)

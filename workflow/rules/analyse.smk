@@ -68,7 +68,8 @@ rule figures:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 2
+    # On two cores, the service life is worked out meanwhile.
+    threads: 1 if ASKS_SERVICE_LIFE and CALL.local_cores == 2 else 2
     params:
         files=named_files,
     shell:

@@ -19,6 +19,8 @@ _SETTLING = 2e-3  # when φ changes by less than this, the factors are not updat
 _CHECK_EVERY = 3  # even then, the stiffness factor is checked once in this many iterations
 _LAST_MOVEMENT = 0.005  # as a share of the displacement
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
+# An iteration that moves φ by less than this in so many passes, and has not ended, is circling.
+_CIRCLE, _PASSES_OF_A_CIRCLE = 0.03, 60
 
 
 class CrackJump(Exception):
@@ -117,7 +119,7 @@ class Fracture:
         domain = self._domain
         domain.set(saturation=saturation)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
-        change = math.inf
+        change, kept_history, earlier, circling = math.inf, old.history, phi, False
         for iteration in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
@@ -126,7 +128,7 @@ class Fracture:
             displacement = displacement + movement
             domain.set(displacement=displacement)
             driving_force = domain.assemble(self._driving_force) / self._cell_volume
-            history = np.maximum(old.history, driving_force)
+            history = np.maximum(kept_history, driving_force)
             domain.set(history=history)
             damaged = self._damage_step(phi, old.phase_field, change < _SETTLING)
             change = domain.largest(np.abs(damaged - phi))
@@ -136,7 +138,13 @@ class Fracture:
                 return Deformation(displacement, damaged, history)
             if domain.largest(damaged - guess.phase_field) > jump_limit:
                 raise CrackJump
-            phi = np.clip(anderson.next_iterate(phi, damaged - phi), old.phase_field, 1)
+            if not circling and (iteration + 1) % _PASSES_OF_A_CIRCLE == 0:
+                circling, earlier = domain.largest(np.abs(phi - earlier)) < _CIRCLE, phi
+            if circling:
+                # Waves of damage run round the bar. They stop if a pass cannot heal the last one's.
+                kept_history, phi = history, damaged
+            else:
+                phi = np.clip(anderson.next_iterate(phi, damaged - phi), old.phase_field, 1)
         raise NotConverged(
             f"displacement and damage did not agree in {_MOST_ITERATIONS} iterations"
         )
