@@ -11,6 +11,7 @@ import time
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
+from covercrack import InputError
 from covercrack_workflow import init_study
 from covercrack_workflow.service_life.answer import assess
 from covercrack_workflow.stores import open_store
@@ -50,4 +51,7 @@ if __name__ == "__main__":
     given.folder.mkdir(exist_ok=True)
     with chdir(given.folder):
         for seed in range(given.first_seed, given.first_seed + given.count):
-            print(answer_line(seed), flush=True)
+            try:
+                print(answer_line(seed), flush=True)
+            except InputError as error:
+                print(f"{seed:3} has no answer: {error}", flush=True)

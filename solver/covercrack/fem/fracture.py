@@ -19,7 +19,8 @@ _SETTLING = 2e-3  # when φ changes by less than this, the factors are not updat
 _CHECK_EVERY = 3  # even then, the stiffness factor is checked once in this many iterations
 _LAST_MOVEMENT = 0.005  # as a share of the displacement
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
-# An iteration that moves φ by less than this in so many passes, and has not ended, is circling.
+# An iteration that moves φ by less than this in so many passes, and has not ended, circles
+# or creeps.
 _CIRCLE, _PASSES_OF_A_CIRCLE = 0.03, 60
 
 
@@ -119,7 +120,7 @@ class Fracture:
         domain = self._domain
         domain.set(saturation=saturation)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
-        change, kept_history, earlier, circling = math.inf, old.history, phi, False
+        change, history, earlier, circling = math.inf, old.history, phi, False
         for iteration in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
@@ -128,7 +129,7 @@ class Fracture:
             displacement = displacement + movement
             domain.set(displacement=displacement)
             driving_force = domain.assemble(self._driving_force) / self._cell_volume
-            history = np.maximum(kept_history, driving_force)
+            history = np.maximum(history if circling else old.history, driving_force)
             domain.set(history=history)
             damaged = self._damage_step(phi, old.phase_field, change < _SETTLING)
             change = domain.largest(np.abs(damaged - phi))
@@ -142,7 +143,7 @@ class Fracture:
                 circling, earlier = domain.largest(np.abs(phi - earlier)) < _CIRCLE, phi
             if circling:
                 # Waves of damage run round the bar. They stop if a pass cannot heal the last one's.
-                kept_history, phi = history, damaged
+                phi = damaged
             else:
                 phi = np.clip(anderson.next_iterate(phi, damaged - phi), old.phase_field, 1)
         raise NotConverged(
