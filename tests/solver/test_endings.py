@@ -80,7 +80,7 @@ def test_damage_that_circles_a_thin_bar_settles_where_short_steps_lead(monkeypat
     slab |= {"bar_diameter": 8, "cover": 56, "length_scale": "auto", "resolution": "draft"}
     slab |= {"corrosion": "impressed", "current_density": 2, "duration": 200}
     run = solve(slab)
-    monkeypatch.setattr(fracture, "_CIRCLE", 0.0)
+    monkeypatch.setattr(fracture, "_PASSES_OF_A_CIRCLE", 1000)
     cut = solve(slab)
     assert json.loads(run.work).get("failed_steps", 0) == 0 < json.loads(cut.work)["failed_steps"]
     assert run.phase_field[-1].max() == pytest.approx(float(cut.phase_field[-1].max()), rel=0.1)

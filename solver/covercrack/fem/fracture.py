@@ -20,7 +20,7 @@ _CHECK_EVERY = 3  # even then, the stiffness factor is checked once in this many
 _LAST_MOVEMENT = 0.005  # as a share of the displacement
 _MOST_ITERATIONS = 300  # a crack that jumps through the cover can need a hundred
 # An iteration that moves φ by less than this in so many passes, and has not ended, circles
-# or creeps.
+# or creeps. So does one that takes twice as many passes.
 _CIRCLE, _PASSES_OF_A_CIRCLE = 0.03, 60
 
 
@@ -120,7 +120,7 @@ class Fracture:
         domain = self._domain
         domain.set(saturation=saturation)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
-        change, history, earlier, circling = math.inf, old.history, phi, False
+        change, history, circling = math.inf, old.history, False
         for iteration in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
@@ -140,7 +140,8 @@ class Fracture:
             if domain.largest(damaged - guess.phase_field) > jump_limit:
                 raise CrackJump
             if not circling and (iteration + 1) % _PASSES_OF_A_CIRCLE == 0:
-                circling, earlier = domain.largest(np.abs(phi - earlier)) < _CIRCLE, phi
+                moved = domain.largest(np.abs(phi - guess.phase_field))
+                circling = moved < _CIRCLE or iteration > _PASSES_OF_A_CIRCLE
             if circling:
                 # Waves of damage run round the bar. They stop if a pass cannot heal the last one's.
                 phi = damaged
