@@ -83,6 +83,7 @@ def test_solve(project, call, third_release, assert_released_files):
     assert run.mass_loss.sel(time=20).item() == pytest.approx(0.0635, rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_study(project, held, call, assert_released_files):
     then = xr.open_zarr(held / "results/pinned/samples.zarr").load()
     shutil.rmtree(held / "results")

@@ -21,6 +21,8 @@ import yaml
 from covercrack_workflow import StudyResults, run_study
 from covercrack_workflow.stores import open_store
 
+pytestmark = pytest.mark.slow
+
 STUDY, HELD = Path("results/study"), Path("results/inspected")
 RUN = ("run", "study.yaml", "--cores", "1")
 

@@ -24,6 +24,8 @@ from covercrack_workflow.stores import open_store, write_store
 from covercrack_workflow.study.loading import load_study
 from PIL import Image
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 PANELS = dict(zip(range(1, 10), (1, 3, 2, 3, 2, 3, 3, 6, 3), strict=True))
 WIDTH = "Surface crack width (mm)"
@@ -275,7 +277,6 @@ def write_synthetic_tables(folder):
     Path("depths.csv").write_text("cover_over_diameter,xcrit_um\n1,2000\n4,5000\n")
 
 
-@pytest.mark.slow
 def test_snakemake_overlays_measurements_and_solves_nothing(copy):
     write_synthetic_tables(Path("my tables"))
     settings = ["paper_studies=coarse", "measurements=my tables", "first_crack_depths=depths.csv"]

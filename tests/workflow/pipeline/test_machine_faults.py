@@ -102,6 +102,7 @@ def test_a_study_ends_with_a_closed_pipe(project):
     assert Path("results/study/sweeps.zarr").exists()
 
 
+@pytest.mark.slow
 def test_a_study_ends_with_files_from_the_future(project):
     project.write("case: {cover: 21}")
     run(project)

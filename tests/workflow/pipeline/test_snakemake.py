@@ -59,6 +59,7 @@ def test_only_what_is_missing_or_damaged_is_made_again(project):
     xr.testing.assert_identical(open_store("results/s/sweeps.zarr"), before)
 
 
+@pytest.mark.slow
 def test_a_crash_is_recorded_and_tried_again(project, capsys):
     project.write("name: s\nsweeps: [{cover: [20, 21, 22, 23]}]")
     output = project.call(faults={"21": "raise", "22": "clog"})
@@ -88,6 +89,7 @@ def test_touching_removes_no_report(project):
     assert "to solve 1" in project.call("--touch") and report.exists()
 
 
+@pytest.mark.slow
 def test_two_studies_at_once_solve_their_shared_runs_once(project):
     project.write("name: a\nsweeps: [{cover: [20, 21, 22]}]", "a.yaml")
     project.write("name: b\nsweeps: [{cover: [20, 21, 23]}]", "b.yaml")

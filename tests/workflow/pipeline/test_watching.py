@@ -76,6 +76,7 @@ class Terminal:
                 assert not has_ended and time.monotonic() < deadline, self.shown
 
 
+@pytest.mark.slow
 def test_the_bar_counts_and_ctrl_c_leaves_a_study_that_resumes(project, capsys):
     project.write("name: s\nsweeps: [{cover: [20, 21, 22, 23, 24]}]")
     design = designs_of(Path("study.yaml"))["s", "sweeps"]

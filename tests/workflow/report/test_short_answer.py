@@ -24,6 +24,7 @@ def short_answer(folder):
     return [re.split("  +", line) for line in words["table"]], words["answer"]
 
 
+@pytest.mark.slow
 def test_alternatives_and_an_inspection_add_rows_and_no_sentences(results, tmp_path):
     text = DECK + "analysis: {times: 50 year}\nalternatives: [{name: thick, case: {cover: 56}}]\n"
     results.report(text + f"observations: [{WIDTH}, {COUNT}]", **MODEL)

@@ -21,6 +21,7 @@ from covercrack_workflow.study.population import Population
 from covercrack_workflow.updating.sections import ValidatedStages
 from covercrack_workflow.uq import curves, runs
 from covercrack_workflow.uq.analysis import analyse, fit_limit_states
+from covercrack_workflow.uq.counting import reached_by
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
 from covercrack_workflow.uq.methods import Problem
 from pandas import read_csv
@@ -131,6 +132,7 @@ def test_no_fit_explains_away_the_scatter_that_held_out_runs_show(load):
         assert surrogate.stages.damage.scatter[0] > 0.7 * surrogate.damage_checks[CRACKING].error
 
 
+@pytest.mark.slow
 def test_rounds_go_on_until_the_intervals_are_narrow_or_the_runs_are_spent(load):
     text = SLAB.replace("mean: 3e-13", "mean: 1.5e-12")
     assert SLOW.answer(load(text, runs="auto", precision="10 %"))[1] == 24
@@ -268,3 +270,11 @@ def test_options_that_would_do_nothing_are_refused(load, sampling, cause):
 def test_an_impressed_current_has_nothing_to_target(load):
     with pytest.raises(InputError, match="nothing to target"):
         load(SLAB.replace("stop_width", "corrosion: impressed, stop_width"))
+
+
+def test_a_count_whose_runs_happen_to_fall_in_order_is_still_in_doubt_by_two_runs():
+    weights = np.append(np.full(12, 0.44 / 12), np.full(6, 0.56 / 6))
+    days = np.where(np.arange(18) < 11, 1.0, np.nan)
+    count = reached_by(days, [2.0], 0.95, weights=weights, ranked_starts=days)
+    assert count.value == pytest.approx(11 * weights[0])
+    assert count.low < 9 * weights[0] and count.high > 13 * weights[0]

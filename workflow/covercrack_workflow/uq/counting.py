@@ -41,7 +41,8 @@ def _ranked_count(hits: NDArray[np.bool_], at_risk: NDArray[np.bool_], weights: 
     """
     share, variance = weights @ hits, ranked_variance(hits.astype(float), weights)
     heaviest = np.maximum((weights[:, None] * at_risk).max(axis=0), weights[0])
-    return np.where(variance > 0, share * (1 - share) / np.maximum(variance, 1e-300), 1 / heaviest)
+    # One or two differences may be luck, so a whole run's worth of doubt is added to theirs.
+    return np.where(variance > 0, share * (1 - share) / (variance + weights[0] ** 2), 1 / heaviest)
 
 
 def reached_by(
