@@ -19,7 +19,7 @@ from covercrack.parameters import (
 # Rust counts as dense below this volume ratio, halfway from the field samples to the paper's.
 DENSE_RUST_RATIO = 4.0
 # An anode counts as short above this ratio of cover to its length. The first-crack tests with a
-# tenth are nearly uniform, X.
+# tenth are nearly uniform.
 SHORT_ANODE = 0.2
 
 _FROM_STRENGTH = ("tensile_strength", "youngs_modulus", "fracture_energy")
@@ -201,7 +201,7 @@ def _short_anode_caution(case: Parameters) -> str | None:
         return None
     return (
         f"a short anode ({anode:g} mm under {case.cover:g} mm of cover) with dense rust (a volume "
-        f"ratio of {ratio:.3g}) cracks later in this model than in tests, which is the unsafe "
+        f"ratio of {ratio:.3g}) may crack later in this model than in tests, which is the unsafe "
         "side; compare with the paper's rust by setting rust_volume_ratio to 5"
     )
 

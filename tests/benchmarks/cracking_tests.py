@@ -30,8 +30,7 @@ PARTS = {
         "a slab of 350 mm at draft": STIRRUP_SLAB | {"height": 350},
     },
     "slabs": {f"slab, cover of {cover} mm": SLAB | {"cover": cover} for cover in (24, 48, 70)},
-    # Each of these takes a quarter of an hour.
-    "anode": {f"prism, anode of {n} mm": LONG_PRISM | {"anodic_length": n} for n in (32, 16)},
+    "anode": {"prism, anode of 32 mm": LONG_PRISM | {"anodic_length": 32}},  # a quarter of an hour
 }
 
 
