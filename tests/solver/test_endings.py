@@ -78,11 +78,11 @@ def test_damage_that_circles_a_thin_bar_settles_where_short_steps_lead(monkeypat
 
     slab = {"preset": "C35/45", "section": "slab", "bar_spacing": 150, "height": 200}
     slab |= {"bar_diameter": 8, "cover": 56, "length_scale": "auto", "resolution": "draft"}
-    slab |= {"corrosion": "impressed", "current_density": 2, "duration": 200}
+    slab |= {"corrosion": "impressed", "current_density": 2, "duration": 280}
     run = solve(slab)
     monkeypatch.setattr(fracture, "_PASSES_OF_A_CIRCLE", 1000)
     cut = solve(slab)
-    assert json.loads(run.work).get("failed_steps", 0) == 0 < json.loads(cut.work)["failed_steps"]
+    assert json.loads(run.work)["failed_steps"] == 1 < json.loads(cut.work)["failed_steps"]
     assert run.phase_field[-1].max() == pytest.approx(float(cut.phase_field[-1].max()), rel=0.1)
 
 

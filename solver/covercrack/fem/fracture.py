@@ -121,6 +121,7 @@ class Fracture:
         domain.set(saturation=saturation)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
         change, history, circling = math.inf, old.history, False
+        has_failed = self._work["failed_steps"] > 0
         for iteration in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
@@ -139,7 +140,8 @@ class Fracture:
                 return Deformation(displacement, damaged, history)
             if domain.largest(damaged - guess.phase_field) > jump_limit:
                 raise CrackJump
-            if not circling and (iteration + 1) % _PASSES_OF_A_CIRCLE == 0:
+            # The cure also hastens a ring that is slowly breaking up, so it waits for a failure.
+            if has_failed and not circling and (iteration + 1) % _PASSES_OF_A_CIRCLE == 0:
                 moved = domain.largest(np.abs(phi - guess.phase_field))
                 circling = moved < _CIRCLE or iteration > _PASSES_OF_A_CIRCLE
             if circling:
