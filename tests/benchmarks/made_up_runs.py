@@ -16,7 +16,7 @@ from covercrack_workflow.study.population import Population
 from covercrack_workflow.uq.analysis import fit_limit_states
 from covercrack_workflow.uq.limit_states import CRACKING, INITIATION, LIMIT_WIDTH
 from covercrack_workflow.uq.methods import Problem
-from covercrack_workflow.uq.precision import next_round
+from covercrack_workflow.uq.precision import shortfall
 from scipy.optimize import brentq
 from scipy.special import erfc
 
@@ -45,8 +45,8 @@ class MadeUp:
 
     def answer(self, study):
         """After the last round of `runs: auto`, with its number of runs."""
-        while runs := next_round(study, store := self.store(study)):
-            study = study.with_runs(runs)
+        while found := shortfall(study, store := self.store(study)):
+            study = study.with_runs(found[0])
         return assess(study, store, fit_limit_states(store, Problem.of(study))), store.sizes["run"]
 
     def true_days(self, study, points=2**17):

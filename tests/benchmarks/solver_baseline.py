@@ -12,7 +12,7 @@ import numpy as np
 from covercrack import meshing
 from covercrack.fem import cholesky, linear
 from covercrack.fem.domain import Domain
-from covercrack.fem.fracture import Deformation, Fracture
+from covercrack.fem.fracture import Deformation, Fracture, Iteration
 from covercrack.fem.model import Model
 from covercrack.fem.simulation import Simulation
 from covercrack.layout import layout
@@ -65,7 +65,7 @@ class FixedSteps:
         model, old = self._model, self.state
         end = min(old.time + STEP, model.case.duration)
         new = model.transport(old, end, old.saturation, old.phase_field)
-        self.previous, self.state = old, model.solve_fracture(old, new, old, TOLERANCE, math.inf)
+        self.previous, self.state = old, model.solve_fracture(old, new, old, Iteration(TOLERANCE))
         model.work["steps"] += 1
 
 

@@ -13,7 +13,7 @@ FT, GF = 4.1, 0.067  # MPa, N/mm
 def _ring_error(divisions):
     """A quarter of a steel bar in a ring of concrete whose pores are a tenth full of rust."""
     from covercrack.fem.domain import Domain
-    from covercrack.fem.fracture import Fracture
+    from covercrack.fem.fracture import Fracture, Iteration
 
     inner, outer, saturation = 6.0, 12.0, 0.1
     square = rectangle(*[np.linspace(0, outer, 2 * divisions + 1)] * 2, lambda x, y: x >= 0)
@@ -24,7 +24,7 @@ def _ring_error(divisions):
     strong = Case().model_copy(update={"tensile_strength": 1e6})
     fracture = Fracture(strong, domain, domain.points == 0, Counter())
     start = fracture.intact()
-    state = fracture.solve(start, start, np.full(len(domain.points), saturation), 1e-9)
+    state = fracture.solve(start, start, np.full(len(domain.points), saturation), Iteration(1e-9))
 
     def lame_shear(modulus, nu):
         return modulus * nu / ((1 + nu) * (1 - 2 * nu)), modulus / (2 * (1 + nu))

@@ -25,7 +25,7 @@ def integral(run, values):
 def _cylinder_error(divisions):
     """A quarter of a bar in a thick cylinder of concrete, with an even layer between them."""
     from covercrack.fem.domain import Domain
-    from covercrack.fem.fracture import Fracture
+    from covercrack.fem.fracture import Fracture, Iteration
     from covercrack.fem.rust_layer import RustLayer
 
     inner, outer, depth = 6.0, 18.0, 1e-4  # mm; the hoop stress stays below the strength
@@ -40,7 +40,7 @@ def _cylinder_error(divisions):
     with closing(Fracture(case, domain, domain.points == 0, Counter())) as fracture:
         fracture.bear_layer(layer.press(expansion, np.ones(len(domain.points))))
         start = fracture.intact()
-        state = fracture.solve(start, start, 0 * domain.volume, 1e-9)
+        state = fracture.solve(start, start, 0 * domain.volume, Iteration(1e-9))
     assert state.phase_field.max() == 0
 
     def lame(r):

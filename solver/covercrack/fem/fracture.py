@@ -37,6 +37,16 @@ class Deformation:
     history: np.ndarray  # the largest driving force so far, by cell
 
 
+@dataclass(frozen=True)
+class Iteration:
+    """When the alternation ends."""
+
+    tolerance: float  # on the change of φ in one pass
+    jump_limit: float = math.inf  # φ may exceed the guess by this much, or CrackJump is raised
+    # The cure for circling also hastens a ring that is slowly breaking up, so it must be asked for.
+    stops_circling: bool = False
+
+
 class Fracture:
     """Solves equilibrium and the damage equation in turn, until they agree."""
 
@@ -106,22 +116,13 @@ class Fracture:
         return self._domain.assemble(self._equilibrium).reshape(-1, self._domain.dimension)
 
     def solve(
-        self,
-        old: Deformation,
-        guess: Deformation,
-        saturation: np.ndarray,
-        tolerance: float,
-        jump_limit: float = math.inf,
+        self, old: Deformation, guess: Deformation, saturation: np.ndarray, until: Iteration
     ) -> Deformation:
-        """Iterate from `guess` until φ changes by less than `tolerance`.
-
-        Raises CrackJump as soon as φ exceeds the guess by more than `jump_limit`.
-        """
+        """Iterate from `guess` until φ has settled."""
         domain = self._domain
         domain.set(saturation=saturation)
         displacement, phi, anderson = guess.displacement, guess.phase_field, Anderson(domain)
         change, history, circling = math.inf, old.history, False
-        has_failed = self._work["failed_steps"] > 0
         for iteration in range(_MOST_ITERATIONS):
             self._work["iterations"] += 1
             domain.set(displacement=displacement, phase_field=phi)
@@ -136,12 +137,11 @@ class Fracture:
             change = domain.largest(np.abs(damaged - phi))
             if not math.isfinite(change + domain.largest(history)):
                 raise NotConverged("displacement or damage is not finite")
-            if change < tolerance and self._has_come_to_rest(displacement, movement):
+            if change < until.tolerance and self._has_come_to_rest(displacement, movement):
                 return Deformation(displacement, damaged, history)
-            if domain.largest(damaged - guess.phase_field) > jump_limit:
+            if domain.largest(damaged - guess.phase_field) > until.jump_limit:
                 raise CrackJump
-            # The cure also hastens a ring that is slowly breaking up, so it waits for a failure.
-            if has_failed and not circling and (iteration + 1) % _PASSES_OF_A_CIRCLE == 0:
+            if until.stops_circling and not circling and (iteration + 1) % _PASSES_OF_A_CIRCLE == 0:
                 moved = domain.largest(np.abs(phi - guess.phase_field))
                 circling = moved < _CIRCLE or iteration > _PASSES_OF_A_CIRCLE
             if circling:

@@ -11,7 +11,7 @@ from covercrack.case import Case
 from covercrack.fem.anode import Anode
 from covercrack.fem.chloride import ChlorideTransport
 from covercrack.fem.domain import Domain
-from covercrack.fem.fracture import Fracture
+from covercrack.fem.fracture import Fracture, Iteration
 from covercrack.fem.gauges import WidthGauge
 from covercrack.fem.iron import Iron
 from covercrack.fem.linear import LinearSystem
@@ -140,16 +140,12 @@ class Model:
             saturation=old.saturation + gain,
         )
 
-    def solve_fracture(
-        self, old: State, new: State, guess: State, tolerance: float, jump_limit: float
-    ) -> State:
+    def solve_fracture(self, old: State, new: State, guess: State, iteration: Iteration) -> State:
         """The state `new`, with the deformation that its rust causes after the state `old`."""
         if new.released == 0:
             return new
         self.fracture.bear_layer(self.layer.press(new.layer, new.saturation))
-        solved = self.fracture.solve(
-            old.deformation, guess.deformation, new.saturation, tolerance, jump_limit
-        )
+        solved = self.fracture.solve(old.deformation, guess.deformation, new.saturation, iteration)
         return replace(new, **vars(solved))
 
     def measure(self, state: State) -> dict[str, float | np.ndarray]:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from covercrack.case import Case
 from covercrack.fem.domain import Domain
-from covercrack.fem.fracture import Deformation, Fracture
+from covercrack.fem.fracture import Deformation, Fracture, Iteration
 from covercrack.meshing import Grid, rectangle
 from covercrack.resolution import element_size
 
@@ -28,7 +28,7 @@ def load_curve(
             start = np.where(driven.ravel(), movement, state.displacement)
             guess = Deformation(start, state.phase_field, state.history)
             fracture.expire_factors()
-            state = fracture.solve(state, guess, np.zeros(len(domain.points)), tolerance)
+            state = fracture.solve(state, guess, np.zeros(len(domain.points)), Iteration(tolerance))
             forces.append(fracture.forces(state)[driven].sum())
     return np.array(forces)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from covercrack import materials
-from covercrack.fem.fracture import CrackJump
+from covercrack.fem.fracture import CrackJump, Iteration
 from covercrack.fem.linear import NotConverged
 from covercrack.fem.model import Model
 from covercrack.fem.state import State, between
@@ -57,6 +57,7 @@ class Control:
     length: float  # proposed for the next step
     jump_before: float = 0.0  # a longer step, to this time, met a jumping crack
     jumped: float = 0.0  # 1 if the last step crossed a jump
+    has_failed: float = 0.0  # 1 once any step has not converged
 
 
 class Stepper:
@@ -96,7 +97,7 @@ class Stepper:
                 control.jump_before = end
             except NotConverged:
                 work["failed_steps"] += 1
-                cuts += 1
+                control.has_failed, cuts = 1.0, cuts + 1
                 if cuts > _MOST_CUTS or length < 1e-7 * self._time_scale:
                     raise
                 proposed = length = length / 4
@@ -125,14 +126,16 @@ class Stepper:
         tolerance = self._resolution.damage_tolerance
         # New factors in each step make it depend on nothing but the checkpointed state.
         model.fracture.expire_factors()
-        new = model.solve_fracture(old, new, guess, tolerance, jump_limit)
+        iteration = Iteration(tolerance, jump_limit, bool(self.control.has_failed))
+        new = model.solve_fracture(old, new, guess, iteration)
         if competing and self._domain.largest(new.phase_field) > 0:
             # Faint damage already multiplies diffusion, and no extrapolation foresees its front.
             rough = new
             new, error = self._transport(rough)
             if not math.isnan(rough.initiation_time):  # damage that came after it must not delay it
                 new = replace(new, initiation_time=rough.initiation_time)
-            new = model.solve_fracture(old, new, rough, self._second_tolerance(limits), jump_limit)
+            iteration = replace(iteration, tolerance=self._second_tolerance(limits))
+            new = model.solve_fracture(old, new, rough, iteration)
         return new, error, self._domain.largest(np.abs(new.phase_field - guess.phase_field))
 
     def _second_tolerance(self, limits: _PredictionLimits) -> float:

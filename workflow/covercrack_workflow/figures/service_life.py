@@ -47,8 +47,8 @@ def draw_answer(answer: Answer, study: Study, paths: Sequence[Path]) -> None:
     lowest = np.clip(axes[1].get_ylim()[0], -_LARGEST_INDEX, 0)
     axes[1].set(ylabel="Reliability index β", ylim=(lowest, _LARGEST_INDEX))
     inches_or_mm = labels.unit_of("cover")
-    for state, band in answer.by_cover.items():
-        _draw(axes[2], inches_or_mm.of(answer.covers), band[:, answer.life], state)
+    for state, band in answer.covers_at_design_life().items():
+        _draw(axes[2], inches_or_mm.of(answer.covers), band, state)
         life = labels.span(question.design_life)
         axes[2].set(xlabel=f"Nominal cover ({inches_or_mm.name})", ylabel=f"Probability at {life}")
     for panel in axes[::2]:

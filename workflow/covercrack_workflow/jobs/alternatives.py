@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 from covercrack import InputError
 
@@ -32,7 +33,7 @@ def compare(samples: Sequence[Path], table: Path, figure: Path, section: Path) -
         variant, surrogate = study_of(sample), surrogates[name]
         if variant.sampling.shares_damage:
             surrogate = with_damage_of(stores[0], surrogates[AS_GIVEN], surrogate)
-        answers[name] = assess(variant, sample, surrogate)
+        answers[name] = assess(variant, sample, surrogate, np.empty(0))
     write_csv(comparison_table(answers), table)
     with shown_in(study.units):
         draw_alternatives(answers, study, figure)

@@ -40,7 +40,8 @@ class Answer:
     counted: dict[str, Band]
     target_passed: dict[str, Band]  # days
     covers: Array  # nominal, in mm; empty if the runs cannot compare covers
-    by_cover: dict[str, Band]  # [cover, time]; only from a validated surrogate
+    cover_times: Array  # days; those of `times` at which the covers are compared
+    by_cover: dict[str, Band]  # [cover, cover time]; only from a validated surrogate
     least_cover: dict[str, Band]  # mm
     reached: dict[str, int]  # the runs that got there
     censored: dict[str, int]  # the runs that stopped too soon to show it
@@ -55,6 +56,10 @@ class Answer:
 
     def at_design_life(self, state: str) -> Band:
         return self.by_time[state][self.life]
+
+    def covers_at_design_life(self) -> dict[str, Band]:
+        life = int(self.cover_times.searchsorted(self.times[self.life]))
+        return {name: band[:, life] for name, band in self.by_cover.items()}
 
     def disagreements(self) -> dict[str, Array]:
         """The times at which the surrogate's interval and the counted one do not overlap."""
@@ -76,8 +81,14 @@ def stated_index(chance: Band) -> Band:
     return Band(*np.where(np.isfinite(indices), indices, np.nan))
 
 
-def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
-    """Answer the study's `service_life` block from its random runs and its surrogate."""
+def assess(
+    study: Study, runs: xr.Dataset, surrogate: Surrogate, cover_times: Array | None = None
+) -> Answer:
+    """Answer the study's `service_life` block from its random runs and its surrogate.
+
+    Comparing covers is the slow part. It is done at every time, or only at `cover_times` and the
+    design life.
+    """
     question, case, population = study.service_life, study.median_case(), Population.of(study)
     assert question is not None
     confidence, seed = study.analysis.confidence, study.sampling.seed
@@ -96,6 +107,8 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         return bands
 
     times = np.union1d(np.linspace(0, case.duration, _TIMES + 1).round(9), question.design_life)
+    cover_times = times if cover_times is None else np.union1d(cover_times, question.design_life)
+    times = np.union1d(times, cover_times)
     dense = np.union1d(times, case.duration * _SEARCHED_TIMES)
     ranks = population.ranks(curves.points_for(target), seed)
     inputs, run_inputs = population.inputs(ranks), inputs_of(runs, study.uncertain)
@@ -123,10 +136,11 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
             population, ranks[:, list(inputs).index("cover")], run_inputs["cover"]
         )
         covers = designs.nominal_covers(target)
-        rows = [predict(inputs | {"cover": designs.as_built(cover)}, times) for cover in covers]
+        rows = [predict(inputs | {"cover": designs.as_built(c)}, cover_times) for c in covers]
         by_cover = {name: stacked([row[name] for row in rows]) for name in predicted if rows}
 
     shown, life = dense.searchsorted(times), int(times.searchsorted(question.design_life))
+    at_life = {n: b[:, int(cover_times.searchsorted(times[life]))] for n, b in by_cover.items()}
     staged = {name for (name, _), fit in surrogate.fits.items() if isinstance(fit, StagedOutput)}
     return Answer(
         states=states,
@@ -136,8 +150,9 @@ def assess(study: Study, runs: xr.Dataset, surrogate: Surrogate) -> Answer:
         counted={name: stated(band[shown], is_counted=True) for name, band in counted.items()},
         target_passed=passed,
         covers=covers,
+        cover_times=cover_times,
         by_cover={name: stated(band) for name, band in by_cover.items()},
-        least_cover={n: least_cover(covers, band[:, life], target) for n, band in by_cover.items()},
+        least_cover={name: least_cover(covers, band, target) for name, band in at_life.items()},
         reached={name: int((~rows).sum()) for name, rows in pending.items()},
         censored={
             name: int(

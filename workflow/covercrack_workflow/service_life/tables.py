@@ -14,8 +14,7 @@ LEAST_INDEX = "reliability_index_low"  # It is the last column of each table tha
 
 def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
     """The answer's tables, by the stem of their file's name."""
-    covers, times = np.meshgrid(answer.covers, answer.times, indexing="ij")
-    at_life = {name: band[:, answer.life] for name, band in answer.by_cover.items()}
+    covers, times = np.meshgrid(answer.covers, answer.cover_times, indexing="ij")
     probabilities = _chances(answer.by_time, time=answer.times)
     events = probabilities["event"] + "_time"
     sources = {name: COUNTED if name in answer.withheld else SURROGATE for name in answer.counted}
@@ -26,7 +25,7 @@ def tables_of(answer: Answer) -> dict[str, pd.DataFrame]:
     probabilities[LEAST_INDEX] = probabilities.pop(LEAST_INDEX)
     return {
         "probabilities": probabilities,
-        "covers": _chances(at_life, cover=answer.covers),
+        "covers": _chances(answer.covers_at_design_life(), cover=answer.covers),
         "covers_and_times": _chances(answer.by_cover, cover=covers, time=times),
         "least_cover": _intervals(answer.least_cover, "least_cover"),
         "target_passed": _intervals(answer.target_passed, "time"),

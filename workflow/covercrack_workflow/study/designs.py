@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
@@ -174,13 +175,10 @@ def unit_points(inputs: int, sampling: Sampling) -> Array:
     blocks = math.ceil(sampling.runs / sampling.block(inputs))
     # A generator, since SALib takes the integer 0 to mean unseeded.
     rng = np.random.default_rng(sampling.seed)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=r"\s*The (balance|convergence) properties")
+    with _any_number_of_points():
         match sampling.design:
             case "sobol" | "targeted":
-                from scipy.stats import qmc
-
-                return qmc.Sobol(inputs, seed=rng).random(blocks)
+                return sobol_points(inputs, blocks, rng)
             case "lhs":
                 return _latin_hypercube(inputs, blocks, rng)
             case "saltelli":
@@ -191,6 +189,21 @@ def unit_points(inputs: int, sampling: Sampling) -> Array:
                 )
             case "morris":
                 return _morris_trajectories(inputs, blocks, rng)
+
+
+def sobol_points(inputs: int, count: int, rng: np.random.Generator) -> Array:
+    from scipy.stats import qmc
+
+    with _any_number_of_points():
+        return qmc.Sobol(inputs, seed=rng).random(count)
+
+
+@contextmanager
+def _any_number_of_points() -> Iterator[None]:
+    """SciPy and SALib warn of a number that is not a power of two."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=r"\s*The (balance|convergence) properties")
+        yield
 
 
 def unit_problem(inputs: int) -> dict[str, Any]:

@@ -4,7 +4,6 @@ The closed form ranks many sections by how soon they start to corrode, and the r
 strata. A stratum's runs are spread evenly over its ranks, and share its probability.
 """
 
-import warnings
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING
@@ -14,9 +13,8 @@ from covercrack import Case
 from covercrack.case import MOST_FORCED_STEPS, MOST_OUTPUT_TIMES
 from covercrack.parameters import LONGEST_DAYS
 
-from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.closed_form import ClosedForm
-from covercrack_workflow.study.designs import Sampling, draw, rounded
+from covercrack_workflow.study.designs import Sampling, draw, rounded, sobol_points
 from covercrack_workflow.study.population import Inputs, Population
 
 if TYPE_CHECKING:
@@ -71,7 +69,7 @@ def draws_of(population: Population, sampling: Sampling, case: Case | None) -> D
     places = pd.DataFrame({"stratum": strata.astype(str), "rank": np.nan, "weight": 0.0})
     for stratum, rng in zip(Stratum, np.random.default_rng(sampling.seed).spawn(4), strict=True):
         rows = np.flatnonzero(strata == stratum)
-        along, across = _spread_evenly(len(rows), rng).T
+        along, across = sobol_points(2, len(rows), rng).T
         if stratum in ends:
             low, high = ends[stratum]
             ranks = low + (high - low) * along
@@ -116,11 +114,3 @@ def _in_time_under(cover: float, rank: float, case: Case, sections: Inputs) -> l
     order, in_time = _ranked(case, some)
     row = order[int(rank * max(in_time, 4 * _LEAST_IN_TIME) * _SECTIONS_OF_A_COVER)]
     return [values[row] for values in some.values()]
-
-
-def _spread_evenly(count: int, rng: np.random.Generator) -> Array:
-    from scipy.stats import qmc
-
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message=r"\s*The balance properties")
-        return qmc.Sobol(2, seed=rng).random(count)

@@ -65,8 +65,11 @@ def predicted_band(days: Array, times: Array, confidence: float) -> Band:
 
     The interval holds the spread between the fits and the error of counting on finite points.
     """
-    ordered = np.sort(days.T, axis=1)
-    shares = np.array([fit.searchsorted(times, side="right") for fit in ordered]) / len(days)
+    if len(times) == 1:
+        shares = np.count_nonzero(days <= times[0], axis=0)[:, None] / len(days)
+    else:
+        ordered = np.sort(days.T, axis=1)
+        shares = np.array([fit.searchsorted(times, side="right") for fit in ordered]) / len(days)
     value, tail, total = shares[0], (1 - confidence) / 2, _SOBOL_GAIN * len(days)
     low = np.minimum(np.quantile(shares, tail, axis=0, method="lower"), value)
     high = np.maximum(np.quantile(shares, 1 - tail, axis=0, method="higher"), value)

@@ -20,13 +20,11 @@ from covercrack_workflow.uq.surrogate import Surrogate
 _SPARE = 1.1  # An interval narrows with the root of the runs, but not surely.
 
 
-def next_round(study: Study, samples: xr.Dataset) -> int | None:
-    """The number of runs to go on to. None if these are enough, or are the most."""
-    return found[0] if (found := shortfall(study, samples)) else None
-
-
 def shortfall(study: Study, samples: xr.Dataset) -> tuple[int, str] | None:
-    """The same, with the limit state that needs them most."""
+    """The number of runs to go on to, and the limit state that needs them most.
+
+    None if these runs are enough, or are the most.
+    """
     sampling, problem = study.sampling, Problem.of(study)
     if sampling.runs >= sampling.most:
         return None

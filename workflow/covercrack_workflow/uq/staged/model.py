@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -204,8 +205,10 @@ class Forecast:
             links = stage.links_of(curve)
             steps = self._fitted(self._damage_terms, stage.coefficients[links])
             steps += stage.scatter[links, None, None] * self._scores[1 + links]
-            steps[1:] = np.maximum(steps[1:], 0)
-            self._charges[curve] = np.exp(np.minimum(np.cumsum(steps, axis=0), _LARGEST_LOG))
+            for before, step in pairwise(steps):  # in place, since these are the largest arrays
+                np.maximum(step, 0, out=step)
+                step += before
+            self._charges[curve] = np.exp(np.minimum(steps, _LARGEST_LOG, out=steps), out=steps)
         return self._charges[curve]
 
 
