@@ -12,7 +12,8 @@ from covercrack import materials
 from covercrack.cautions import cautions, without_effect
 from covercrack.derived import ALTERNATIVES, completed, with_changes
 from covercrack.errors import InputError
-from covercrack.layout import check_layout, layout
+from covercrack.layout import layout
+from covercrack.layout_checks import check_layout
 from covercrack.parameters import Parameters, describe, lookup
 from covercrack.sizing import estimate_nodes
 from covercrack.units import DAYS_PER_YEAR, in_unit

@@ -8,6 +8,7 @@ from covercrack.contents import BINDER, CONCRETE, basis_of
 from covercrack.derived import longest_for_the_layer, preset_values, supplied
 from covercrack.parameters import (
     CONTENTS,
+    EXISTING_CRACK,
     PAPER_MATERIALS,
     Chloride,
     Exposure,
@@ -25,7 +26,7 @@ SHORT_ANODE = 0.2
 _FROM_STRENGTH = ("tensile_strength", "youngs_modulus", "fracture_energy")
 _CRACKING = (
     *(*_FROM_STRENGTH, "compressive_strength", "poissons_ratio", "steel_modulus"),
-    *("steel_poissons_ratio", "crack_diffusivity", "crack_transport", "current_history"),
+    *("steel_poissons_ratio", "restraint", "crack_transport", "current_history"),
     *("current_history_from", "cracking_width", "stop_width", "stop_at_delamination"),
     *Rust.model_fields,
 )
@@ -77,6 +78,11 @@ def _rules(case: Parameters, given: Mapping[str, Any]) -> Iterator[tuple[bool, I
     """Whether each rule applies, the parameters that it leaves without effect, and why."""
     yield case.section == "slab", ["width"], "the width of a slab is its bar_spacing"
     yield (
+        case.section == "round",
+        ["width", "height"],
+        "the size of a round section is its diameter",
+    )
+    yield (
         case.section == "beam" and case.bars + case.bottom_bars == 1,
         ["stop_at_delamination"],
         "a single bar has no neighbour for its cracks to join",
@@ -87,6 +93,11 @@ def _rules(case: Parameters, given: Mapping[str, Any]) -> Iterator[tuple[bool, I
         "it is not shorter than the duration",
     )
     yield case.current_density == 0, _CRACKING, "current_density is 0, so no rust forms"
+    yield (
+        case.current_density == 0 and not case.existing_crack_width,
+        ["crack_diffusivity"],
+        "current_density is 0, so no rust forms",
+    )
     yield not case.current_history, ["current_history_from"], "there is no current_history"
     yield (
         case.corrosion == "impressed",
@@ -149,7 +160,18 @@ def _chloride_rules(case: Parameters) -> Iterator[tuple[bool, Iterable[str], str
         ["surface_growth_time", "surface_history"],
         "the content at the faces is 0",
     )
-    yield not case.crack_transport, ["crack_diffusivity"], "crack_transport is false"
+    yield (
+        not (case.crack_transport or case.existing_crack_width),
+        ["crack_diffusivity"],
+        "crack_transport is false",
+    )
+    yield not case.existing_crack_width, EXISTING_CRACK, "existing_crack_width is 0"
+    yield not case.existing_crack_opening, EXISTING_CRACK, "existing_crack_opening is 0"
+    yield (
+        (case.existing_crack_depth or case.cover) <= case.exposure_depth,
+        EXISTING_CRACK,
+        "the crack ends within the convection zone",
+    )
     yield case.binding_rate == 0, ["binding_ratio"], "binding_rate is 0"
     yield case.binding_ratio == 0, ["binding_rate"], "binding_ratio is 0"
     yield case.ageing_exponent == 0, _AGEING, "ageing_exponent is 0, so the concrete does not age"

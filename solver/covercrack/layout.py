@@ -6,14 +6,12 @@ mid-length. All lengths are in mm.
 
 from dataclasses import dataclass
 from itertools import combinations
-from math import dist
+from math import dist, pi, sin
 
 import numpy as np
 
-from covercrack.errors import InputError
 from covercrack.parameters import Exposure, Face, Geometry, Member
 
-THINNEST_CONCRETE = 2.0  # between a bar and a face or another bar
 SHALLOWEST_BOUNDARY = 0.05  # a smaller `exposure_depth` counts as the surface
 ON_PLANE = 1e-6  # a point that is nearer than this to a plane lies on it
 Point = tuple[float, float]
@@ -29,7 +27,7 @@ class Layout:
     radius: float
     bars: tuple[Point, ...]
     mirrored: bool  # x = 0 is a plane of symmetry
-    periodic: bool  # x = right is a plane of symmetry too
+    periodic: bool  # so is the plane halfway to the next bar
 
     @property
     def faces(self) -> tuple[Face, ...]:
@@ -53,6 +51,27 @@ class Layout:
         axis, position = self.plane(face)
         return np.abs(points[..., axis] - position)
 
+    def along(self, face: Face, points: np.ndarray) -> np.ndarray:
+        """The place of each point along a face."""
+        return points[..., 1 - self.plane(face)[0]]
+
+    def normals(self, face: Face, points: np.ndarray) -> np.ndarray:
+        """The direction across a face at each point, as (point, x and y)."""
+        return np.tile(np.eye(2)[self.plane(face)[0]], (len(points), 1))
+
+    def between_bars(self, points: np.ndarray) -> np.ndarray:
+        """In a periodic layout: the distance of each point from the plane between two bars."""
+        return np.abs(points[..., 0] - self.right)
+
+    @property
+    def area(self) -> float:
+        return (self.right - self.left) * self.height
+
+    @property
+    def copies(self) -> int:
+        """How many such parts make the section, or one bay of a slab."""
+        return 1 + self.mirrored
+
     def bar_distances(self, points: np.ndarray) -> np.ndarray:
         """The distance from each point to the axis of each bar."""
         return np.linalg.norm(points[:, None, :2] - np.array(self.bars), axis=2)
@@ -67,14 +86,65 @@ class Layout:
         return [dist(*pair) - 2 * self.radius for pair in combinations(bars, 2)]
 
 
+@dataclass(frozen=True)
+class Sector(Layout):
+    """The part of a round section between its top bar and halfway to the next."""
+
+    ring: int  # the number of bars
+
+    @property
+    def faces(self) -> tuple[Face, ...]:
+        return ("top",)
+
+    @property
+    def angle(self) -> float:
+        return pi / self.ring
+
+    @property
+    def area(self) -> float:
+        return self.angle * self.height**2 / 8
+
+    @property
+    def copies(self) -> int:
+        return 2 * self.ring
+
+    def from_centre(self, points: np.ndarray) -> np.ndarray:
+        return points[..., :2] - np.array([0, self.height / 2])
+
+    def depth(self, face: Face, points: np.ndarray) -> np.ndarray:
+        return np.abs(self.height / 2 - np.linalg.norm(self.from_centre(points), axis=-1))
+
+    def along(self, face: Face, points: np.ndarray) -> np.ndarray:
+        return self.height / 2 * np.arctan2(*self.from_centre(points).T)
+
+    def normals(self, face: Face, points: np.ndarray) -> np.ndarray:
+        rays = self.from_centre(points)
+        return rays / np.linalg.norm(rays, axis=1, keepdims=True)
+
+    def between_bars(self, points: np.ndarray) -> np.ndarray:
+        return np.abs(self.from_centre(points) @ [np.cos(self.angle), -np.sin(self.angle)])
+
+    def gaps(self) -> list[float]:
+        return [2 * (float(self.between_bars(np.array(self.bars[0]))) - self.radius)]
+
+
 def section_width(geometry: Geometry) -> float:
-    """The width of a beam, or of one bay of a slab."""
-    return (geometry.section == "slab" and geometry.bar_spacing) or geometry.width
+    """The width of a beam or of a round section, or of one bay of a slab."""
+    own = {"slab": geometry.bar_spacing, "round": geometry.diameter}.get(geometry.section)
+    return own or geometry.width
+
+
+def section_height(geometry: Geometry) -> float:
+    return geometry.diameter or geometry.height
 
 
 def bar_centres(geometry: Geometry) -> list[Point]:
     """All bars of the whole section, or of one bay of a slab."""
     inset = geometry.cover + geometry.bar_diameter / 2
+    if geometry.diameter:
+        angles, middle = np.linspace(0, 2 * pi, geometry.bars + 1)[:-1], geometry.diameter / 2
+        reach = middle - inset
+        return list(zip(reach * np.sin(angles), middle + reach * np.cos(angles), strict=True))
     rows = ((geometry.bars, geometry.height - inset), (geometry.bottom_bars, inset))
     return [(round(x, 9), y) for count, y in rows for x in _row_positions(geometry, count)]
 
@@ -90,6 +160,9 @@ def _row_positions(geometry: Geometry, count: int) -> list[float]:
 
 def layout(member: Member, use_symmetry: bool = True) -> Layout:
     bars = bar_centres(member)
+    if member.diameter:
+        right, radius = member.diameter / 2 * sin(pi / member.bars), member.bar_diameter / 2
+        return Sector(0.0, right, member.diameter, radius, (bars[0],), True, True, member.bars)
     periodic = member.section == "slab"
     mirrored = periodic or (
         use_symmetry
@@ -113,68 +186,34 @@ def boundary_depth(exposure: Exposure) -> float:
     return exposure.exposure_depth * (exposure.exposure_depth >= SHALLOWEST_BOUNDARY)
 
 
-def check_layout(case: Member) -> None:
-    """Raise InputError unless the geometry exists and every key given applies to it."""
-    _check_keys_apply(case)
-    whole = layout(case, use_symmetry=False)
-    centres = np.array(bar_centres(case))
-    inner = min(case.height - centres[:, 1].max(), centres[:, 1].min()) - whole.radius
-    if inner < THINNEST_CONCRETE - 1e-9:
-        raise InputError(
-            f"cover: a {case.bar_diameter:g} mm bar under {case.cover:g} mm of cover does not lie "
-            f"inside the section, which is {case.height:g} mm high; reduce cover or raise height"
-        )
-    if whole.right - np.abs(centres[:, 0]).max() - whole.radius < THINNEST_CONCRETE - 1e-9:
-        key = "bar_spacing" if whole.periodic else "width"
-        raise InputError(
-            f"{key}: the bars do not lie inside the section, which is {section_width(case):g} mm "
-            f"wide; raise {key}, or use fewer or thinner bars"
-        )
-    if min(whole.gaps(), default=np.inf) < THINNEST_CONCRETE - 1e-9:
-        raise InputError(
-            f"bars: neighbouring bars need {THINNEST_CONCRETE:g} mm of concrete between them; "
-            "raise bar_spacing or the section's size, or use fewer bars"
-        )
-    for face in case.exposed_faces:
-        cover = whole.depth(face, centres).min() - whole.radius
-        if case.exposure_depth > cover - 1:
-            raise InputError(
-                f"exposure_depth: {case.exposure_depth:g} mm must end 1 mm short of the bar, "
-                f"which lies {cover:g} mm under the {face} face; reduce it or raise cover"
-            )
+@dataclass(frozen=True)
+class ExistingCrack:
+    """A straight crack through the cover of one bar."""
+
+    face: Face
+    bar: Point
+    mouth: Point  # on the face
+    depth: float
+
+    def at(self, depth: float) -> np.ndarray:
+        """The point of its line at this depth."""
+        mouth = np.array(self.mouth)
+        return mouth + (self.bar - mouth) * depth / dist(self.mouth, self.bar)
 
 
-def _check_keys_apply(case: Member) -> None:
-    slab, corner = case.section == "slab", case.bar_position == "corner"
-    several = max(case.bars, case.bottom_bars) > 1
-    spaced = slab or (several and not corner)
-    faults = [
-        (
-            slab and (corner or several),
-            "section: a slab has one centred bar in each row; remove bars and bar_position",
-        ),
-        (
-            slab and bool({"left", "right"} & set(case.exposed_faces)),
-            "exposed_faces: a slab has only a top and a bottom",
-        ),
-        (
-            spaced and case.bar_spacing is None,
-            "bar_spacing: a slab, or a centred row of several bars, needs it; give it in mm",
-        ),
-        (
-            not spaced and case.bar_spacing is not None,
-            "bar_spacing: it applies to a slab or a centred row of several bars; remove it, or "
-            "set section or bars",
-        ),
-        (
-            not corner and case.side_cover is not None,
-            "side_cover: it applies to corner bars; remove it, or set bar_position to corner",
-        ),
-        (
-            case.anodic_length is not None and case.anodic_length > (case.length or 0),
-            "anodic_length: it must lie within a 3D prism; set length to at least as much",
-        ),
-    ]
-    for broken, message in faults:
-        if broken:
-            raise InputError(message)
+def existing_cracks(member: Member, part: Layout) -> list[ExistingCrack]:
+    """One for each bar whose cover is exposed. A corner bar has it in its thinner cover."""
+    cracks, thickest = [], max(member.cover, member.side_cover or 0) + ON_PLANE
+    for bar in part.bars if member.existing_crack_width else ():
+        covers = {
+            face: round(float(part.depth(face, np.array(bar))) - part.radius, 6)
+            for face in part.faces
+            # A bar in the middle is as near to the left as to the right, so neither has its crack.
+            if face in member.exposed_faces and (bar[0] != 0 or part.plane(face)[0])
+        }
+        if covers and covers[face := min(covers, key=covers.__getitem__)] <= thickest:
+            axis, position = part.plane(face)
+            mouth = (bar[0], position) if axis else (position, bar[1])
+            depth = min(member.existing_crack_depth or np.inf, covers[face])
+            cracks.append(ExistingCrack(face, bar, mouth, depth))
+    return cracks

@@ -93,6 +93,12 @@ def apparent_diffusivity(ingress: Ingress) -> float:
     return chloride_diffusivity(ingress) / (ingress.porosity * (1 + equilibrium_binding(ingress)))
 
 
+def crack_conductance(ingress: Ingress) -> float:
+    """The open width of an existing crack times its diffusivity, in mm³/day."""
+    open_width = ingress.existing_crack_width * ingress.existing_crack_opening
+    return open_width * MM2_PER_DAY * ingress.crack_diffusivity
+
+
 def surface_content(ingress: Ingress) -> float:
     """The total content in equilibrium with the exposure, in % of binder."""
     if ingress.surface_chloride is not None:

@@ -1,14 +1,16 @@
 """The mesh of a case, as plain arrays: triangles from gmsh, extruded to tetrahedra in 3D."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from math import dist
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from covercrack.case import Case
 from covercrack.errors import system_libraries
-from covercrack.layout import Layout, boundary_depth
+from covercrack.layout import ExistingCrack, Layout, Sector, boundary_depth, existing_cracks
+from covercrack.parameters import Face
 from covercrack.sizing import layer_positions, rings, size_formula
 
 _SAME_POINT = 1e-6  # mm
@@ -27,7 +29,7 @@ def build_grid(case: Case, layout: Layout) -> Grid:
     """Mesh the part of the member that `layout` leaves to solve."""
     radii, count = rings(case, layout)
     points, cells = _triangulate(case, layout, size_formula(case, layout), radii, count)
-    section = _with_rings(points, cells, layout, radii, count)
+    section = _with_rings(points, cells, layout, radii, count, _cracks_inside(case, layout))
     return section if case.length is None else extrude(section, layer_positions(case))
 
 
@@ -72,7 +74,7 @@ def _triangulate(
 
 
 def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
-    """Draw the outline, the bars, their outer rings and the convection zone."""
+    """Draw the outline, the bars, their outer rings, the convection zone and existing cracks."""
     import gmsh
 
     def between_rings(surface: tuple[int, int]) -> bool:
@@ -83,39 +85,80 @@ def _draw(case: Case, layout: Layout, radii: np.ndarray, count: int) -> None:
         return bool(radii[0] + _SAME_POINT < farthest < radii[-1] + _SAME_POINT)
 
     occ = gmsh.model.occ
-    outline = [(2, occ.addRectangle(layout.left, 0, 0, layout.right - layout.left, layout.height))]
+    outline = [(2, _surface(layout, {}))]
     circles = sorted({radii[0], radii[-1]})
     disks = [(2, occ.addDisk(x, y, 0, r, r)) for x, y in layout.bars for r in circles]
     parts = [part for disk in disks for part in occ.intersect([disk], outline, removeTool=False)[0]]
-    if depth := boundary_depth(case):  # nodes must lie where the content is prescribed
-        inset = {face: depth * (face in case.exposed_faces) for face in layout.faces}
-        left, right = layout.left + inset.get("left", 0), layout.right - inset.get("right", 0)
-        bottom, top = inset.get("bottom", 0), layout.height - inset["top"]
-        if any(inset.values()):
-            parts.append((2, occ.addRectangle(left, bottom, 0, right - left, top - bottom)))
+    inset = {face: boundary_depth(case) * (face in case.exposed_faces) for face in layout.faces}
+    if any(inset.values()):  # nodes must lie where the content is prescribed
+        parts.append((2, _surface(layout, inset)))
+    for crack in _cracks_inside(case, layout):
+        ends = crack.at(0), crack.at(dist(crack.mouth, crack.bar) - radii[-1])
+        parts.append((1, occ.addLine(*(occ.addPoint(x, y, 0) for x, y in ends))))
     occ.fragment(outline, parts)
     occ.synchronize()
     gmsh.model.removeEntities(list(filter(between_rings, gmsh.model.getEntities(2))))
     for _, curve in gmsh.model.getEntities(1):
-        if gmsh.model.getType(1, curve) != "Line":
-            (start,), (end,) = gmsh.model.getParametrizationBounds(1, curve)
+        (start,), (end,) = gmsh.model.getParametrizationBounds(1, curve)
+        middle = np.array([gmsh.model.getValue(1, curve, [(start + end) / 2])])
+        is_ring = layout.bar_distances(middle).min() < radii[-1] + _SAME_POINT
+        if is_ring and gmsh.model.getType(1, curve) != "Line":
             nodes = round(count * (end - start) / (2 * np.pi)) + 1
             gmsh.model.mesh.setTransfiniteCurve(curve, nodes)
 
 
+def _surface(layout: Layout, inset: Mapping[Face, float]) -> int:
+    """Draw the solved part, less a depth under some of its faces."""
+    import gmsh
+
+    occ = gmsh.model.occ
+    if isinstance(layout, Sector):
+        middle, radius = layout.height / 2, layout.height / 2 - inset.get("top", 0)
+        centre, first, last = (
+            occ.addPoint(reach * np.sin(angle), middle + reach * np.cos(angle), 0)
+            for reach, angle in ((0, 0), (radius, 0), (radius, layout.angle))
+        )
+        arc = occ.addCircleArc(first, centre, last)
+        loop = occ.addCurveLoop([occ.addLine(centre, first), arc, occ.addLine(last, centre)])
+        return int(occ.addPlaneSurface([loop]))
+    left, right = layout.left + inset.get("left", 0), layout.right - inset.get("right", 0)
+    bottom, top = inset.get("bottom", 0), layout.height - inset.get("top", 0)
+    return int(occ.addRectangle(left, bottom, 0, right - left, top - bottom))
+
+
+def _cracks_inside(case: Case, layout: Layout) -> list[ExistingCrack]:
+    """The existing cracks that need a line of their own, since they lie on no mirror."""
+    cracks = existing_cracks(case, layout)
+    return [crack for crack in cracks if not (layout.mirrored and crack.mouth[0] == 0)]
+
+
+def merged(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first of each group of points that coincide, and the group of each point."""
+    duplicates = KDTree(points).query_pairs(_SAME_POINT, output_type="ndarray")
+    first = np.arange(len(points))
+    np.minimum.at(first, duplicates[:, 1], duplicates[:, 0])
+    return np.unique(first, return_inverse=True)
+
+
 def _with_rings(
-    points: np.ndarray, cells: np.ndarray, layout: Layout, radii: np.ndarray, count: int
+    points: np.ndarray,
+    cells: np.ndarray,
+    layout: Layout,
+    radii: np.ndarray,
+    count: int,
+    cracks: list[ExistingCrack],
 ) -> Grid:
     """Fill the gap between the first and the last ring with a regular polar mesh."""
-    triangles = [points[cells]]
-    for x, y in layout.bars:
-        polar = _polar_triangles(radii, count, half=layout.mirrored and x == 0)
-        triangles.append(polar + np.array([x, y]))
+    triangles, cracked = [points[cells]], {crack.bar: crack.face for crack in cracks}
+    for bar in layout.bars:
+        is_halved = layout.mirrored and bar[0] == 0
+        polar = _polar_triangles(radii, count, half=is_halved or bar in cracked)
+        if bar in cracked and not is_halved:  # Two halves meet on the line of the crack.
+            polar = np.concatenate([polar, polar * [-1, 1]])
+            polar = polar if layout.plane(cracked[bar])[0] else polar[..., ::-1]
+        triangles.append(polar + np.array(bar))
     corners = np.concatenate(triangles).reshape(-1, 2)
-    duplicates = KDTree(corners).query_pairs(_SAME_POINT, output_type="ndarray")
-    first = np.arange(len(corners))
-    np.minimum.at(first, duplicates[:, 1], duplicates[:, 0])
-    used, cells = np.unique(first, return_inverse=True)
+    used, cells = merged(corners)
     points, cells = corners[used], cells.reshape(-1, 3).astype(np.int32)
     in_bar = layout.bar_distances(points).min(axis=1) < layout.radius + _SAME_POINT
     return Grid(points, cells, in_bar[cells].all(axis=1))

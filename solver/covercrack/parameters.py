@@ -20,6 +20,7 @@ FACES: tuple[Face, ...] = ("top", "bottom", "left", "right")
 History = tuple[tuple[float, float], ...]
 LONGEST_DAYS = 365_250.0
 CONTENTS = ("initial_chloride", "surface_chloride", "threshold")  # of chloride
+EXISTING_CRACK = ("existing_crack_width", "existing_crack_depth", "existing_crack_opening")
 AUTO = "auto"  # a `length_scale` that follows the cover
 
 PAPER_MATERIALS: dict[str, dict[str, Any]] = {
@@ -70,12 +71,15 @@ class _Group(BaseModel):
 class Geometry(_Group):
     """Geometry"""
 
-    section: Literal["beam", "slab"] = _setting(
+    section: Literal["beam", "slab", "round"] = _setting(
         "beam", "choice", "section 3.2",
-        "A `beam` has free sides. A `slab` is an endless row of bars at `bar_spacing`, held in "
-        "its own plane; `width` does not apply to it.")
+        "A `beam` has free sides. A `slab` is an endless row of bars at `bar_spacing`; `width` "
+        "does not apply to it. A `round` section has a `diameter` and a ring of `bars`, and its "
+        "one face is called `top`.")
     width: float = _number(100.0, "mm", 10, 5000, "section 3.2", "Width of the section.")
     height: float = _number(100.0, "mm", 10, 5000, "section 3.2", "Height of the section.")
+    diameter: float | None = _number(
+        None, "mm", 30, 5000, "assumed", "Diameter of a round section.")
     cover: float = _number(20.0, "mm", 2, 300, "section 3.4", "Clear cover over the bars.")
     bar_diameter: float = _number(12.0, "mm", 1, 80, "assumed", "Diameter of each bar.")
     bar_position: Literal["centre", "corner"] = _setting(
@@ -84,11 +88,15 @@ class Geometry(_Group):
         "and several are spread evenly from corner to corner.")
     side_cover: float | None = _number(
         None, "mm", 2, 300, "assumed", "Cover beside corner bars. Unset: `cover`.")
-    bars: int = _count(1, 1, 20, "Bars in the top row.")
+    bars: int = _count(1, 1, 100, "Bars in the top row, or in the ring of a round section.")
     bottom_bars: int = _count(0, 0, 20, "Bars in a bottom row, placed like the top row.")
     bar_spacing: float | None = _number(
         None, "mm", 5, 2000, "assumed",
         "Centre-to-centre spacing, for a slab or a centred row of several bars.")
+    restraint: float = _number(
+        1.0, "1", 0, 1, "our extension",
+        "The share of a slab's stretching and bending that its surroundings prevent. At 1 they are "
+        "rigid, at 0 the slab is free, and in between they act as springs.")
     length: float | None = _number(
         None, "mm", 5, 5000, "section 3.5",
         "Length of a 3D prism. Unset: a 2D section in plane strain.")
@@ -147,9 +155,10 @@ class Chloride(_Group):
         "Diffusivity of an error-function fit, in place of `diffusivity`, which is this times "
         "porosity × (1 + binding_ratio). With ageing, its value at `ageing_reference_time`.")
     crack_diffusivity: float = _number(
-        1e-9, "m²/s", 1e-14, 1e-7, "Table 2", "Chloride diffusivity of cracked concrete.")
+        1e-9, "m²/s", 1e-14, 1e-7, "Table 2",
+        "Chloride diffusivity of cracked concrete, and of the water in an existing crack.")
     crack_transport: bool = _setting(
-        True, "switch", "section 3.3", "Whether chloride moves faster in cracks.")
+        True, "switch", "section 3.3", "Whether chloride moves faster in cracks from rust.")
     binding_rate: float = _number(1e-5, "1/s", 0, 1, "Table 2", "Binding rate α.")
     binding_ratio: float = _number(
         0.7, "1", 0, 50, "Table 2", "β: bound over free chloride at equilibrium.")
@@ -206,6 +215,15 @@ class Exposure(_Group):
         (), "list", "assumed",
         "[time, factor] pairs that scale the boundary content: linear between pairs, constant "
         "beyond them.", "days")
+    existing_crack_width: float = _number(
+        0.0, "mm", 0, 5, "our extension",
+        "Surface width of a crack that runs along each bar from the start. It carries chloride "
+        "only, and does not count towards a limit state.")
+    existing_crack_depth: float | None = _number(
+        None, "mm", 1, 300, "assumed", "How deep that crack is. Unset: it reaches the steel.")
+    existing_crack_opening: float = _number(
+        0.03, "1", 0, 1, "fitted to Florida DOT report BA502",
+        "The share of that crack's width that conducts chloride.")
 
 
 class Corrosion(_Group):

@@ -2,7 +2,8 @@
 
 Series lie on `time`: the case's output times, or those before an early end and then that end.
 Fields lie on (`field_time`, `node`), at the requested times and at the end. They cover the solved
-part only: reflect it in x = 0 if the attribute `mirrored` is 1, and in 3D always in z = 0.
+part only: reflect it in x = 0 if the attribute `mirrored` is 1, and in 3D always in z = 0. That
+gives one bar's sector of a round section. `symmetry.unfolded` does all this.
 `points` (node, axis) holds coordinates, `cells` (cell, corner) the triangles or tetrahedra, and
 `steel` (cell) marks the bars. Inside a bar, every field but `displacement` is zero.
 """

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from covercrack.layout import Layout, boundary_depth
+from covercrack.layout import Layout, Sector, boundary_depth
 from covercrack.materials import MM2_PER_DAY
 from covercrack.parameters import MeshInputs
 from covercrack.resolution import element_size
@@ -55,7 +55,7 @@ def estimate_nodes(case: MeshInputs, layout: Layout) -> int:
     near = size_at_steel(case) + _NEAR_GROWTH * fineness(case) * (radii - layout.radius)
     far = size * (1 + _SPREAD * (radii - layout.radius) / reach)
     far += _FAR_GROWTH * np.maximum(radii - layout.radius - reach, 0)
-    room = (layout.right - layout.left) * layout.height
+    room = layout.area
     covered = np.cumsum(2 * math.pi * radii * np.diff(gaps))
     covered *= sum(0.5 if layout.mirrored and x == 0 else 1 for x, _ in layout.bars)
     inside = np.diff(room * -np.expm1(-covered / room), prepend=0)
@@ -121,6 +121,11 @@ def _likely_cracks(case: MeshInputs, layout: Layout) -> list[tuple[float, Span, 
                 steel = centre + math.copysign(radius, position - centre)
                 span = (min(steel, position), max(steel, position))
                 boxes.append((_IN_COVER, span, (y, y)) if axis == 0 else (_IN_COVER, (x, x), span))
+    if isinstance(layout, Sector):  # The crack may follow the ring, or cut across it.
+        level = layout.bars[0][1]
+        halfway = (level - layout.height / 2) * math.sin(layout.angle)
+        band = (level - halfway * math.sin(layout.angle) - radius, level + radius)
+        return [*boxes, (_BETWEEN_BARS, (radius, halfway), band)]
     for level in sorted({y for _, y in layout.bars}):
         row = sorted(x for x, y in layout.bars if y == level)
         if layout.mirrored and row[0] > 0:

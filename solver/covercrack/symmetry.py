@@ -1,11 +1,13 @@
 """The part of a member that symmetry leaves to solve, and its fields on the whole body."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from covercrack.layout import ON_PLANE, Layout, layout
+from covercrack.meshing import merged
 from covercrack.parameters import Face, Member
 
 
@@ -15,6 +17,10 @@ class UpperHalf(Layout):
     @property
     def faces(self) -> tuple[Face, ...]:
         return tuple(face for face in super().faces if face != "bottom")
+
+    @property
+    def copies(self) -> int:
+        return 2 * super().copies
 
     def gaps(self) -> list[float]:
         return [*super().gaps(), *(2 * (y - self.radius) for _, y in self.bars)]
@@ -41,9 +47,32 @@ def with_lower_half(run: xr.Dataset, part: Layout) -> xr.Dataset:
 
 def unfolded(run: xr.Dataset) -> xr.Dataset:
     """The run with its mesh and fields reflected in every plane of symmetry."""
+    run = whole_section(run)
+    return reflected(run, axis=2) if run.sizes["axis"] == 3 else run
+
+
+def whole_section(run: xr.Dataset) -> xr.Dataset:
+    """The run over the whole section, or over one bay of a slab."""
+    case = json.loads(run.attrs["case"])
     if run.attrs["mirrored"]:
         run = reflected(run, axis=0)
-    return reflected(run, axis=2) if run.sizes["axis"] == 3 else run
+    return _turned(run, case["bars"], case["diameter"]) if case["section"] == "round" else run
+
+
+def _turned(run: xr.Dataset, count: int, diameter: float) -> xr.Dataset:
+    """The sector round one bar, repeated for each bar of the ring."""
+    nodes, cells, centre = run.sizes["node"], run["cells"].values, np.array([0, diameter / 2])
+    angles = 2 * np.pi * np.arange(count) / count
+    turns = [
+        np.array([[c, -s], [s, c]]) for c, s in zip(np.cos(angles), np.sin(angles), strict=True)
+    ]
+    points = np.concatenate([(run["points"].values - centre) @ turn for turn in turns]) + centre
+    moves = np.concatenate([run["displacement"].values @ turn for turn in turns], axis=1)
+    used, renumbered = merged(points)
+    whole = run.isel(node=used % nodes, cell=np.tile(np.arange(len(cells)), count)).copy(deep=True)
+    whole["points"].values[:], whole["displacement"].values[:] = points[used], moves[:, used]
+    whole["cells"].values[:] = renumbered[np.concatenate([cells + n * nodes for n in range(count)])]
+    return whole
 
 
 def reflected(run: xr.Dataset, axis: int) -> xr.Dataset:

@@ -85,6 +85,7 @@ class ChlorideTransport:
         self._domain.set(
             sound_diffusivity=sound * matured / (end - start),
             crack_diffusivity=materials.MM2_PER_DAY * case.crack_diffusivity,
+            crack_conductance=materials.crack_conductance(case),
             saturation=saturation,
             phase_field=phase_field if case.crack_transport else 0.0,
         )

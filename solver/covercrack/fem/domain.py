@@ -49,8 +49,12 @@ class Domain:
             forms.STEEL: np.flatnonzero(grid.steel[self.cell_ids]),
             forms.COLLAR: np.zeros(0, dtype=int),
         }
+        nowhere = np.zeros(0, dtype=int)
+        self.facet_sets = {forms.CRACK: nowhere, forms.SLANTED_MIRROR: nowhere}
         self.volume = self.assemble(self.bind("nodal_volume"))  # the concrete of each node
-        self.bar_area = self.assemble(self.bind("nodal_bar_area"))
+        touches_steel = np.zeros(len(grid.points), dtype=bool)
+        touches_steel[grid.cells[grid.steel]] = True
+        self.bar_area = self.area_among(touches_steel[self.node_ids])
         self.in_concrete = self.volume > 0
 
     def _match_numbering(self) -> None:
@@ -68,23 +72,29 @@ class Domain:
         cell_dofs = self.spaces["cellwise"].dofmap.list[:, 0]
         assert np.array_equal(cell_dofs, np.arange(len(self.cell_ids)))
 
-    def _bar_facets(self) -> np.ndarray:
-        """The steel surface as (cell, facet) pairs. Facet i lies opposite corner i of its cell."""
-        touches_steel = np.zeros(len(self.grid.points), dtype=bool)
-        touches_steel[self.grid.cells[self.grid.steel]] = True
+    def facets_among(self, nodes: np.ndarray) -> np.ndarray:
+        """The (cell, facet) pairs of the concrete on the smooth surface that has these nodes.
+
+        Facet i lies opposite corner i of its cell.
+        """
         cells = self.cell_sets[forms.CONCRETE]
-        on_bar = touches_steel[self.node_ids[self._corners[cells]]]
-        whole = on_bar.sum(axis=1) == self.dimension
-        return np.column_stack([cells[whole], on_bar[whole].argmin(axis=1)]).ravel()
+        on_surface = nodes[self._corners[cells]]
+        whole = on_surface.sum(axis=1) == self.dimension
+        return np.column_stack([cells[whole], on_surface[whole].argmin(axis=1)]).ravel()
+
+    def area_among(self, nodes: np.ndarray) -> np.ndarray:
+        """Each node's part of the area of those facets."""
+        self.facet_sets[forms.MEASURED] = self.facets_among(nodes)
+        return self.assemble(self.bind("nodal_area"))
 
     def bind(self, name: str) -> fem.Form:
-        """The named form on this mesh, with the present `cell_sets`."""
+        """The named form on this mesh, with the present `cell_sets` and `facet_sets`."""
         compiled, symbols = self._compiled[name], self._symbols
         subdomains: dict[Any, list[tuple[int, np.ndarray]]] = {}
         for integral in compiled.ufl_form.integrals():
             tag, on_cells = integral.subdomain_id(), integral.integral_type() == "cell"
             kind = fem.IntegralType.cell if on_cells else fem.IntegralType.exterior_facet
-            entities = self.cell_sets[tag] if on_cells else self._bar_facets()
+            entities = (self.cell_sets if on_cells else self.facet_sets)[tag]
             subdomains.setdefault(kind, []).append((tag, np.asarray(entities, dtype=np.int32)))
         kinds = {space: kind for kind, space in symbols.spaces.items()}
         return fem.create_form(

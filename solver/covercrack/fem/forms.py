@@ -16,14 +16,15 @@ from covercrack.fem import laws
 
 # Cell sets. SURFACE is where crack width is measured, and COLLAR where the rust layer bears.
 CONCRETE, STEEL, SURFACE, COLLAR = 1, 2, 3, 4
-BAR = 1  # facet set, seen from the concrete
+# Facet sets, seen from the concrete. A crack inside the mesh is there twice, once from each side.
+MEASURED, CRACK, SLANTED_MIRROR = 1, 2, 3
 # This ends the names of the forms that hold the rust layer. Those without it are assembled faster.
 WITH_LAYER = "_with_layer"
 
 CONSTANTS = (
     *("concrete_modulus", "concrete_poisson", "steel_modulus", "steel_poisson"),
     *("rust_modulus", "rust_poisson", "rust_expansion", "porosity"),
-    *("strength", "length_scale", "sound_diffusivity", "crack_diffusivity"),
+    *("strength", "length_scale", "sound_diffusivity", "crack_diffusivity", "crack_conductance"),
     # These follow from the others. As formulas, they would be worked out again in every cell.
     *("elongation_modulus", "softening_slope", "crack_resistance"),
 )
@@ -45,6 +46,8 @@ COEFFICIENTS = {
 }
 # This keeps the stiffness matrix regular where φ = 1. An open crack then carries about 1e-5 MPa.
 RESIDUAL_STIFFNESS = 1e-9
+# A mirror that lies along no axis is held by a bed as stiff as concrete that is ℓ/1000 thick.
+_BED = 1000.0
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,9 @@ class Symbols:
 
     def dx(self, cells: int) -> ufl.Measure:
         return ufl.dx(cells, domain=self.mesh, degree=1)
+
+    def ds(self, facets: int) -> ufl.Measure:
+        return ufl.ds(facets, domain=self.mesh)
 
     def test(self, kind: str) -> Any:
         return ufl.TestFunction(self.spaces[kind])
@@ -93,11 +99,14 @@ def transport_forms(s: Symbols) -> dict[str, ufl.Form]:
         k["sound_diffusivity"], k["crack_diffusivity"], f["saturation"], f["phase_field"]
     )
     diffusion = diffusivity * dot(grad(c), grad(v)) * s.dx(CONCRETE)
+    normal = ufl.FacetNormal(s.mesh)
+    along_crack = grad(c) - dot(grad(c), normal) * normal
+    diffusion += k["crack_conductance"] / 2 * dot(along_crack, grad(v)) * s.ds(CRACK)
     return {
         "diffusion": diffusion,
         "diffusion_action": ufl.action(diffusion, f["diffusion_direction"]),
         "nodal_volume": v * s.dx(CONCRETE),
-        "nodal_bar_area": v * ufl.ds(BAR, domain=s.mesh),
+        "nodal_area": v * s.ds(MEASURED),
     }
 
 
@@ -117,6 +126,8 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
     u, v = f["displacement"], s.test("vector")
     strain, virtual = laws.strain(u), laws.strain(v)
     in_concrete = inner((g + RESIDUAL_STIFFNESS) * concrete.stress(strain, swelling), virtual) * dx
+    normal, bed = ufl.FacetNormal(s.mesh), _BED * k["concrete_modulus"] / length
+    in_concrete += bed * dot(u, normal) * dot(v, normal) * s.ds(SLANTED_MIRROR)
     bearing = laws.bearing_stress(concrete.modulus, strain, swelling, f["radial"], phi, g)
     equilibria = {
         "": in_concrete + inner(steel.stress(strain), virtual) * dx_steel,
@@ -152,4 +163,5 @@ def fracture_forms(s: Symbols) -> dict[str, ufl.Form]:
     for along in (0, 1):
         opening = (1 - g) * (strain[along, along] - swelling)
         forms[f"opening_{along}"] = opening * cell * s.dx(SURFACE)
+    forms["opening_shear"] = (1 - g) * strain[0, 1] * cell * s.dx(SURFACE)
     return forms

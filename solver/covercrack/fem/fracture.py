@@ -14,6 +14,7 @@ from covercrack.fem.anderson import Anderson
 from covercrack.fem.domain import Domain
 from covercrack.fem.forms import WITH_LAYER
 from covercrack.fem.linear import LinearSystem, NotConverged
+from covercrack.fem.restraint import RestrainedStiffness, Surroundings
 
 _SETTLING = 2e-3  # when φ changes by less than this, the factors are not updated
 _CHECK_EVERY = 3  # even then, the stiffness factor is checked once in this many iterations
@@ -50,9 +51,20 @@ class Iteration:
 class Fracture:
     """Solves equilibrium and the damage equation in turn, until they agree."""
 
-    def __init__(self, case: Case, domain: Domain, held: np.ndarray, work: Counter[str]) -> None:
-        """`held` (node, axis) marks the displacements that keep the value they are given."""
+    def __init__(
+        self,
+        case: Case,
+        domain: Domain,
+        held: np.ndarray,
+        work: Counter[str],
+        surroundings: Surroundings | None = None,
+    ) -> None:
+        """`held` (node, axis) marks the displacements that keep the value they are given.
+
+        With `surroundings`, some of them may still move together.
+        """
         self._domain, self._work, self._movable = domain, work, ~held.ravel()
+        self._surroundings = surroundings
         sound = laws.Elastic(1e3 * case.youngs_modulus, case.poissons_ratio)
         ft, gf, length = case.tensile_strength, 1e-3 * case.fracture_energy, case.length_scale
         domain.set(
@@ -81,7 +93,10 @@ class Fracture:
     # The two systems are built on first use, because many runs end before any steel corrodes.
     @cached_property
     def _stiffness(self) -> LinearSystem:
-        self._systems.append(LinearSystem(self._domain, "stiffness", self._work))
+        if self._surroundings is None:
+            self._systems.append(LinearSystem(self._domain, "stiffness", self._work))
+        else:
+            self._systems.append(RestrainedStiffness(self._domain, self._work, self._surroundings))
         return self._systems[-1]
 
     @cached_property
@@ -162,6 +177,8 @@ class Fracture:
 
     def _displacement_change(self, settled: bool = False) -> np.ndarray:
         load = -self._domain.assemble(self._equilibrium)
+        if self._surroundings is not None:
+            load -= self._surroundings.forces(self._domain.values["displacement"])
         return self._stiffness.correction(
             load, self._movable, settled and self._stiffness.close_match
         )

@@ -24,30 +24,34 @@ _BROKEN_DAMAGE = 0.5  # surface with more φ than this lies inside a crack, and 
 class _Line:
     """The nodes along one face, in order, and the cells at the edges between them."""
 
-    along: int  # the axis along which the line runs
+    along: int  # the axis along which the line starts
     nodes: np.ndarray
+    normals: np.ndarray  # (node, x and y)
     lengths: np.ndarray  # of each edge
     cells: np.ndarray
     edges: np.ndarray  # the edge of each of `cells`; in 3D several tetrahedra share one
 
-    def integrate(self, by_cell: np.ndarray) -> np.ndarray:
-        """The integral along each edge of a value that is given for every cell of the grid."""
-        return self.lengths * np.bincount(self.edges, by_cell[self.cells]) / np.bincount(self.edges)
+    def opening(self, xx: np.ndarray, yy: np.ndarray, xy: np.ndarray) -> np.ndarray:
+        """The integral along each edge of a strain, which is given for every cell of the grid."""
+        across = (self.normals[1:] + self.normals[:-1])[self.edges]
+        x, y = across.T / np.linalg.norm(across, axis=1)
+        strain = y * y * xx[self.cells] + x * x * yy[self.cells] - 2 * x * y * xy[self.cells]
+        return self.lengths * np.bincount(self.edges, strain) / np.bincount(self.edges)
 
 
-def _lines_on(grid: Grid, axis: int, position: float) -> list[_Line]:
+def _lines_on(grid: Grid, layout: Layout, face: Face) -> list[_Line]:
     """The line across a face. In 3D each layer of nodes has one, and mid-length comes first."""
-    on_face = np.abs(grid.points[:, axis] - position) < ON_PLANE
+    on_face, along = layout.depth(face, grid.points) < ON_PLANE, layout.along(face, grid.points)
     near = np.flatnonzero(on_face[grid.cells].sum(axis=1) >= 2)
-    z, lines = grid.points[:, 2:].sum(axis=1), []
+    z, axis, lines = grid.points[:, 2:].sum(axis=1), 1 - layout.plane(face)[0], []
     for layer in np.unique(z):
         nodes = np.flatnonzero(on_face & (z == layer))
-        nodes = nodes[np.argsort(grid.points[nodes, 1 - axis])]
+        nodes = nodes[np.argsort(along[nodes])]
         place = np.full(len(z), len(nodes))
         place[nodes] = np.arange(len(nodes))
         cells = near[(place[grid.cells[near]] < len(nodes)).sum(axis=1) == 2]
-        lengths = np.diff(grid.points[nodes, 1 - axis])
-        lines.append(_Line(1 - axis, nodes, lengths, cells, place[grid.cells[cells]].min(axis=1)))
+        normals, edges = layout.normals(face, grid.points[nodes]), place[grid.cells[cells]]
+        lines.append(_Line(axis, nodes, normals, np.diff(along[nodes]), cells, edges.min(axis=1)))
     return lines
 
 
@@ -106,16 +110,16 @@ class WidthGauge:
     """The paper's w = ∫ (1 - g)(ε - ε*) along a face, and the widest single crack on each face.
 
     A wedge of cover that lifts out hardly opens along the face, so the step across its cracks
-    counts as the width when it is the larger. The face of a slab cannot grow longer at all, so
-    there the widest single crack counts when it is the larger.
+    counts as the width when it is the larger. The face of a slab or of a round section can hardly
+    grow longer, so there the widest single crack counts when it is the larger.
     """
 
     def __init__(self, case: Case, layout: Layout, domain: Domain) -> None:
         self._layout, self._domain = layout, domain
-        self._lines = {face: _lines_on(domain.grid, *layout.plane(face)) for face in layout.faces}
+        self._lines = {face: _lines_on(domain.grid, layout, face) for face in layout.faces}
         measured = np.concatenate([line.cells for on in self._lines.values() for line in on])
         domain.cell_sets[SURFACE] = np.flatnonzero(np.isin(domain.cell_ids, measured))
-        self._forms = [domain.bind(f"opening_{along}") for along in (0, 1)]
+        self._forms = [domain.bind(f"opening_{along}") for along in (0, 1, "shear")]
         self._cell_volume = domain.assemble(domain.bind("cell_volume"))
         self._covers = {face: self._covers_on(case, face) for face in layout.faces}
 
@@ -158,8 +162,8 @@ class WidthGauge:
             for line in lines:
                 if not phi[line.nodes].any():
                     continue
-                opening = line.integrate(strains[line.along])
-                heights = displacement[line.nodes, 1 - line.along]
+                opening = line.opening(*strains)
+                heights = (displacement[line.nodes, :2] * line.normals).sum(axis=1)
                 openings, steps = crack_jumps(
                     opening, heights, line.lengths, phi[line.nodes], self._mirrors(line)
                 ).T
@@ -190,7 +194,7 @@ class DelaminationGauge:
             beside = [end for end, bar in zip(ends, layout.bars, strict=True) if bar[0] != 0]
             self._pairs += [(end, np.abs(x) < ON_PLANE) for end in beside]
         if layout.periodic:
-            self._pairs += [(end, np.abs(x - layout.right) < ON_PLANE) for end in ends]
+            self._pairs += [(end, layout.between_bars(grid.points) < ON_PLANE) for end in ends]
         if isinstance(layout, UpperHalf):
             self._pairs += [(end, np.abs(y) < ON_PLANE) for end in ends]
         corners = list(combinations(range(grid.cells.shape[1]), 2))

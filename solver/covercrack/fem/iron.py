@@ -48,7 +48,7 @@ class Iron:
         """
         domain = self._domain
         liquid = self._case.porosity * (1 - saturation)
-        domain.set(saturation=saturation, phase_field=phase_field)
+        domain.set(saturation=saturation, phase_field=phase_field, crack_conductance=0.0)
         source, new, assembled_for = released / length, [], None
         for ion, amount in zip(self._ions, amounts, strict=True):
             if assembled_for != (ion.sound, ion.cracked):

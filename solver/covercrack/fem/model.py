@@ -9,6 +9,7 @@ import numpy as np
 from covercrack import materials
 from covercrack.case import Case
 from covercrack.fem.anode import Anode
+from covercrack.fem.boundaries import exposed_nodes, mark_facets, supports, surroundings
 from covercrack.fem.chloride import ChlorideTransport
 from covercrack.fem.domain import Domain
 from covercrack.fem.fracture import Fracture, Iteration
@@ -17,33 +18,7 @@ from covercrack.fem.iron import Iron
 from covercrack.fem.linear import LinearSystem
 from covercrack.fem.rust_layer import RustLayer
 from covercrack.fem.state import State
-from covercrack.layout import ON_PLANE, Layout, boundary_depth
-from covercrack.symmetry import UpperHalf
-
-
-def supports(layout: Layout, domain: Domain) -> np.ndarray:
-    """Hold the planes of symmetry, and as few other nodes as stop rigid-body motion."""
-    held = np.zeros(domain.points.shape, dtype=bool)
-    bottom = domain.on_plane(1, 0.0)
-    if domain.dimension == 3:
-        held[:, 2] = domain.on_plane(2, 0.0)
-        bottom &= held[:, 2]
-    left, right = domain.on_plane(0, layout.left), domain.on_plane(0, layout.right)
-    held[:, 0] = left if layout.mirrored else left & bottom
-    held[:, 1] = right & bottom if layout.mirrored else (left | right) & bottom
-    if isinstance(layout, UpperHalf):
-        held[:, 1] = domain.on_plane(1, 0.0)
-    if layout.periodic:
-        held[:, 0] |= right
-    return held
-
-
-def exposed_nodes(case: Case, layout: Layout, domain: Domain) -> np.ndarray:
-    """The nodes at which the chloride content is prescribed."""
-    exposed = np.zeros(len(domain.points), dtype=bool)
-    for face in set(case.exposed_faces) & set(layout.faces):
-        exposed |= layout.depth(face, domain.points) < boundary_depth(case) + ON_PLANE
-    return exposed
+from covercrack.layout import Layout
 
 
 class Model:
@@ -52,19 +27,21 @@ class Model:
     def __init__(self, case: Case, layout: Layout, domain: Domain) -> None:
         self.case, self.domain = case, domain
         self.work: Counter[str] = Counter()
+        mark_facets(case, layout, domain)
         self._diffusion = LinearSystem(domain, "diffusion", self.work)
         exposed = exposed_nodes(case, layout, domain)
         self.chloride = ChlorideTransport(case, domain, self._diffusion, exposed)
         self.anode = Anode(case, layout, domain)
         self.iron = Iron(case, domain, self._diffusion)
         self.layer = RustLayer(case, layout, domain)
-        self.fracture = Fracture(case, domain, supports(layout, domain), self.work)
+        self.fracture = Fracture(
+            case, domain, supports(layout, domain), self.work, surroundings(case, layout, domain)
+        )
         self._widths = WidthGauge(case, layout, domain)
 
         # What is solved stands for this much of a section, or of one bay of a slab.
         solved_length = case.length / 2 if case.length else 1.0
-        copies = 2 ** (layout.mirrored + isinstance(layout, UpperHalf))
-        self._moles_per_metre = 1e-6 * copies / solved_length
+        self._moles_per_metre = 1e-6 * layout.copies / solved_length
         steel_area = 1e-6 * (case.bars + case.bottom_bars) * math.pi * layout.radius**2
         self._steel_per_metre = steel_area / materials.IRON_MOLAR_VOLUME
         self._steel_surface = domain.dot(domain.bar_area, np.ones(len(domain.points)))
