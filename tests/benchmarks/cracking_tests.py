@@ -1,6 +1,6 @@
 """The corrosion that cracks the cover, in the members of docs/validation.md.
 
-    ./run python tests/benchmarks/cracking_tests.py [prisms stirrups slabs anode]
+    ./run python tests/benchmarks/cracking_tests.py [prisms stirrups slabs restraint anode]
 
 A depth is that of the steel where it corrodes, by Faraday's law. The rust is the dense one.
 """
@@ -30,6 +30,15 @@ PARTS = {
         "a slab of 350 mm at draft": STIRRUP_SLAB | {"height": 350},
     },
     "slabs": {f"slab, cover of {cover} mm": SLAB | {"cover": cover} for cover in (24, 48, 70)},
+    "restraint": {
+        f"{name}, cover of {cover} mm": member | {"cover": cover}
+        for name, member in (
+            ("restraint 0.5", SLAB | {"restraint": 0.5}),
+            ("restraint 0", SLAB | {"restraint": 0}),
+            ("five bars, free", SLAB | {"section": "beam", "bars": 5, "width": 1000}),
+        )
+        for cover in (24, 48, 70)
+    },
     "anode": {"prism, anode of 32 mm": LONG_PRISM | {"anodic_length": 32}},  # a quarter of an hour
 }
 

@@ -5,6 +5,8 @@ inputs. A run that loses far more steel than tests need to crack, and still has 
 as `uncracked`. The exit code is 1 if a run does that, clogs, does not converge or crashes.
 
     python tests/benchmarks/random_structures.py 200 --processes 2
+
+With --as-built, the members are in turn round, slabs under some restraint, and cracked.
 """
 
 import argparse
@@ -12,6 +14,7 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from multiprocessing import get_context
 
 import covercrack
@@ -36,24 +39,36 @@ CHOICES = {
 DEEP_CORROSION = 500  # µm
 
 
-def random_structure(seed):
+def random_structure(seed, as_built=False):
     """The words of a drawing, and one case of its study."""
     rng = np.random.default_rng(seed)
     words = {option: rng.choice(list(choices)) for option, choices in CHOICES.items()}
     for option, valid in {"wb": WB, "cover": COVER, "bar": BAR}.items():
         words[option] = round(rng.uniform(valid.low, valid.high), 2)
+    kind = ("round", "restrained", "cracked")[seed % 3] if as_built else None
+    if kind == "restrained":
+        words["structure"] = rng.choice(["slab", "wall"])
+    elif kind == "round" or (kind == "cracked" and rng.random() < 0.25):
+        words |= {"structure": rng.choice(["column", "pile"]), "shape": "round"}
     drawing = Drawing.read(words | {"life": 100})
     text = study_text("random", drawing, inputs_of(drawing))
     study = Study.model_validate(parse_yaml(text, "the study"))
     draw = {entry.name: float(entry.quantile(rng.random())) for entry in study.uncertain}
+    if kind == "cracked":
+        draw["existing_crack_width"] = rng.uniform(0.05, 0.5)
+        draw["existing_crack_opening"] = 10 ** rng.uniform(-2, 0)
+        draw["existing_crack_depth"] = min(draw["cover"] * rng.uniform(0.3, 2), 300)
     return words, study.make_case(draw)
 
 
-def run_structure(seed):
+def run_structure(seed, as_built):
     """The run's status, whether it cracked, and a line that describes it."""
-    words, case = random_structure(seed)
+    words, case = random_structure(seed, as_built)
     line = f"{seed:4} " + "{structure:6} {exposure:6} {concrete:7} {cement:11}".format(**words)
     line += f" cover {case.cover:3.0f} bar {case.bar_diameter:2.0f}"
+    line += (
+        f" {case.section:5} restraint {case.restraint:.2f} crack {case.existing_crack_width:.2f}"
+    )
     started = time.process_time()
     try:
         run = covercrack.solve(case)
@@ -75,12 +90,13 @@ def main():
     parser.add_argument("count", type=int, help="the number of structures")
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--first-seed", type=int, default=0, help="the others follow it")
+    parser.add_argument("--as-built", action="store_true")
     arguments = parser.parse_args()
     use_one_thread()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
     statuses, cracked = Counter(), 0
     with ProcessPoolExecutor(arguments.processes, get_context("spawn")) as pool:
-        for status, has_cracked, line in pool.map(run_structure, seeds):
+        for status, has_cracked, line in pool.map(run_structure, seeds, repeat(arguments.as_built)):
             print(line, flush=True)
             statuses[status] += 1
             cracked += has_cracked

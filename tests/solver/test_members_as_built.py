@@ -100,7 +100,9 @@ def test_chloride_balances_with_a_crack():
 
     model, _ = model_of({"existing_crack_width": 0.3, "existing_crack_opening": 1})
     domain, zeros = model.domain, 0 * model.domain.volume
-    sealed = ChlorideTransport(model.case, domain, LinearSystem(domain, "diffusion", Counter()), zeros > 0)
+    sealed = ChlorideTransport(
+        model.case, domain, LinearSystem(domain, "diffusion", Counter()), zeros > 0
+    )
     start = 500.0 * (domain.points[:, 1] > 95)
     free, bound = sealed.advance(start, zeros, 1, 2, zeros, zeros)
     assert domain.volume @ (free + bound) == pytest.approx(domain.volume @ start, rel=1e-9)

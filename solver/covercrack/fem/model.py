@@ -39,6 +39,10 @@ class Model:
         )
         self._widths = WidthGauge(case, layout, domain)
 
+        # Steel is slightly active just under the threshold. At the tip of a crack, the damage from
+        # that rust would drain the chloride, and put off the initiation for years.
+        self._waits_for_initiation = bool(case.existing_crack_width)
+
         # What is solved stands for this much of a section, or of one bay of a slab.
         solved_length = case.length / 2 if case.length else 1.0
         self._moles_per_metre = 1e-6 * layout.copies / solved_length
@@ -93,6 +97,8 @@ class Model:
             # The rust of the last step can have raised the content past the threshold already.
             fraction = (threshold - first) / (last - first) if first < threshold else 0.0
             new = replace(new, initiation_time=old.time + fraction * (end - old.time))
+        if self._waits_for_initiation and math.isnan(new.initiation_time):
+            return new
         active, released = self.anode.advance(
             old.active, before, after, old.time, end, new.initiation_time
         )

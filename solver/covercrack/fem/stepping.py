@@ -20,6 +20,7 @@ _NEWLY_ACTIVE = 0.15  # as a fraction of the steel surface
 _RUST_GAIN, _FIRST_RUST = 0.3, 0.004  # a fraction of the largest saturation, plus a fixed amount
 _PORE_LOSS = 0.15  # as a fraction of the pores that are still open at any node
 
+_DAYS_ALONG_A_CRACK = 100.0  # about the time in which chloride crosses a cover of water
 _MOST_CUTS = 6  # a step that does not converge is shortened this many times
 
 # Until φ first reaches this value, faint damage competes all round the bar, and small errors grow
@@ -73,6 +74,8 @@ class Stepper:
         self._stops = sorted({*case.field_times, *history_times, case.duration} - {0.0})
         diffusivity = materials.MM2_PER_DAY * materials.chloride_diffusivity(case) / case.porosity
         diffusion_time = (case.cover - case.exposure_depth) ** 2 / diffusivity
+        if case.existing_crack_width:
+            diffusion_time = min(diffusion_time, _DAYS_ALONG_A_CRACK)
         # Steps are a fraction of the time so far, which needs a start.
         self._initial_time_scale = min(0.05 * diffusion_time, 0.1 * self._stops[0])
         self.previous = self.state = model.initial()

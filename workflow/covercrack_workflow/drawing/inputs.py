@@ -38,6 +38,8 @@ def inputs_of(drawing: Drawing) -> Inputs:
         # Log-uniform, since only the runs that corrode show how the cover cracks.
         entry("cover", "loguniform", designs, low=thinnest, high=thickest),
     )
+    if drawing.member.width is None:
+        inputs.add(tabled("restraint", "uniform", COMMON.restraint))
     binder = "" if "binder" in drawing.given else f", {COMMON.binder_content.source}"
     concrete = {
         "preset": (
@@ -84,6 +86,13 @@ def _member(drawing: Drawing) -> dict[str, tuple[object, str]]:
             return shown_length(millimetres, True), origin
         return millimetres, f"mm, {origin}".removesuffix(", ")
 
+    if member.is_round:
+        return {
+            "section": ("round", "exposed all round"),
+            "diameter": length(member.height, "size"),
+            "bars": (member.bars, COMMON.ring_spacing.source * ("spacing" not in member.given)),
+            "bar_diameter": length(member.bar),
+        }
     settings: dict[str, tuple[object, str]]
     if member.width is None:
         settings = {

@@ -10,7 +10,7 @@ from covercrack.contents import BINDER
 from covercrack.parameters import lookup
 
 from covercrack_workflow.drawing import members
-from covercrack_workflow.drawing.entries import Entry, Inputs
+from covercrack_workflow.drawing.entries import Entry, Inputs, tabled
 from covercrack_workflow.drawing.quantities import shown_length
 from covercrack_workflow.drawing.words import FIB, Drawing
 from covercrack_workflow.study import priors
@@ -45,6 +45,9 @@ def reading(drawing: Drawing, inputs: Inputs) -> list[str]:
         f"ageing exponent {_typical(inputs, 'ageing_exponent')}",
         "Target": f"at most {100 * drawing.target:g} % within {drawing.life:g} years",
     }
+    if drawing.crack:
+        width = shown_length(drawing.crack, drawing.in_inches, 2)
+        rows["Crack"] = f"{width} wide, along the bar; it is compared with sound cover"
     parts = (drawing.member, drawing.exposure, drawing, drawing.binder, inputs)
     notes = [note for part in parts for note in part.notes]
     indented = [(f"  {label:<10}", " " * 12, text) for label, text in rows.items()]
@@ -91,8 +94,23 @@ def study_text(name: str, drawing: Drawing, inputs: Inputs, of_cores: Sequence[s
                 f"as built; the sd, in mm, is {built}",
             ),
             "",
+            *_at_a_crack(drawing),
         ]
     )
+
+
+def _at_a_crack(drawing: Drawing) -> list[str]:
+    if drawing.crack is None:
+        return []
+    opening = tabled("existing_crack_opening", "loguniform", priors.COMMON.existing_crack_opening)
+    return [
+        "alternatives:",
+        "  - name: at a crack",
+        f"    case: {{existing_crack_width: {drawing.crack:g}}}  # mm; along the bar, down to it",
+        "    uncertain:",
+        textwrap.indent(_entry_lines(opening), "    "),
+        "",
+    ]
 
 
 def _typical(inputs: Inputs, name: str) -> str:

@@ -23,6 +23,7 @@ COVER, LIFE, BINDER = Range(19, 155, "mm"), Range(10, 200, "years"), Range(200, 
 _YEARLY_MEAN, _MONTHLY_MEAN = Range(-5, 35, "°C"), Range(-20, 45, "°C")
 _TARGET, _MIGRATION = Range(0.001, 0.5), Range(1e-13, 1e-10, "m²/s")
 _SURFACE, _BUILD_UP = Range(0.2, 12, "% of binder"), Range(0.1, 100, "years")
+_CRACK = Range(0.01, 1, "mm")
 _LIKELY_POUNDS = 500  # Beside a strength in psi, a higher bare binder content may be in lb/yd³.
 _PLACE = {"distance": Range(0, 1500, "m"), "height": Range(0, 20, "m")}
 # What drawings put around a strength, and its spelling as a preset.
@@ -57,8 +58,10 @@ OPTIONAL = {
     "binder": ("CONTENT", "binder content in kg/m³, or as in '752 pcy'"),
     "migration": ("D", "a measured migration coefficient at 28 days, in m²/s"),
     "thickness": ("LENGTH", "of a slab or a wall"),
-    "size": ("WxH", "of a beam, a column or a pile, as in 400x600 or '18 in'"),
+    "shape": ("SHAPE", "round or square, of a column or a pile"),
+    "size": ("WxH", "of a beam, a column or a pile, as in 400x600 or '18 in', or its diameter"),
     "spacing": ("LENGTH", "of the bars, from centre to centre"),
+    "crack": ("WIDTH", "of cracks from loads or shrinkage; it adds the alternative 'at a crack'"),
     "temperature": ("DEGREES", "the site's yearly mean, or 12 monthly means; °C, or as in '72 F'"),
     "distance": ("M", "from the edge of a salted road, or with --law life365 from the sea"),
     "height": ("M", "above a salted road"),
@@ -89,6 +92,7 @@ class Drawing:
     height: float | None  # m
     surface: Content | None
     build_up: float | None
+    crack: float | None
     in_inches: bool
     given: frozenset[str]
     notes: tuple[str, ...]
@@ -139,6 +143,7 @@ class Drawing:
             height=optional("height", _within, "height", _PLACE["height"]),
             surface=optional("surface", _surface, content, law),
             build_up=optional("build_up", _within, "build_up", _BUILD_UP),
+            crack=quantities.length("crack", words["crack"], _CRACK) if "crack" in words else None,
             in_inches=in_inches,
             given=frozenset(words),
             notes=notes,

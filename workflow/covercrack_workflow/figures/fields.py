@@ -10,7 +10,7 @@ import xarray as xr
 from covercrack import Case, make_case
 from covercrack.layout import ON_PLANE, Point
 from covercrack.parameters import Face
-from covercrack.symmetry import reflected, unfolded
+from covercrack.symmetry import unfolded, whole_section
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap, ListedColormap
@@ -22,7 +22,7 @@ from matplotlib.tri import Triangulation
 
 from covercrack_workflow import palette
 from covercrack_workflow.figures import style
-from covercrack_workflow.figures.member import OUTWARDS, Outline, exposed_line
+from covercrack_workflow.figures.member import OUTWARDS, Outline
 
 # The damage and the saturation from which a picture of all three fields shows them.
 DAMAGED, CRACKED, RUSTY = 0.2, 0.5, 0.05
@@ -74,7 +74,7 @@ class Fields:
     @cached_property
     def section(self) -> Plane:
         """The whole section. That of a prism is at mid-length."""
-        run = reflected(self.run, axis=0) if self.run.attrs["mirrored"] else self.run
+        run = whole_section(self.run)
         cells = _concrete(run) if self.case.dimension == 2 else _triangles_at(run, 2, 0.0)
         return _plane(run, cells, (0, 1), np.outer(self.outline.bays, [1, 0]))
 
@@ -117,6 +117,7 @@ class Fields:
     def worst_bar(self) -> Point:
         """The bar nearest to the most rust at the end, or to the most chloride if there is none."""
         plane, bars = self.section, np.array(self.outline.bars)
+        bars = bars[:1] if self.outline.is_round else bars  # All of a ring are alike.
         bars = bars[np.argsort(np.abs(bars[:, 0]), kind="stable")]  # a slab's middle bay first
         points = np.column_stack([plane.mesh.x, plane.mesh.y])
         rust, chloride = (plane.values(layer.field, -1) for layer in (RUST, CHLORIDE))
@@ -130,12 +131,12 @@ class Fields:
             panel.tricontour(self.section.mesh, values, [threshold], **_THRESHOLD_LINE)
 
 
-def key_of_all() -> list[Artist]:
+def key_of_all(outline: Outline) -> list[Artist]:
     """The legend of `Fields.paint_all`."""
     return [
         *(Patch(color=colour, label=name) for name, colour in palette.SECTION_KEY.items()),
         Line2D([], [], color=style.BLUE, lw=0.7, ls="--", label="Threshold"),
-        exposed_line([], []),
+        *outline.key(),
     ]
 
 

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtr, ndtri
 
 from covercrack_workflow.figures import labels, style
-from covercrack_workflow.figures.member import OUTWARDS, Outline, exposed_line
+from covercrack_workflow.figures.member import OUTWARDS, Outline
 from covercrack_workflow.palette import CONCRETE, STEEL
 from covercrack_workflow.shown_units import Unit, amount, number
 from covercrack_workflow.study.distributions import Uncertain
@@ -75,22 +75,42 @@ def _member(part: FigureBase, case: Case) -> None:
     margins = 4 * _gap(outline)
     shares = [size + margins for size in (outline.width, case.length) if size]
     panels = part.subplots(1, len(shares), squeeze=False, width_ratios=shares)[0]
-    section, half = panels[0], outline.width / 2
-    section.add_patch(Rectangle((-half, 0), outline.width, case.height, color=CONCRETE))
-    key: list[Artist] = [exposed_line([], [])]
-    if depth := boundary_depth(case):
-        for face in case.exposed_faces:
-            edge = np.array(outline.edge(face))
-            inner = edge[:, ::-1] - depth * np.array(OUTWARDS[face])[:, None]
-            section.fill(*np.hstack([edge, inner]), color=_CONVECTION, lw=0)
+    section, key, depth = panels[0], outline.key(), boundary_depth(case)
+    if depth:
         key.append(Patch(color=_CONVECTION, label=f"Convection zone, {amount(depth, 'mm', '.3g')}"))
-    outline.draw(section)
-    _dimensions(section, outline)
+    (_ring if outline.is_round else _rectangle)(section, outline, depth)
+    half, gap = outline.width / 2, _gap(outline)
+    section.set(xlim=(-half - 2 * gap, half + 2 * gap), ylim=(-2 * gap, outline.height + 2 * gap))
     if case.length:
         key += _side_view(panels[1], outline, case.length, case.anodic_length)
     for panel in panels:
         panel.set_axis_off()
     part.legend(handles=key, loc="outside lower center", ncols=len(key))
+
+
+def _rectangle(panel: Axes, outline: Outline, zone: float) -> None:
+    corner = (-outline.width / 2, 0)
+    panel.add_patch(Rectangle(corner, outline.width, outline.height, color=CONCRETE))
+    for face in outline.member.exposed_faces if zone else ():
+        edge = np.array(outline.edge(face))
+        inner = edge[:, ::-1] - zone * np.array(OUTWARDS[face])[:, None]
+        panel.fill(*np.hstack([edge, inner]), color=_CONVECTION, lw=0)
+    outline.draw(panel)
+    _dimensions(panel, outline)
+
+
+def _ring(panel: Axes, outline: Outline, zone: float) -> None:
+    case, top, gap = outline.member, outline.height, _gap(outline)
+    panel.fill(*outline.rim(), color=_CONVECTION, lw=0)
+    panel.fill(*outline.rim(zone), color=CONCRETE, lw=0)
+    outline.draw(panel)
+    half, steel = top / 2, top - case.cover
+    _dimension(panel, (-half, -gap), (half, -gap), (0, -1), "diameter ")
+    for y in (steel, top):
+        _leader(panel, [0, half + 1.2 * gap], [y, y])
+    _dimension(panel, (half + gap, steel), (half + gap, top), (1, 0), "cover ")
+    bars = f"{case.bars} Ø{number(case.bar_diameter, 'mm', '.3g')}"
+    _text(panel, bars, (0, steel - case.bar_diameter), (0, -1))
 
 
 def _gap(outline: Outline) -> float:
@@ -121,7 +141,6 @@ def _dimensions(panel: Axes, outline: Outline) -> None:
         _leader(panel, [x, x], [y if x > -half else top, top + 1.2 * gap])
     _dimension(panel, (ends[0], top + gap), (ends[1], top + gap), (0, 1), name)
     _text(panel, f"Ø{number(case.bar_diameter, 'mm', '.3g')}", (left, y - radius), (0, -1))
-    panel.set(xlim=(-half - 2 * gap, half + 2 * gap), ylim=(-2 * gap, top + 2 * gap))
 
 
 def _side_view(panel: Axes, outline: Outline, length: float, anode: float | None) -> list[Artist]:

@@ -109,6 +109,8 @@ def member(case: Member) -> str:
             amount(size or 0, "mm", ".4g") for size in (case.height, case.bar_spacing)
         )
         body = f"{height} slab with {bar} bars at {spacing}"
+    elif case.diameter:
+        body = f"{amount(case.diameter, 'mm', '.4g')} round section with {count} bars of {bar}"
     else:
         sizes = [
             number(size, "mm", ".4g") for size in (case.width, case.height, case.length) if size

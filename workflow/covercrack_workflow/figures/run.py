@@ -112,7 +112,7 @@ def _figure(fields: Fields, frame: int) -> Figure:
         _cracked_face(below[1], fields, frame)
     _widths(below[-1], run, days)
     style.letter_panels([*maps, *below])
-    figure.legend(handles=key_of_all(), loc="lower left", ncols=6)
+    figure.legend(handles=key_of_all(outline), loc="lower left", ncols=7)
     figure.suptitle(_title(fields, days), fontsize=9, y=1 - 0.08 / figure.get_figheight())
     return figure
 

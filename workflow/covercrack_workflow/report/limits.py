@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from covercrack import make_case, materials
+from covercrack import Case, make_case, materials
 
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import points
@@ -11,18 +11,36 @@ from covercrack_workflow.study.priors import FIELD_CHECKS, FROM_THE_MIX
 # Between the field samples' volume ratio of about 3, and the paper's of 5.
 _DENSE_RUST = 4.5
 ASSUMED = "The model assumes saturated concrete and a prescribed corrosion current."
+_UNCRACKED = (
+    "The cover is assumed to be uncracked until rust cracks it. On cracks from loads in Florida's "
+    "bridges, the chloride at depth was several times that in sound cover. Give "
+    "existing_crack_width to see such a section."
+)
+_AT_A_CRACK = (
+    "An existing crack runs along the bar and carries chloride only; its own width counts towards "
+    "no limit state. Its chloride was checked against cores from wet marine concrete, to which its "
+    "opening was fitted. In dry concrete it matters far less. The corrosion that follows is not "
+    "checked, and Florida's bridges showed none at such cracks after about ten years. It starts "
+    "on a narrow strip, so the bar may pit deeply before the cover cracks. A crack "
+    "across the bars is not modelled. A probability is that of a section with the crack, however "
+    "few sections have one."
+)
+_HELD = (
+    "The slab is held rigidly in its plane. Under a thin cover it then needs about three times the "
+    "corrosion that a free slab needs to crack. Make restraint uncertain to allow for that."
+)
 
 
 def limits(study: Study) -> tuple[str, list[str]]:
-    """One sentence for the report's opening, and the whole list."""
-    if _has_dense_rust(study):
+    """A few sentences for the report's opening, and the whole list."""
+    cases = _some_cases(study)
+    if any(1 + materials.rust_expansion(case) < _DENSE_RUST for case in cases):
         short = "Its dense rust is the less cautious choice, above all if corrosion is local."
         rust = (
             "The rust is denser than the paper's. That brings the first crack of small prisms "
             "near to laboratory tests, but it was chosen after the paper's rust had missed them, "
             "and it is the less cautious choice. Where only a short length of bar corrodes, cracks "
-            "come sooner than the model says. Bars of 10 mm or less can crack too late as well. "
-            "A slab is held in its plane, and needs more corrosion to crack than a free member."
+            "come sooner than the model says. Bars of 10 mm or less can crack too late as well."
         )
     else:
         short = "With the paper's rust, small prisms crack early against laboratory tests."
@@ -38,11 +56,22 @@ def limits(study: Study) -> tuple[str, list[str]]:
         "and the delay from initiation to cracking is about inversely proportional to it.",
         rust,
     ]
+    brief = [ASSUMED, short]
+    if any(case.existing_crack_width for case in cases) or _compares_a_crack(study):
+        brief.append("Corrosion at an existing crack is not checked against the field.")
+        whole.append(_AT_A_CRACK)
+    else:
+        brief.append("It assumes uncracked cover.")
+        whole.append(_UNCRACKED)
+    slabs = [case for case in cases if case.section == "slab"]
+    if slabs and all(case.restraint == 1 for case in slabs):
+        brief.append("The slab is held rigidly in its plane, which is not cautious.")
+        whole.append(_HELD)
     if study.uncertain:
         whole.append(
             "A probability is that of one section, not of the first damage anywhere in a structure."
         )
-    return f"{ASSUMED} {short}", whole
+    return " ".join(brief), whole
 
 
 def field_check(study: Study) -> str:
@@ -61,8 +90,12 @@ def field_check(study: Study) -> str:
     )
 
 
-def _has_dense_rust(study: Study) -> bool:
+def _some_cases(study: Study) -> list[Case]:
     cases = [study.median_case()] if study.uncertain else []
     if study.has_sweeps:
         cases += [make_case(point.values) for point in islice(points(study, "sweeps"), 200)]
-    return any(1 + materials.rust_expansion(case) < _DENSE_RUST for case in cases)
+    return cases
+
+
+def _compares_a_crack(study: Study) -> bool:
+    return any("existing_crack_width" in entry.changed for entry in study.alternatives)

@@ -197,6 +197,8 @@ class _AnswerText:
             sentences.append(
                 "The runs also let chloride in through other faces, which the check leaves out."
             )
+        if self._study.median_case().section == "round":
+            sentences.append("In a round member chloride converges, which the check leaves out.")
         return [" ".join(sentences)]
 
     def cautions(self) -> list[str]:

@@ -318,7 +318,7 @@ def _remarks(result: Update, study: Study, texts: list[_ScopeText]) -> list[str]
             f"{labels.listed(assumed)}. An input's error is assumed to be a third of its standard "
             "deviation before the inspection."
         )
-    expected = {CRACKING, *[DELAMINATION] * (study.median_case().section == "slab")}
+    expected = {CRACKING, *[DELAMINATION] * (study.median_case().section != "beam")}
     remarks += [
         f"{labels.sentence_case(state.noun)} is left out, since {result.withheld[name]}."
         for name, state in result.states.items()

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from covercrack.derived import with_changes
-from covercrack.parameters import Chloride, Exposure, lookup
+from covercrack.parameters import EXISTING_CRACK, Chloride, Exposure, lookup
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 AS_GIVEN = "as given"  # the name of the study itself, among its alternatives
 MOST_ALTERNATIVES = 6
 # These decide when the steel corrodes, and act on the damage only through how fast that spreads.
 ONLY_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold"}
-ONLY_INGRESS -= {"exposed_faces", "crack_transport", "crack_diffusivity"}
+ONLY_INGRESS -= {"exposed_faces", "crack_transport", "crack_diffusivity", *EXISTING_CRACK}
 
 
 class Alternative(BaseModel):
@@ -43,6 +43,11 @@ class Alternative(BaseModel):
         if both := self.case.keys() & set(map(_name, self.uncertain)):
             raise ValueError(f"'{self.name}' has {min(both)} in `case` and `uncertain`; keep one")
         return self
+
+    @property
+    def changed(self) -> set[str]:
+        """The parameters that it gives a value or a distribution."""
+        return {*self.case, *map(_name, self.uncertain)}
 
     def applied_to(
         self, given: Mapping[str, Any], inputs: Sequence[str], *, is_targeted: bool

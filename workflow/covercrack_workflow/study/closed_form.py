@@ -2,6 +2,9 @@
 
 C = C0 + (Cs - C0) erfc(x / (2 √(D τ))) reaches the threshold at the bar. x is the cover under the
 convection zone, and τ is the matured time, which holds ageing and temperature.
+
+Behind an existing crack, τ is an equivalent time: that in which sound cover would let as much
+chloride reach the bar. All else then stays as it is.
 """
 
 from collections.abc import Mapping
@@ -14,9 +17,11 @@ from covercrack.case import unchecked_values
 from scipy.special import erfc, erfcinv
 
 from covercrack_workflow.arrays import Array
+from covercrack_workflow.study.cracked_cover import share_through_the_crack
 
 # The times at which the matured time is tabulated, in durations. A power law is exact between them.
 _TIMES = np.append(np.geomspace(1e-5, 0.03, 8)[:-1], np.geomspace(0.03, 4, 17))
+_TIMES_WITH_A_CRACK = np.geomspace(1e-7, 10, 41)  # An open one fills within days.
 _THINNEST = 0.5  # mm of concrete under the convection zone
 
 
@@ -26,6 +31,8 @@ def why_fib_does_not_apply(case: Case) -> str | None:
         return "an impressed current needs no initiation"
     if case.surface_history or case.surface_growth_time:
         return "it needs a constant surface content"
+    if case.existing_crack_width:
+        return "it is for cover without cracks"
     if "top" not in case.exposed_faces:
         return "the face over the bars is not exposed"
     return None
@@ -66,16 +73,20 @@ class ClosedForm:
         with np.errstate(divide="ignore"):
             return 2 * np.log(self.depth / (2 * similarity)) - np.log(self._diffusivity)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether τ is the matured time itself, and no equivalent one."""
+        return not self.case.existing_crack_width
+
     def log_matured_time(self, days: Any) -> Array:
-        return np.log(self.spread(schedule.matured_time(self.values, days)))
+        if self.is_plain:
+            return np.log(self.spread(schedule.matured_time(self.values, days)))
+        with np.errstate(divide="ignore"):
+            return _interpolated(np.log(self.spread(days)), *self._table)[0]
 
     def log_days(self, log_matured: Array) -> tuple[Array, Array]:
-        """The inverse of `log_matured_time`, and the slope of ln t against ln τ there."""
-        table, log_times = self._matured_table, np.log(self.case.duration * _TIMES)
-        before = np.clip((table < log_matured).sum(axis=0) - 1, 0, len(_TIMES) - 2)
-        start, end = (table[before + step, np.arange(self.count)] for step in (0, 1))
-        slope = np.diff(log_times)[before] / np.maximum(end - start, 1e-9)
-        return log_times[before] + slope * (log_matured - start), slope
+        """When τ first gets there, and the slope of ln t against ln τ. Arrays are [point, ...]."""
+        return _interpolated(log_matured, self._highest_so_far, self._table[0])
 
     def initiation_times(self) -> Array:
         """In days. It is infinite where the threshold is never reached."""
@@ -84,5 +95,33 @@ class ClosedForm:
             return np.exp(self.log_days(log_matured)[0])
 
     @cached_property
-    def _matured_table(self) -> Array:
-        return np.array([self.log_matured_time(days) for days in self.case.duration * _TIMES])
+    def _table(self) -> tuple[Array, Array]:
+        """ln t and ln τ, each as [time, point]."""
+        days = self.case.duration * (_TIMES if self.is_plain else _TIMES_WITH_A_CRACK)[:, None]
+        matured = np.array([self.spread(schedule.matured_time(self.values, day)) for day in days])
+        if not self.is_plain:
+            share = share_through_the_crack(self.values, self.depth, days, matured)
+            matured += self._equivalent_time(share)
+        return np.broadcast_to(np.log(days), matured.shape), np.log(matured)
+
+    def _equivalent_time(self, share: Array) -> Array:
+        """The τ at which this share of the surface content is at the bar."""
+        similarity = erfcinv(np.clip(share, 1e-300, 1 - 1e-6))
+        return np.asarray((self.depth / (2 * similarity)) ** 2 / self._diffusivity)
+
+    @cached_property
+    def _highest_so_far(self) -> Array:
+        return np.maximum.accumulate(self._table[1])
+
+
+def _interpolated(at: Array, axis: Array, values: Array) -> tuple[Array, Array]:
+    """Linear in each point's own table [row, point], and beyond its ends, with the slope."""
+    shape = (-1, *[1] * (at.ndim - 1))
+    before, points = np.zeros(at.shape, dtype=np.int16), np.arange(len(at)).reshape(shape)
+    for row in axis[1:-1]:
+        before += row.reshape(shape) < at
+    start, first = axis[before, points], values[before, points]
+    slope = (values[before + 1, points] - first) / np.maximum(
+        axis[before + 1, points] - start, 1e-9
+    )
+    return first + slope * (at - start), slope

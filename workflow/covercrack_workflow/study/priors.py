@@ -156,6 +156,9 @@ class RoadsideSurface(Sourced):
 class CommonPriors(_Strict):
     threshold: BetaPrior
     rust_volume_ratio: UniformPrior
+    restraint: UniformPrior
+    existing_crack_opening: UniformPrior
+    ring_spacing: FixedValue
     cover_sd: FixedValue
     initial_chloride: FixedValue
     temperature: FixedValue

@@ -103,7 +103,8 @@ def _ranked(case: Case, sections: Inputs) -> tuple[np.ndarray, float]:
     """The sections in the order in which they should corrode, and the share that is in time."""
     closed = ClosedForm(case, sections)
     needed = closed.log_matured_time_to(closed.similarity(closed.values.threshold))
-    sooner = _AT_A_CORNER if len(case.exposed_faces) > 1 else _UNDER_ONE_FACE
+    converges = len(case.exposed_faces) > 1 or case.section == "round" or not closed.is_plain
+    sooner = _AT_A_CORNER if converges else _UNDER_ONE_FACE
     log_days, _ = closed.log_days(needed + np.log(sooner))
     return np.argsort(log_days, kind="stable"), float(np.mean(log_days <= np.log(case.duration)))
 

@@ -12,6 +12,15 @@ rust_volume_ratio:
   {low: 2.6, high: 5.0,
    source: "assumed: from field samples (Suda 1993, Zhao 2011) up to the rust of Korec et al."}
 
+# A uniform distribution, for slabs and walls.
+restraint: {low: 0, high: 1, source: "assumed: anything from free to rigidly held in its plane"}
+
+# A log-uniform distribution, for `--crack`.
+existing_crack_opening:
+  {low: 0.01, high: 1,
+   source: "assumed: the range of Florida's bridges (report BA502), where 22 cores give 0.03"}
+
+ring_spacing: {value: 150, source: assumed}  # mm between the bars of a round member
 cover_sd: {value: 9, source: JCSS}  # mm, with normal execution
 initial_chloride: {value: 0.1, source: assumed}  # % of binder
 temperature: {value: 15, source: assumed}  # °C

@@ -11,9 +11,10 @@ from typing import Self
 
 import numpy as np
 import xarray as xr
-from covercrack import schedule
+from covercrack import materials, schedule
 from covercrack.parameters import Chloride, Exposure
 from numpy.typing import NDArray
+from scipy.special import erf
 
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.closed_form import ClosedForm
@@ -30,6 +31,7 @@ LEAST_RUNS = 4
 _LEVELS = (np.arange(1, 9) / 8) ** 2  # as shares of the highest level
 _FIRST_EFFECT, _LATER_EFFECT = 0.15, 0.04
 _SMALLEST_CHARGE = 1e-6
+_LEAST_CONDUCTANCE = 1e-3  # mm³/day
 # In µA/cm² × days: 1 µm of steel. Ingress that is quicker than this is as good as instant.
 _INSTANT = 31.5
 _ACTS_THROUGH_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold", "duration"}
@@ -87,6 +89,12 @@ def damage_features(uncertain: Sequence[Marginal], closed: ClosedForm) -> dict[s
     log_days, slope = closed.log_days(closed.log_matured_time_to(similarity))
     # The rest of the bar activates on the time scale of ingress, while this much charge flows.
     days = np.minimum(slope, 10) * np.exp(np.minimum(log_days, np.log(2 * closed.case.duration)))
+    if closed.case.existing_crack_width:
+        # Damage round the bar soaks up chloride, so the rest of the bar waits for what the crack
+        # brings. This is the charge while it fills the cover to the threshold, but for a factor.
+        conductance = np.maximum(materials.crack_conductance(closed.values), _LEAST_CONDUCTANCE)
+        filling = -np.log(erf(similarity)) * closed.depth**2 / conductance
+        features["supply"] = np.log(closed.values.current_density * filling + _INSTANT)
     return features | {
         "activation": np.log(closed.spread(closed.values.current_density) * days + _INSTANT),
         "similarity": np.log(similarity),
@@ -143,7 +151,13 @@ class DamageEvidence:
         relevance = {
             name: UNLIKELY if name in _ACTS_THROUGH_INGRESS else LIKELY for name in features
         }
-        relevance |= {"cover": MAIN, "activation": MAIN, "rust_volume_ratio": MAIN}
+        relevance |= {
+            "cover": MAIN,
+            "activation": MAIN,
+            "rust_volume_ratio": MAIN,
+            "restraint": MAIN,
+        }
+        relevance["supply"] = MAIN
         relevance["current_density"] = LIKELY / 4  # The charge holds nearly all its effect.
         terms = Terms.of(features, relevance)
         shown = cls(terms, terms.at(features), links, days, logs)

@@ -14,6 +14,7 @@ from typing import Self
 
 import numpy as np
 import xarray as xr
+from covercrack import schedule
 from covercrack.parameters import Geometry
 from numpy.typing import NDArray
 
@@ -34,12 +35,15 @@ def ingress_features(
     uncertain: Sequence[Marginal], closed: ClosedForm, similarity: Array
 ) -> dict[str, Array]:
     similarity = np.clip(similarity, *_SIMILARITIES)
-    log_days, _ = closed.log_days(closed.log_matured_time_to(similarity))
-    return input_features(uncertain, closed.inputs) | {
-        "similarity": np.log(similarity),
-        "depth": np.log(closed.depth),
-        "days": np.minimum(log_days, np.log(4 * closed.case.duration)),
-    }
+    needed = closed.log_matured_time_to(similarity)
+    log_days = np.minimum(closed.log_days(needed)[0], np.log(4 * closed.case.duration))
+    features = input_features(uncertain, closed.inputs)
+    features |= {"similarity": np.log(similarity), "depth": np.log(closed.depth), "days": log_days}
+    if not closed.is_plain:
+        # The share of the equivalent time that plain ingress brings.
+        plain = schedule.matured_time(closed.values, np.exp(log_days)) / np.exp(needed)
+        features["plain share"] = np.sqrt(np.minimum(plain, 1))
+    return features
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,7 @@ class IngressEvidence:
             name: LIKELY if name in Geometry.model_fields else UNLIKELY for name in features
         }
         relevance |= {"similarity": MAIN, "depth": MAIN, "cover": UNLIKELY}
+        relevance |= {"restraint": UNLIKELY, "plain share": MAIN, "existing_crack_depth": MAIN}
         relevance |= {"days": MAIN, "ageing_exponent": LIKELY} if changing else {}
         terms = Terms.of(features, relevance)
         # Faint contents are the least accurate, and the farthest from any threshold.

@@ -109,10 +109,15 @@ class Forecast:
         similarity = closed.similarity(content)
         terms = stage.terms.at(ingress_features(self.model.uncertain, closed, similarity))
         best = terms @ stage.coefficients[0, :, 0]
-        log_days, slope = closed.log_days(closed.log_matured_time_to(similarity) + best)
+        needed = closed.log_matured_time_to(similarity) + best
         departure = self._fitted(terms, stage.coefficients[0]) - best[:, None]
         departure += stage.scatter[0] * self._scores[0]
-        return np.exp(np.minimum(log_days[:, None] + slope[:, None] * departure, _LARGEST_LOG))
+        if closed.is_plain:  # A power law holds so nearly that one look into the table is enough.
+            log_days, slope = closed.log_days(needed)
+            log_days = log_days[:, None] + slope[:, None] * departure
+        else:
+            log_days, _ = closed.log_days(needed[:, None] + departure)
+        return np.exp(np.minimum(log_days, _LARGEST_LOG))
 
     def bar_content(self, days: float) -> Array:
         """The inverse of `days_to_content`: the content that ingress alone has brought by then."""
