@@ -61,7 +61,7 @@ def random_structure(seed, as_built=False):
     return words, study.make_case(draw)
 
 
-def run_structure(seed, as_built):
+def run_structure(seed, as_built=False):
     """The run's status, whether it cracked, and a line that describes it."""
     words, case = random_structure(seed, as_built)
     line = f"{seed:4} " + "{structure:6} {exposure:6} {concrete:7} {cement:11}".format(**words)

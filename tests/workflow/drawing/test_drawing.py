@@ -51,9 +51,34 @@ def test_the_study_has_the_drawing_and_the_published_values(init):
     current = uncertain["current_density"]
     assert (11.6 * current.mean, 11.6 * current.sd) == pytest.approx((70, 63), rel=0.005)
     assumed = {name for name, entry in uncertain.items() if entry.origin == "assumed"}
-    assert assumed == {"rust_volume_ratio", "compressive_strength", "cover"}
-    assert all(entry.is_generic for entry in study.uncertain) and len(uncertain) == 9
+    assert assumed == {"rust_volume_ratio", "compressive_strength", "cover", "restraint"}
+    assert all(entry.is_generic for entry in study.uncertain) and len(uncertain) == 10
     assert study_warnings(study) == []
+
+
+@pytest.mark.parametrize(
+    ("words", "diameter", "bars"),
+    [
+        ({"structure": "pile", "shape": "Round", "size": 600, "bar": "12H20"}, 600, 12),
+        ({"structure": "circular column", "size": "36 in", "spacing": 200}, 914.4, 12),
+        ({"structure": "pier", "size": "Ø 1200"}, 1200, 22),
+        ({"structure": "bored pile", "size": "750 dia."}, 750, 13),
+        ({"structure": "bored pile"}, 500, 8),
+    ],
+)
+def test_a_round_member_has_a_ring_of_bars(init, words, diameter, bars):
+    study = init(**words)
+    case = study.make_case(study.medians() | {"cover": entries(study)["cover"].high})
+    assert (case.section, case.diameter, case.bars) == ("round", diameter, bars)
+    assert study_warnings(study) == []
+
+
+def test_a_crack_adds_an_alternative_that_is_solved_in_full(init):
+    assert init(crack="0.006 in").median_case().existing_crack_width == 0
+    cracked = load_study("quay.yaml", {"alternative": "at a crack"})
+    assert cracked.median_case().existing_crack_width == 0.1524
+    assert entries(cracked)["existing_crack_opening"].origin == "assumed"
+    assert not cracked.sampling.shares_damage and study_warnings(cracked) == []
 
 
 def test_the_strength_of_the_class_is_near_the_lowest_twentieth(init):
