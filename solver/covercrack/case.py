@@ -14,7 +14,7 @@ from covercrack.derived import ALTERNATIVES, completed, with_changes
 from covercrack.errors import InputError
 from covercrack.layout import layout
 from covercrack.layout_checks import check_layout
-from covercrack.parameters import Parameters, describe, lookup
+from covercrack.parameters import BARRIER, Parameters, describe, lookup
 from covercrack.sizing import estimate_nodes
 from covercrack.units import DAYS_PER_YEAR, in_unit
 from covercrack.values import read_value
@@ -22,6 +22,7 @@ from covercrack.values import read_value
 MOST_NODES = 2_000_000
 MOST_OUTPUT_TIMES = 10_000
 MOST_FORCED_STEPS = 100_000
+MOST_LAYINGS = 400
 _ROUND_INTERVALS = (
     *(0.0001, 0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0),
     *(DAYS_PER_YEAR * years for years in (1 / 48, 1 / 24, 1 / 12, 1 / 4, 1 / 2, 1, 2, 5, 10)),
@@ -123,6 +124,16 @@ class Case(Parameters):
             raise InputError(
                 "age_at_exposure: Life-365's diffusivity is infinite at age zero; give at least "
                 "1 day"
+            )
+        if self.barrier_life is None:
+            if given := [name for name in BARRIER if getattr(self, name)]:
+                raise InputError(
+                    f"{given[0]}: a barrier needs a barrier_life too, such as '20 year'; give one"
+                )
+        elif self.duration > MOST_LAYINGS * (self.barrier_interval or math.inf):
+            raise InputError(
+                f"barrier_interval: {self.barrier_interval:g} days gives more than {MOST_LAYINGS} "
+                "layings; a bare number is in days, so write years as in '10 year'"
             )
         if self.field_times and self.field_times[-1] > self.duration:
             raise InputError(

@@ -7,6 +7,7 @@ from covercrack import materials, schedule
 from covercrack.contents import BINDER, CONCRETE, basis_of
 from covercrack.derived import longest_for_the_layer, preset_values, supplied
 from covercrack.parameters import (
+    BARRIER,
     CONTENTS,
     EXISTING_CRACK,
     PAPER_MATERIALS,
@@ -23,6 +24,7 @@ DENSE_RUST_RATIO = 4.0
 # tenth are nearly uniform.
 SHORT_ANODE = 0.2
 
+_MOST_YEARS = 100  # A smaller number of days, in a long run, may be meant as years.
 _FROM_STRENGTH = ("tensile_strength", "youngs_modulus", "fracture_energy")
 _CRACKING = (
     *(*_FROM_STRENGTH, "compressive_strength", "poissons_ratio", "steel_modulus"),
@@ -41,6 +43,7 @@ def cautions(case: Parameters, given: Mapping[str, Any]) -> dict[str, str]:
         "anodic_length": _short_anode_caution(case),
         "length_scale": _thin_bar_caution(case),
         "binder_content": _binder_caution(case, given),
+        "barrier_life": _barrier_caution(case),
     }
     return {name: sentence for name, sentence in found.items() if sentence}
 
@@ -54,6 +57,13 @@ def _thin_bar_caution(case: Parameters) -> str | None:
         "bar, so the cover can crack at twice the corrosion that a shorter one needs; use `auto`, "
         f"or at most {longest:g} mm"
     )
+
+
+def _barrier_caution(case: Parameters) -> str | None:
+    for name in ("barrier_life", "barrier_start"):
+        if 0 < (days := getattr(case, name) or 0) <= min(_MOST_YEARS, case.duration / 50):
+            return f"{name} is only {days:g} days; for years write '{days:g} year'"
+    return None
 
 
 def without_effect(case: Parameters, given: Mapping[str, Any]) -> dict[str, str]:
@@ -101,7 +111,7 @@ def _rules(case: Parameters, given: Mapping[str, Any]) -> Iterator[tuple[bool, I
     yield not case.current_history, ["current_history_from"], "there is no current_history"
     yield (
         case.corrosion == "impressed",
-        ["threshold", "current_history_from"],
+        ["threshold", "threshold_factor", "current_history_from"],
         "an impressed current corrodes all steel from time zero",
     )
     yield from _mix_rules(case, given)
@@ -172,6 +182,12 @@ def _chloride_rules(case: Parameters) -> Iterator[tuple[bool, Iterable[str], str
         EXISTING_CRACK,
         "the crack ends within the convection zone",
     )
+    yield case.barrier_start >= case.duration, BARRIER, "the barrier is laid after the run ends"
+    yield (
+        case.barrier_start + (case.barrier_interval or 0) >= case.duration,
+        ["barrier_interval"],
+        "the run ends before the barrier is renewed",
+    )
     yield case.binding_rate == 0, ["binding_ratio"], "binding_rate is 0"
     yield case.binding_ratio == 0, ["binding_rate"], "binding_ratio is 0"
     yield case.ageing_exponent == 0, _AGEING, "ageing_exponent is 0, so the concrete does not age"
@@ -200,15 +216,16 @@ def _chloride_rules(case: Parameters) -> Iterator[tuple[bool, Iterable[str], str
 def _threshold_caution(case: Parameters) -> str | None:
     if case.corrosion == "impressed":
         return None
-    if case.initial_chloride >= case.threshold:
+    threshold = materials.critical_content(case)
+    if case.initial_chloride >= threshold:
         return (
             f"initial_chloride {case.initial_chloride:g} % is not below the threshold of "
-            f"{case.threshold:g} %, so all steel corrodes from the start"
+            f"{threshold:g} %, so all steel corrodes from the start"
         )
     most = max(case.initial_chloride, schedule.highest_boundary_content(case, case.duration))
-    if most <= case.threshold:
+    if most <= threshold:
         return (
-            f"threshold {case.threshold:g} % can never be reached: this exposure brings the "
+            f"threshold {threshold:g} % can never be reached: this exposure brings the "
             f"concrete to at most {most:.3g} % of binder"
         )
     return None

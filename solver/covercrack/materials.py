@@ -64,6 +64,11 @@ def rust_expansion(rust: Rust) -> float:
     return rust_molar_volume(rust) / (solid_part * IRON_MOLAR_VOLUME) - 1
 
 
+def critical_content(corrosion: Corrosion) -> float:
+    """The content at which this steel starts to corrode, in % of binder."""
+    return corrosion.threshold * corrosion.threshold_factor
+
+
 def iron_flux(corrosion: Corrosion) -> float:
     """The iron that active steel releases by Faraday's law, i/(zF), in mol/m³ × mm/day."""
     amperes_per_m2 = 1e-2 * corrosion.current_density

@@ -21,6 +21,7 @@ History = tuple[tuple[float, float], ...]
 LONGEST_DAYS = 365_250.0
 CONTENTS = ("initial_chloride", "surface_chloride", "threshold")  # of chloride
 EXISTING_CRACK = ("existing_crack_width", "existing_crack_depth", "existing_crack_opening")
+BARRIER = ("barrier_life", "barrier_start", "barrier_interval", "barrier_thickness")
 AUTO = "auto"  # a `length_scale` that follows the cover
 
 PAPER_MATERIALS: dict[str, dict[str, Any]] = {
@@ -224,6 +225,17 @@ class Exposure(_Group):
     existing_crack_opening: float = _number(
         0.03, "1", 0, 1, "fitted to Florida DOT report BA502",
         "The share of that crack's width that conducts chloride.")
+    barrier_life: float | None = _number(
+        None, "days", 1, LONGEST_DAYS, "our extension",
+        "How long a membrane or a coating on the exposed faces lasts. Unset: there is none.")
+    barrier_start: float = _number(
+        0.0, "days", 0, LONGEST_DAYS, "assumed", "When that barrier is first laid.")
+    barrier_interval: float | None = _number(
+        None, "days", 1, LONGEST_DAYS, "assumed",
+        "The time from one laying of it to the next. Unset: it is laid once.")
+    barrier_thickness: float | None = _number(
+        None, "mm", 0.1, 100_000, "assumed",
+        "The depth of this concrete that resists chloride as much as it does. Unset: it is tight.")
 
 
 class Corrosion(_Group):
@@ -235,6 +247,9 @@ class Corrosion(_Group):
         "does, once any point of it initiates. `impressed`: all steel does, from time zero.")
     threshold: float = _number(
         0.22, "% of binder", 0.001, 20, "Table 2", "Total chloride content that starts corrosion.")
+    threshold_factor: float = _number(
+        1.0, "1", 0.1, 50, "our extension",
+        "It multiplies `threshold`, for another steel or an inhibitor.")
     current_density: float = _number(
         0.8, "µA/cm²", 0, 2000, "section 3.3",
         "Current density on active steel; 1 µA/cm² removes 11.6 µm a year. "

@@ -4,12 +4,13 @@ In `boundary_content` and `matured_time`, the time and any parameter may be NumP
 broadcast together.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from covercrack import materials
-from covercrack.parameters import Chloride, History, Ingress
+from covercrack.parameters import Chloride, Exposure, History, Ingress
 from covercrack.units import DAYS_PER_YEAR
 
 ZERO_CELSIUS = 273.15
@@ -50,6 +51,34 @@ def highest_boundary_content(ingress: Ingress, duration: float) -> float:
     ):  # the product can peak between pairs
         times.extend(np.linspace(0, duration, 200))
     return float(boundary_content(ingress, np.array(times)).max())
+
+
+def is_under_barrier(exposure: Exposure, time: Any) -> Any:
+    """Whether a membrane or a coating works at this time. Both arguments may hold arrays."""
+    if exposure.barrier_life is None:
+        return False
+    since = time - exposure.barrier_start
+    in_cycle = since if exposure.barrier_interval is None else since % exposure.barrier_interval
+    return (since >= 0) & (in_cycle < exposure.barrier_life)
+
+
+def barrier_layings(exposure: Exposure, until: float) -> np.ndarray:
+    """The times [laying, ...] at which a barrier is laid. Some may lie after `until`."""
+    if exposure.barrier_life is None:
+        return np.zeros(0)
+    start, interval = exposure.barrier_start, exposure.barrier_interval
+    if interval is None:
+        return np.array([start])
+    count = max(math.ceil(np.max((until - start) / interval)), 1)
+    return np.array([start + laying * interval for laying in range(count)])
+
+
+def barrier_changes(exposure: Exposure, until: float) -> list[float]:
+    """The times within a run at which its barrier starts or ceases to work."""
+    layings, life = barrier_layings(exposure, until), exposure.barrier_life or 0.0
+    has_gaps = (exposure.barrier_interval or math.inf) > life
+    changes = np.append(layings, layings + life) if has_gaps else layings[:1]
+    return sorted(time for time in changes.tolist() if 0 < time < until)
 
 
 def matured_time(chloride: Chloride, time: Any) -> Any:

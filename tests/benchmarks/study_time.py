@@ -28,6 +28,7 @@ DRAWINGS = {
     "quay": ("wall", "XS3", "C35/45", "CEM-I", 0.4, 70, 25, 50),
     "garage": ("slab", "XD3", "C35/45", "fly-ash", 0.45, 45, 12, 50),
     "pier": ("column", "XD3", "C40/50", "CEM-III/B", 0.45, 65, 25, 100),
+    "membrane": ("slab", "XD3", "C35/45", "CEM-I", 0.45, 60, 20, 50),
 }
 # These are the deck's alternatives: each has a mean diffusivity and a mean ageing exponent.
 MIXES = {"a": (8.9e-12, 0.3), "b": (5.6e-12, 0.6), "c": (1.4e-12, 0.45), "d": (4.4e-12, 0.4)}

@@ -1,6 +1,6 @@
 """The answer of a study against many other runs of the real solver.
 
-    python tests/benchmarks/surrogate_accuracy.py FOLDER [good slow beam prism]
+    python tests/benchmarks/surrogate_accuracy.py FOLDER [good slow beam membrane prism]
 
 It solves each study and its reference sample in FOLDER, unless they are there already.
 """
@@ -24,7 +24,11 @@ from covercrack_workflow.uq.stored import load_surrogate
 from study_time import drawing_options
 
 YEAR = 365.25
-DRAWINGS = ("good", "slow", "beam")
+DRAWINGS = ("good", "slow", "beam", "membrane")
+MEMBRANE = """
+  - {name: barrier_start, distribution: uniform, low: 0, high: 10 year}
+  - {name: barrier_life, distribution: uniform, low: 10 year, high: 30 year}
+"""
 PRISM = """
 case: {resolution: draft, duration: 4 year}
 uncertain:
@@ -48,6 +52,8 @@ def solve(name, cores):
     path, reference = Path(f"{name}.yaml"), Path(f"{name}-reference.yaml")
     if not path.exists() and name in DRAWINGS:
         covercrack("init", path, *drawing_options(name))
+        if name == "membrane":
+            path.write_text(path.read_text().replace("\nuncertain:\n", f"\nuncertain:{MEMBRANE}"))
     elif not path.exists():
         path.write_text(PRISM)
     study = load_study(path).model_dump(mode="json", exclude_defaults=True)

@@ -22,6 +22,7 @@ class Anode:
 
     def __init__(self, case: Case, layout: Layout, domain: Domain) -> None:
         self._case, self._domain = case, domain
+        self._threshold = materials.critical_content(case)
         self.area = domain.bar_area * _anodic_share(case, domain)
         self.total_area = domain.dot(self.area, np.ones(len(self.area)))
         self.nodes = np.flatnonzero(self.area > 0)
@@ -51,7 +52,7 @@ class Anode:
         active = np.zeros(len(content))
         impressed = self._case.corrosion == "impressed"
         local = content[self.nodes]
-        active[self.nodes] = 1 if impressed else activation(local, self._case.threshold)
+        active[self.nodes] = 1 if impressed else activation(local, self._threshold)
         return active
 
     def advance(
@@ -69,7 +70,7 @@ class Anode:
         """
         case = self._case
         middles = (np.arange(_PARTS)[:, None] + 0.5) / _PARTS
-        during = activation(before + middles * (after - before), case.threshold)
+        during = activation(before + middles * (after - before), self._threshold)
         during = np.maximum(np.maximum.accumulate(during), active[self.nodes])
 
         edges = np.linspace(start, end, _PARTS + 1)
@@ -78,7 +79,7 @@ class Anode:
         days = np.diff(schedule.integral(case.current_history, edges))
         released, active = np.zeros(len(active)), active.copy()
         released[self.nodes] = materials.iron_flux(case) * self.area[self.nodes] * (days @ during)
-        active[self.nodes] = np.maximum(during[-1], activation(after, case.threshold))
+        active[self.nodes] = np.maximum(during[-1], activation(after, self._threshold))
         return active, released
 
 

@@ -69,3 +69,10 @@ def exposed_nodes(case: Case, layout: Layout, domain: Domain) -> np.ndarray:
     for face in set(case.exposed_faces) & set(layout.faces):
         exposed |= layout.depth(face, domain.points) < boundary_depth(case) + ON_PLANE
     return exposed
+
+
+def exposed_area(case: Case, layout: Layout, domain: Domain) -> np.ndarray:
+    """Each node's part of the exposed faces, on which a barrier lies."""
+    faces = [face for face in layout.faces if face in case.exposed_faces]
+    areas = (domain.area_among(layout.depth(face, domain.points) < ON_PLANE) for face in faces)
+    return sum(areas, np.zeros(len(domain.points)))

@@ -23,16 +23,28 @@ class _Stage:
 
     length: float  # days
     storage: np.ndarray  # θl × nodal volume / length
-    supply: np.ndarray  # the flow into each node from a unit concentration at the exposed ones
+    prescribed: np.ndarray  # the nodes that have the boundary's concentration
+    leak: np.ndarray  # the conductance of a barrier at each node
+    supply: np.ndarray  # the flow into each node from a unit concentration at the boundary
 
 
 class ChlorideTransport:
     """∂(θl cf)/∂t = ∇·(θl D ∇cf) - θl Rb and ∂(θl cb)/∂t = θl Rb, with Rb = ⟨α (β cf - cb)⟩."""
 
-    def __init__(self, case: Case, domain: Domain, system: LinearSystem, exposed: np.ndarray):
+    def __init__(
+        self,
+        case: Case,
+        domain: Domain,
+        system: LinearSystem,
+        exposed: np.ndarray,
+        face_area: np.ndarray | float = 0.0,
+    ) -> None:
+        """While a barrier works, a flux through `face_area` takes the place of `exposed` nodes."""
         self._case, self._domain, self._system = case, domain, system
         self._exposed = exposed & domain.in_concrete
-        self._unknown = domain.in_concrete & ~exposed
+        self._barrier = face_area / (case.barrier_thickness or math.inf)
+        changes = schedule.barrier_changes(case, case.duration)
+        self._sudden = {0.0, *dict(case.surface_history), *changes}
         self._percent = materials.percent_per_concentration(case)
         self._content_per_free = self._percent * (1 + materials.equilibrium_binding(case))
         peak = schedule.highest_boundary_content(case, case.duration)
@@ -82,8 +94,9 @@ class ChlorideTransport:
             return free, bound
         matured = schedule.matured_time(case, end) - schedule.matured_time(case, start)
         sound = materials.MM2_PER_DAY * materials.chloride_diffusivity(case)
+        sound = sound * matured / (end - start)
         self._domain.set(
-            sound_diffusivity=sound * matured / (end - start),
+            sound_diffusivity=sound,
             crack_diffusivity=materials.MM2_PER_DAY * case.crack_diffusivity,
             crack_conductance=materials.crack_conductance(case),
             saturation=saturation,
@@ -91,10 +104,14 @@ class ChlorideTransport:
         )
         self._system.assemble()
         self._factorised_for = None
-        monotone = monotone or start == 0 or start in dict(case.surface_history)
+        monotone = monotone or start in self._sudden
         length = (end - start) * (1 / _MONOTONE_PARTS if monotone else _GAMMA)
         storage = case.porosity * (1 - saturation) * self._domain.volume / length
-        stage = _Stage(length, storage, -self._system.multiply(1.0 * self._exposed))
+        is_covered = bool(schedule.is_under_barrier(case, (start + end) / 2))
+        prescribed = self._exposed & (not is_covered)
+        leak = np.broadcast_to(is_covered * sound * self._barrier, storage.shape)
+        supply = leak - self._system.multiply(1.0 * prescribed)
+        stage = _Stage(length, storage, prescribed, leak, supply)
         if monotone:
             for part in range(_MONOTONE_PARTS):
                 free, bound = self._implicit_euler(free, bound, stage, start + (part + 1) * length)
@@ -114,18 +131,20 @@ class ChlorideTransport:
         boundary = schedule.boundary_content(self._case, time) / self._content_per_free
         inflow = stage.storage * free + boundary * stage.supply
         margin = 1e-3 * self._highest_content / self._content_per_free
-        last = self._factorised_for
+        last, unknown = self._factorised_for, self._domain.in_concrete & ~stage.prescribed
         binding: np.ndarray = beta * free - bound > -margin if last is None else last
         offset = -(binding * bound)  # each node takes up uptake × (binding × β c + offset)
         for attempt in range(1, _MOST_BINDING_PASSES + 1):
             if binding is not self._factorised_for:
-                system.factorise(self._unknown, stage.storage * (1 + uptake * beta * binding))
+                system.factorise(
+                    unknown, stage.storage * (1 + uptake * beta * binding) + stage.leak
+                )
                 self._factorised_for = binding
             new = system.solve(inflow - stage.storage * uptake * offset)
-            new[self._exposed] = boundary
+            new[stage.prescribed] = boundary
             excess = beta * new - bound
             due = np.maximum(excess, 0)
-            taken = np.where(self._unknown, binding * beta * new + offset, due)
+            taken = np.where(unknown, binding * beta * new + offset, due)
             if self._domain.largest(uptake * np.abs(taken - due)) <= margin:
                 return new, bound + uptake * taken
             if attempt % _PASSES_PER_FACTOR == 1:  # the later passes can diverge

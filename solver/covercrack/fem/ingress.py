@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from contextlib import closing
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from covercrack.meshing import Grid
 
 _CELLS = 240
 _STEP_GROWTH = 1.2
+_AFTER_A_CHANGE = np.geomspace(1e-3, 1, 24)[:-1]
 
 
 def solve_profiles(case: Case, depths_mm: ArrayLike, times_days: ArrayLike) -> np.ndarray:
@@ -30,15 +32,21 @@ def solve_profiles(case: Case, depths_mm: ArrayLike, times_days: ArrayLike) -> n
     pore_diffusivity = materials.MM2_PER_DAY * materials.chloride_diffusivity(case) / case.porosity
     penetration = 7 * math.sqrt(pore_diffusivity * schedule.matured_time(case, last))
     nodes = boundary_depth(case) + penetration * np.linspace(0, 1, _CELLS + 1) ** 2
-    cells = np.column_stack([np.arange(_CELLS), np.arange(_CELLS) + 1])
+    changes = schedule.barrier_changes(case, last)
+    if case.barrier_life:  # Under a barrier, the convection zone is concrete like the rest.
+        nodes = np.union1d(np.linspace(0, nodes[0], _CELLS // 6), nodes)
+    cells = np.column_stack([np.arange(len(nodes) - 1), np.arange(1, len(nodes))])
 
     count = math.ceil(math.log(100 * last / times.min(), _STEP_GROWTH))
     kinks = [time for time, _ in case.surface_history if 0 < time < last]
+    for change, following in pairwise([*changes, last]):  # Steps start small again after each.
+        kinks += [change, *(change + (following - change) * _AFTER_A_CHANGE)]
     ends = np.union1d(np.geomspace(times.min() / 100, last, count)[:-1], [*times, *kinks])
 
-    domain = Domain(Grid(nodes[:, None], cells, np.zeros(_CELLS, dtype=bool)))
+    domain = Domain(Grid(nodes[:, None], cells, np.zeros(len(cells), dtype=bool)))
     with closing(LinearSystem(domain, "diffusion", Counter())) as system:
-        chloride = ChlorideTransport(case, domain, system, domain.node_ids == 0)
+        exposed, face = domain.points[:, 0] <= boundary_depth(case), 1.0 * (domain.node_ids == 0)
+        chloride = ChlorideTransport(case, domain, system, exposed, face)
         (free, bound), zeros = chloride.initial(), np.zeros(len(nodes))
         profiles = {}
         for start, end in zip([0.0, *ends], ends, strict=False):

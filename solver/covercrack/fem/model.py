@@ -9,7 +9,13 @@ import numpy as np
 from covercrack import materials
 from covercrack.case import Case
 from covercrack.fem.anode import Anode
-from covercrack.fem.boundaries import exposed_nodes, mark_facets, supports, surroundings
+from covercrack.fem.boundaries import (
+    exposed_area,
+    exposed_nodes,
+    mark_facets,
+    supports,
+    surroundings,
+)
 from covercrack.fem.chloride import ChlorideTransport
 from covercrack.fem.domain import Domain
 from covercrack.fem.fracture import Fracture, Iteration
@@ -29,8 +35,8 @@ class Model:
         self.work: Counter[str] = Counter()
         mark_facets(case, layout, domain)
         self._diffusion = LinearSystem(domain, "diffusion", self.work)
-        exposed = exposed_nodes(case, layout, domain)
-        self.chloride = ChlorideTransport(case, domain, self._diffusion, exposed)
+        exposed, faces = exposed_nodes(case, layout, domain), exposed_area(case, layout, domain)
+        self.chloride = ChlorideTransport(case, domain, self._diffusion, exposed, faces)
         self.anode = Anode(case, layout, domain)
         self.iron = Iron(case, domain, self._diffusion)
         self.layer = RustLayer(case, layout, domain)
@@ -40,8 +46,8 @@ class Model:
         self._widths = WidthGauge(case, layout, domain)
 
         # Steel is slightly active just under the threshold. At the tip of a crack, the damage from
-        # that rust would drain the chloride, and put off the initiation for years.
-        self._waits_for_initiation = bool(case.existing_crack_width)
+        # that rust would drain the chloride. Under a barrier, the content can stay there for years.
+        self._waits_for_initiation = bool(case.existing_crack_width or case.barrier_life)
 
         # What is solved stands for this much of a section, or of one bay of a slab.
         solved_length = case.length / 2 if case.length else 1.0
@@ -57,7 +63,8 @@ class Model:
     def initial(self) -> State:
         case, zeros = self.case, np.zeros(len(self.domain.points))
         free, bound = self.chloride.initial()
-        at_once = case.corrosion == "impressed" or case.initial_chloride >= case.threshold
+        threshold = materials.critical_content(case)
+        at_once = case.corrosion == "impressed" or case.initial_chloride >= threshold
         return State(
             time=0.0,
             initiation_time=0.0 if at_once else math.nan,
@@ -80,7 +87,7 @@ class Model:
 
     def transport(self, old: State, end: float, saturation: np.ndarray, phi: np.ndarray) -> State:
         """Advance chloride, activation and iron, through the given pores and cracks of mid-step."""
-        domain, threshold = self.domain, self.case.threshold
+        domain, threshold = self.domain, materials.critical_content(self.case)
         # Rust that fills the pores leaves θl c unchanged, so the concentration rises.
         enrichment = (1 - old.saturation) / (1 - saturation)
         # Once all steel is active, chloride does not limit the step. Cracks then change the

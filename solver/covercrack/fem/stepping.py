@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from covercrack import materials
+from covercrack import materials, schedule
 from covercrack.fem.fracture import CrackJump, Iteration
 from covercrack.fem.linear import NotConverged
 from covercrack.fem.model import Model
@@ -69,6 +69,7 @@ class Stepper:
         self._resolution = RESOLUTIONS[case.resolution]
         self._tolerance = self._resolution.step_tolerance
         history_times = [time for time, _ in case.surface_history]
+        history_times += schedule.barrier_changes(case, case.duration)
         if case.current_history_from == "exposure":
             history_times += [time for time, _ in case.current_history]
         self._stops = sorted({*case.field_times, *history_times, case.duration} - {0.0})
@@ -201,10 +202,11 @@ class Stepper:
         """The step's largest change, as a multiple of its limit."""
         model, old, domain = self._model, self.state, self._domain
         case, anode = model.case, model.anode
+        threshold = materials.critical_content(case)
         gain = new.saturation - old.saturation
-        rise = np.minimum(model.steel_content(new), 1.5 * case.threshold) - model.steel_content(old)
+        rise = np.minimum(model.steel_content(new), 1.5 * threshold) - model.steel_content(old)
         errors = [
-            domain.largest(rise[old.active[anode.nodes] < 1]) / case.threshold / _CHLORIDE_RISE,
+            domain.largest(rise[old.active[anode.nodes] < 1]) / threshold / _CHLORIDE_RISE,
             domain.largest(gain) / (_RUST_GAIN * domain.largest(old.saturation) + _FIRST_RUST),
             domain.largest(gain / (1 - old.saturation)) / _PORE_LOSS,
         ]

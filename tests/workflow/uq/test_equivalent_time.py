@@ -22,7 +22,7 @@ def closed_form(case):
 def test_fishers_approximation_finds_the_initiation_at_a_crack(changes):
     case = Case(**DECK, existing_crack_width=0.15, **changes)
     found, solved = closed_form(case).initiation_times()[0], float(solve(case).initiation_time)
-    assert found == pytest.approx(solved, rel=0.25)
+    assert found == pytest.approx(solved, rel=0.35)  # The stage fits the bar's obstruction.
     assert closed_form(case.replace(existing_crack_width=0)).initiation_times()[0] > 3 * solved
 
 

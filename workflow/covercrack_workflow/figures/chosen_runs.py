@@ -103,6 +103,7 @@ def _by_damage(runs: xr.Dataset) -> np.ndarray:
     """
     stops = np.where(sample.stopped(runs), runs["end_time"].values, np.inf)
     threshold = runs["threshold"].values if "threshold" in runs.coords else 1.0
+    threshold = threshold * sample.setting(runs, "threshold_factor")
     return np.lexsort(
         [
             runs["final_bar_chloride"].values / threshold,

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from covercrack import Case, make_case
 from covercrack.layout import ON_PLANE, Point
+from covercrack.materials import critical_content
 from covercrack.parameters import Face
 from covercrack.symmetry import unfolded, whole_section
 from matplotlib.artist import Artist
@@ -126,7 +127,7 @@ class Fields:
         return x, y
 
     def _threshold(self, panel: Axes, frame: int) -> None:
-        values, threshold = self.section.values(CHLORIDE.field, frame), self.case.threshold
+        values, threshold = self.section.values(CHLORIDE.field, frame), critical_content(self.case)
         if values.min() < threshold < values.max():
             panel.tricontour(self.section.mesh, values, [threshold], **_THRESHOLD_LINE)
 

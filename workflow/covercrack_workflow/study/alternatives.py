@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from covercrack.derived import with_changes
-from covercrack.parameters import EXISTING_CRACK, Chloride, Exposure, lookup
+from covercrack.parameters import BARRIER, EXISTING_CRACK, Chloride, Exposure, lookup
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 AS_GIVEN = "as given"  # the name of the study itself, among its alternatives
 MOST_ALTERNATIVES = 6
 # These decide when the steel corrodes, and act on the damage only through how fast that spreads.
-ONLY_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold"}
-ONLY_INGRESS -= {"exposed_faces", "crack_transport", "crack_diffusivity", *EXISTING_CRACK}
+ONLY_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold", "threshold_factor"}
+ONLY_INGRESS -= {"exposed_faces", "crack_transport", "crack_diffusivity", *EXISTING_CRACK, *BARRIER}
 
 
 class Alternative(BaseModel):

@@ -3,8 +3,8 @@
 C = C0 + (Cs - C0) erfc(x / (2 √(D τ))) reaches the threshold at the bar. x is the cover under the
 convection zone, and τ is the matured time, which holds ageing and temperature.
 
-Behind an existing crack, τ is an equivalent time: that in which sound cover would let as much
-chloride reach the bar. All else then stays as it is.
+Behind an existing crack or a barrier, τ is an equivalent time: that in which sound, bare cover
+would let as much chloride reach the bar. All else then stays as it is.
 """
 
 from collections.abc import Mapping
@@ -18,6 +18,7 @@ from scipy.special import erfc, erfcinv
 
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.cracked_cover import share_through_the_crack
+from covercrack_workflow.study.protected_cover import share_under_a_barrier, times_of
 
 # The times at which the matured time is tabulated, in durations. A power law is exact between them.
 _TIMES = np.append(np.geomspace(1e-5, 0.03, 8)[:-1], np.geomspace(0.03, 4, 17))
@@ -33,6 +34,8 @@ def why_fib_does_not_apply(case: Case) -> str | None:
         return "it needs a constant surface content"
     if case.existing_crack_width:
         return "it is for cover without cracks"
+    if case.barrier_life:
+        return "it knows no membrane or coating"
     if "top" not in case.exposed_faces:
         return "the face over the bars is not exposed"
     return None
@@ -45,11 +48,13 @@ class ClosedForm:
         self.case, self.inputs = case, inputs
         self.values = values = unchecked_values(case, inputs)
         self.count = len(next(iter(inputs.values())))
+        self.threshold = self.spread(materials.critical_content(values))
         self.depth = self.spread(np.maximum(values.cover - values.exposure_depth, _THINNEST))
         # A surface content that changes is stood in for by its peak.
         moments = [0.0, case.duration, *(t for t, _ in case.surface_history if t < case.duration)]
         contents = [self.spread(schedule.boundary_content(values, np.array(t))) for t in moments]
         self._surface = np.max(contents, axis=0) * bool(case.exposed_faces)
+        self._gain = np.maximum(self._surface - values.initial_chloride, 1e-12)
         self._diffusivity = materials.MM2_PER_DAY * materials.apparent_diffusivity(values)
 
     def spread(self, value: Any) -> Array:
@@ -60,8 +65,7 @@ class ClosedForm:
         """z = erfc⁻¹((C - C0)/(Cs - C0)): infinite for a content that is there from the start, and
         zero for one that is never reached."""
         gain = content - self.values.initial_chloride
-        room = np.maximum(self._surface - self.values.initial_chloride, 1e-12)
-        return np.abs(erfcinv(np.clip(gain / room, 0, 1)))  # erfcinv(1) is minus zero
+        return np.abs(erfcinv(np.clip(gain / self._gain, 0, 1)))  # erfcinv(1) is minus zero
 
     def content(self, similarity: Array) -> Array:
         """The inverse of `similarity`."""
@@ -76,7 +80,7 @@ class ClosedForm:
     @property
     def is_plain(self) -> bool:
         """Whether τ is the matured time itself, and no equivalent one."""
-        return not self.case.existing_crack_width
+        return not (self.case.existing_crack_width or self.case.barrier_life)
 
     def log_matured_time(self, days: Any) -> Array:
         if self.is_plain:
@@ -90,19 +94,41 @@ class ClosedForm:
 
     def initiation_times(self) -> Array:
         """In days. It is infinite where the threshold is never reached."""
-        log_matured = self.log_matured_time_to(self.similarity(self.values.threshold))
+        log_matured = self.log_matured_time_to(self.similarity(self.threshold))
         with np.errstate(over="ignore"):
             return np.exp(self.log_days(log_matured)[0])
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """ln t and ln τ, each as [time, point]."""
-        days = self.case.duration * (_TIMES if self.is_plain else _TIMES_WITH_A_CRACK)[:, None]
-        matured = np.array([self.spread(schedule.matured_time(self.values, day)) for day in days])
-        if not self.is_plain:
-            share = share_through_the_crack(self.values, self.depth, days, matured)
-            matured += self._equivalent_time(share)
-        return np.broadcast_to(np.log(days), matured.shape), np.log(matured)
+        case, values = self.case, self.values
+        if case.barrier_life:
+            days = times_of(values, self.count)
+        else:
+            days = case.duration * (_TIMES if self.is_plain else _TIMES_WITH_A_CRACK)[:, None]
+        equivalent = matured = self._matured(days)
+        if case.barrier_life:
+            share = share_under_a_barrier(values, self.depth, self._gain, days, matured)
+            equivalent = self._equivalent_time(share)
+        if case.existing_crack_width:
+            equivalent = equivalent + self._through_the_crack(days)
+        return np.broadcast_to(np.log(days), matured.shape), np.log(equivalent)
+
+    def _matured(self, days: Array) -> Array:
+        return np.array([self.spread(schedule.matured_time(self.values, day)) for day in days])
+
+    def _through_the_crack(self, days: Array) -> Array:
+        """What the crack adds to τ. It counts only the days on which its mouth is open."""
+        own = self.case.duration * _TIMES_WITH_A_CRACK[:, None]
+        share = share_through_the_crack(self.values, self.depth, own, self._matured(own))
+        added = self._equivalent_time(share)
+        if not self.case.barrier_life:
+            return added
+        steps = np.diff(days, axis=0, prepend=0)
+        is_open = ~schedule.is_under_barrier(self.values, days - steps / 2)
+        opened = np.maximum(np.cumsum(steps * is_open, axis=0), own[0])
+        axis = np.broadcast_to(np.log(own), added.shape)
+        return np.exp(_interpolated(np.log(opened).T, axis, np.log(added))[0].T)
 
     def _equivalent_time(self, share: Array) -> Array:
         """The τ at which this share of the surface content is at the bar."""

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from covercrack import Case
-from covercrack.case import MOST_FORCED_STEPS, MOST_OUTPUT_TIMES
+from covercrack.case import MOST_FORCED_STEPS, MOST_LAYINGS, MOST_OUTPUT_TIMES
 from covercrack.parameters import LONGEST_DAYS
 
+from covercrack_workflow.study import protected_cover
 from covercrack_workflow.study.closed_form import ClosedForm
 from covercrack_workflow.study.designs import Sampling, draw, rounded, sobol_points
 from covercrack_workflow.study.population import Inputs, Population
@@ -89,20 +90,22 @@ def run_on(case: Case) -> dict[str, float]:
     if case.stop_width is None:
         return {}
     longer = _LONGER_WITH_A_HISTORY if case.current_history else _LONGER
+    longer = protected_cover.LONGEST if case.barrier_life else longer
     interval = float(case.output_times()[1])
     # The longer case must still be valid, and one step is spared for rounding.
     steps = (
         (MOST_OUTPUT_TIMES - 1) * interval,
         (MOST_FORCED_STEPS - 1) * (case.max_time_step or np.inf),
     )
-    longest = max(min(LONGEST_DAYS, *steps), case.duration)
+    layings = (MOST_LAYINGS - 1) * (case.barrier_interval or np.inf)
+    longest = max(min(LONGEST_DAYS, layings, *steps), case.duration)
     return {"duration": min(longer * case.duration, longest), "output_interval": interval}
 
 
 def _ranked(case: Case, sections: Inputs) -> tuple[np.ndarray, float]:
     """The sections in the order in which they should corrode, and the share that is in time."""
     closed = ClosedForm(case, sections)
-    needed = closed.log_matured_time_to(closed.similarity(closed.values.threshold))
+    needed = closed.log_matured_time_to(closed.similarity(closed.threshold))
     converges = len(case.exposed_faces) > 1 or case.section == "round" or not closed.is_plain
     sooner = _AT_A_CORNER if converges else _UNDER_ONE_FACE
     log_days, _ = closed.log_days(needed + np.log(sooner))

@@ -35,6 +35,7 @@ _LEAST_CONDUCTANCE = 1e-3  # mm³/day
 # In µA/cm² × days: 1 µm of steel. Ingress that is quicker than this is as good as instant.
 _INSTANT = 31.5
 _ACTS_THROUGH_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold", "duration"}
+_ACTS_THROUGH_INGRESS.add("threshold_factor")
 _HISTORY_POINTS = 2000
 _FOLDS = 8
 _SCATTER_IN_AN_ERROR = 0.8  # The rest of a held-out error is that of the fit.
@@ -85,7 +86,7 @@ def damage_features(uncertain: Sequence[Marginal], closed: ClosedForm) -> dict[s
     features = input_features(uncertain, closed.inputs)
     if closed.case.corrosion == "impressed":
         return features
-    similarity = np.clip(closed.similarity(closed.values.threshold), 0.05, 4.0)
+    similarity = np.clip(closed.similarity(closed.threshold), 0.05, 4.0)
     log_days, slope = closed.log_days(closed.log_matured_time_to(similarity))
     # The rest of the bar activates on the time scale of ingress, while this much charge flows.
     days = np.minimum(slope, 10) * np.exp(np.minimum(log_days, np.log(2 * closed.case.duration)))

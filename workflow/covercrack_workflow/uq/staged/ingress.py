@@ -17,6 +17,7 @@ import xarray as xr
 from covercrack import schedule
 from covercrack.parameters import Geometry
 from numpy.typing import NDArray
+from scipy.special import expit
 
 from covercrack_workflow.arrays import Array
 from covercrack_workflow.study.closed_form import ClosedForm
@@ -40,9 +41,9 @@ def ingress_features(
     features = input_features(uncertain, closed.inputs)
     features |= {"similarity": np.log(similarity), "depth": np.log(closed.depth), "days": log_days}
     if not closed.is_plain:
-        # The share of the equivalent time that plain ingress brings.
-        plain = schedule.matured_time(closed.values, np.exp(log_days)) / np.exp(needed)
-        features["plain share"] = np.sqrt(np.minimum(plain, 1))
+        # From 0, where a crack brings all the chloride, to 1, where a barrier holds nearly all back.
+        plain = np.log(schedule.matured_time(closed.values, np.exp(log_days)) + 1e-300)
+        features["protection"] = expit((plain - needed) / 2)
     return features
 
 
@@ -68,7 +69,7 @@ class IngressEvidence:
         days = np.fmin(np.append(stored, np.inf)[peak], runs["end_time"].values)
         started = ~np.isnan(initiation)
         days = np.where(started, initiation, days)
-        content = np.where(started, closed.values.threshold, contents[np.arange(len(peak)), peak])
+        content = np.where(started, closed.threshold, contents[np.arange(len(peak)), peak])
         similarity = closed.similarity(content)
         shown = (days > 0) & (similarity > 0) & (similarity < np.where(started, np.inf, _FAINTEST))
         if shown.sum() < LEAST_RUNS:
@@ -82,7 +83,7 @@ class IngressEvidence:
             name: LIKELY if name in Geometry.model_fields else UNLIKELY for name in features
         }
         relevance |= {"similarity": MAIN, "depth": MAIN, "cover": UNLIKELY}
-        relevance |= {"restraint": UNLIKELY, "plain share": MAIN, "existing_crack_depth": MAIN}
+        relevance |= {"restraint": UNLIKELY, "protection": MAIN, "existing_crack_depth": MAIN}
         relevance |= {"days": MAIN, "ageing_exponent": LIKELY} if changing else {}
         terms = Terms.of(features, relevance)
         # Faint contents are the least accurate, and the farthest from any threshold.

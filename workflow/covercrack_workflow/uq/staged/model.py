@@ -137,7 +137,7 @@ class Forecast:
             damage, fits = self.model.damage, self._fits
             count = damage.coefficients[0, 0, fits].size if damage else 1
             return np.zeros((self.closed.count, count if isinstance(fits, slice) else 1))
-        return self.days_to_content(self.closed.values.threshold)
+        return self.days_to_content(self.closed.threshold)
 
     def event(self, name: str) -> Array:
         """Days to a limit state."""
