@@ -45,4 +45,4 @@ rule stores:
     """Solve and aggregate, with no analysis."""
     input:
         STORES,
-        ALTERNATIVE_SAMPLES,
+        ALTERNATIVE_STORES,

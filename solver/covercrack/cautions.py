@@ -182,6 +182,11 @@ def _chloride_rules(case: Parameters) -> Iterator[tuple[bool, Iterable[str], str
         EXISTING_CRACK,
         "the crack ends within the convection zone",
     )
+    yield (
+        (case.existing_crack_depth or 0) > max(case.cover, case.side_cover or 0),
+        ["existing_crack_depth"],
+        "the crack ends at the steel",
+    )
     yield case.barrier_start >= case.duration, BARRIER, "the barrier is laid after the run ends"
     yield (
         case.barrier_start + (case.barrier_interval or 0) >= case.duration,

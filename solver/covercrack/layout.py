@@ -208,8 +208,7 @@ def existing_cracks(member: Member, part: Layout) -> list[ExistingCrack]:
         covers = {
             face: round(float(part.depth(face, np.array(bar))) - part.radius, 6)
             for face in part.faces
-            # A bar in the middle is as near to the left as to the right, so neither has its crack.
-            if face in member.exposed_faces and (bar[0] != 0 or part.plane(face)[0])
+            if face in member.exposed_faces and _is_outermost(part, bar, face)
         }
         if covers and covers[face := min(covers, key=covers.__getitem__)] <= thickest:
             axis, position = part.plane(face)
@@ -217,3 +216,12 @@ def existing_cracks(member: Member, part: Layout) -> list[ExistingCrack]:
             depth = min(member.existing_crack_depth or np.inf, covers[face])
             cracks.append(ExistingCrack(face, bar, mouth, depth))
     return cracks
+
+
+def _is_outermost(part: Layout, bar: Point, face: Face) -> bool:
+    """Whether no other bar lies between this one and the face."""
+    axis, bars = part.plane(face)[0], np.array(part.bars)
+    if axis == 0 and bar[0] == 0:  # It is as near to the left as to the right.
+        return False
+    in_line = np.abs(bars[:, 1 - axis] - bar[1 - axis]) < part.radius
+    return bool(part.depth(face, bars[in_line]).min() > part.depth(face, np.array(bar)) - ON_PLANE)

@@ -31,7 +31,7 @@ def check_layout(case: Member) -> None:
         )
     for face in case.exposed_faces:
         cover = whole.depth(face, centres).min() - whole.radius
-        if case.exposure_depth > cover - 1:
+        if case.exposure_depth > cover - 1 + 1e-9:
             raise InputError(
                 f"exposure_depth: {case.exposure_depth:g} mm must end 1 mm short of the bar, "
                 f"which lies {cover:g} mm under the {face} face; reduce it or raise cover"

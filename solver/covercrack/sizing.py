@@ -20,6 +20,7 @@ _PATH_GROWTH = 1.0  # away from a likely crack
 _FAR_GROWTH = 0.3  # beyond the reach of most cracks
 _SPREAD = 3.0  # sizes grow by this many h over that reach
 _IN_COVER, _BETWEEN_BARS = 0.7, 1.7  # sizes along likely cracks, in h
+_ALONG_A_RING = 2  # the reaches of a crack for which the mesh between its bars is fine
 _RINGED_LENGTHS = 6  # rings of nodes reach this many ℓ from the steel
 _GAP_STEPS = np.linspace(0, 1, 30) ** 3
 
@@ -123,8 +124,10 @@ def _likely_cracks(case: MeshInputs, layout: Layout) -> list[tuple[float, Span, 
                 boxes.append((_IN_COVER, span, (y, y)) if axis == 0 else (_IN_COVER, (x, x), span))
     if isinstance(layout, Sector):  # The crack may follow the ring, or cut across it.
         level = layout.bars[0][1]
-        halfway = (level - layout.height / 2) * math.sin(layout.angle)
-        band = (level - halfway * math.sin(layout.angle) - radius, level + radius)
+        ring = level - layout.height / 2
+        # A crack from one of a few distant bars reaches the face long before the next bar.
+        halfway = min(ring * math.sin(layout.angle), _ALONG_A_RING * crack_reach(case))
+        band = (level - halfway**2 / ring - radius, level + radius)
         return [*boxes, (_BETWEEN_BARS, (radius, halfway), band)]
     for level in sorted({y for _, y in layout.bars}):
         row = sorted(x for x, y in layout.bars if y == level)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,15 @@ class Band:
     def excludes(self, other: "Band", gap: float = 0.0) -> NDArray[np.bool_]:
         """Where the two intervals are further apart than the gap."""
         return (self.low > other.high + gap) | (self.high < other.low - gap)
+
+
+Verdict = Literal["met", "missed", "open"]  # The last means that the runs cannot tell.
+
+
+def verdict_on(chance: Band, target: float) -> Verdict:
+    if chance.high <= target:
+        return "met"
+    return "missed" if chance.low > target else "open"
 
 
 def stacked(bands: list[Band]) -> Band:

@@ -15,6 +15,7 @@ from covercrack.parameters import AUTO, FACES, LIFE365, PAPER_MATERIALS, Paramet
 from covercrack.strength_classes import STRENGTH_CLASSES, class_values
 from covercrack.values import read_value
 
+from covercrack_workflow.study.costs import THE_SAME_FOR_ALL
 from covercrack_workflow.study.inspection_table import InspectionTable
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.observables import READINGS, STATES
@@ -165,6 +166,10 @@ def study_schema() -> Schema:
         del sampling[key]
     definitions["Alternative"]["properties"]["case"] |= _closed(values)
     definitions["Alternative"]["properties"]["uncertain"]["items"] = {"$ref": "#/$defs/Uncertain"}
+    own_costs = definitions["Costs"]["properties"].items()
+    definitions["Alternative"]["properties"]["costs"] |= _closed(
+        {key: dict(value) for key, value in own_costs if key not in THE_SAME_FOR_ALL}
+    )
     definitions["Uncertain"]["properties"]["name"]["enum"] = [
         name for name, info in parameters.items() if info.numeric
     ]

@@ -79,19 +79,21 @@ rule figures:
 rule report:
     input:
         sources("report"),
-        force_new_update,
+        force_after_side_files,
         stores=[*STORES, *SENSITIVITY],
         figures=f"{RESULTS}/figures",
         curves=EXPLORED,
         sections=[
+            *[f"{RESULTS}/decision/section.json"] * HAS_OPTIONS,
             *[f"{UPDATED}/section.json"] * HAS_OBSERVATIONS,
             *[f"{SERVICE_LIFE}/section.json"] * ASKS_SERVICE_LIFE,
-            *[f"{SERVICE_LIFE}/alternatives.json"] * bool(STUDY.alternatives),
+            *[f"{SERVICE_LIFE}/alternatives.json"] * COMPARES_LIVES,
         ],
         images=[
+            *[f"{RESULTS}/decision/costs.png"] * HAS_COSTS,
             *[f"{UPDATED}/updated.png"] * HAS_OBSERVATIONS,
             *[f"{SERVICE_LIFE}/service_life.png"] * ASKS_SERVICE_LIFE,
-            *[f"{SERVICE_LIFE}/alternatives.png"] * bool(STUDY.alternatives),
+            *[f"{SERVICE_LIFE}/alternatives.png"] * COMPARES_LIVES,
         ],
     output:
         page=REPORT,
@@ -110,7 +112,7 @@ rule report:
 ANALYSIS_TARGETS = [
     *rules.sensitivity.output * STUDY.has_samples,
     *rules.service_life.output * ASKS_SERVICE_LIFE,
-    *rules.alternatives.output * bool(STUDY.alternatives),
+    *rules.alternatives.output * HAS_OPTIONS,
     *rules.update.output * HAS_OBSERVATIONS,
     *rules.figures.output,
     REPORT,

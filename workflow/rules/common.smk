@@ -8,15 +8,18 @@ from pathlib import Path
 from snakemake.logging import logger
 
 import covercrack_workflow
+from covercrack_workflow.files import disk
 from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.library_internals import SnakemakeCall, allow_clock_skew
-from covercrack_workflow.pipeline.outdated import remove_outdated
+from covercrack_workflow.pipeline import outdated
 from covercrack_workflow.pipeline.planner import Planner, batch_folder, receipts
 from covercrack_workflow.pipeline.preemption import retry_preempted_jobs
 from covercrack_workflow.pipeline.settings import read_settings
 from covercrack_workflow.processes import collect_garbage_seldom, plain_errors
+from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.points import kinds
+from covercrack_workflow.study.pricing import Pricing
 
 collect_garbage_seldom()
 allow_clock_skew()
@@ -42,6 +45,21 @@ PLANNER = Planner(SETTINGS, shortfall)
 add_study = PLANNER.add_study
 RESULTS = add_study(STUDY.name, SETTINGS.study_file, SETTINGS.overrides)
 STORES = [f"{RESULTS}/{kind}.zarr" for kind in kinds(STUDY)]
+
+# What no store holds, so that a change solves and refits nothing. A call writes these files.
+HAS_OBSERVATIONS = bool(STUDY.observations)
+INSPECTION_FILE = Path(RESULTS, outdated.INSPECTION)
+SIDE_FILES = {
+    path: part and part.model_dump_json(indent=1)
+    for path, part in (
+        (INSPECTION_FILE, Inspection.of(STUDY) if HAS_OBSERVATIONS else None),
+        (Path(RESULTS, outdated.PRICES), Pricing.of(STUDY)),
+    )
+}
+with plain_errors():
+    CHANGED_SIDE_FILES = [
+        path for path, text in SIDE_FILES.items() if disk.content(path) != (text and text.encode())
+    ]
 
 
 def job(name, *options):
@@ -95,7 +113,7 @@ def results_of_this_round(wildcards):
     with plain_errors():
         folders = [STUDY.name, *STUDY.alternative_folders().values()]
         waits = any(PLANNER.round(folder).awaits_runs for folder in folders)
-    return ALTERNATIVE_SAMPLES if waits else ANALYSIS_TARGETS
+    return ALTERNATIVE_STORES if waits else ANALYSIS_TARGETS
 
 
 def planned_batch(wildcards):
@@ -129,10 +147,11 @@ def batch_ranks(wildcards):
     return planned_batch(wildcards).ranks
 
 
-def force_new_update(wildcards):
+def force_after_side_files(wildcards):
     """Snakemake's own triggers would miss a change in results that were copied without it."""
-    if CALL.is_main_process and HAS_NEW_OBSERVATIONS:
-        CALL.force([f"{UPDATED}/section.json", REPORT])
+    if CALL.is_main_process and CHANGED_SIDE_FILES:
+        CALL.force([f"{RESULTS}/decision/section.json", REPORT])
+        CALL.force([f"{UPDATED}/section.json"] * (INSPECTION_FILE in CHANGED_SIDE_FILES))
     return []
 
 
@@ -141,9 +160,10 @@ def start_call(log_files):
     PLANNER.start(local=CALL.local_cores is not None)
     if not CALL.only_touches and any(study == STUDY.name for study, _ in PLANNER.plans):
         changing = [plan.store for plan in PLANNER.plans.values() if plan.outdated]
-        remove_outdated(Path(RESULTS), changing + [INSPECTION_FILE] * HAS_NEW_OBSERVATIONS)
-        if HAS_OBSERVATIONS:
-            write_text(INSPECTION, INSPECTION_FILE)
+        outdated.remove_outdated(Path(RESULTS), changing + CHANGED_SIDE_FILES)
+        for path, text in SIDE_FILES.items():
+            if text:
+                write_text(text, path)
     if CALL.local_cores is None:
         retry_preempted_jobs()
     # `covercrack run` starts its progress bar on this record.

@@ -1,22 +1,13 @@
 """The forecast after a study's observations. They are in no store, so they solve and refit nothing."""
 
-from covercrack_workflow.files import disk
-from covercrack_workflow.pipeline import outdated
-from covercrack_workflow.study.inspection import Inspection
-
 UPDATED = f"{RESULTS}/updated"
-HAS_OBSERVATIONS = bool(STUDY.observations)
-INSPECTION = Inspection.of(STUDY).model_dump_json(indent=1) if HAS_OBSERVATIONS else None
-INSPECTION_FILE = Path(RESULTS, outdated.INSPECTION)
-with plain_errors():
-    HAS_NEW_OBSERVATIONS = disk.content(INSPECTION_FILE) != (INSPECTION and INSPECTION.encode())
 
 
 rule update:
     """The remaining life after an inspection. A conflict or a refusal leaves no tables."""
     input:
         sources("updating", "figures", "report"),
-        force_new_update,
+        force_after_side_files,
         surrogate=f"{RESULTS}/surrogate.zarr",
         samples=f"{RESULTS}/samples.zarr",
     output:

@@ -148,7 +148,7 @@ def outcome(seed, folder):
         ends = (seen.found, seen.of) if seen.of else seen.ends
         assert list(ends) == [end and pytest.approx(end, rel=1e-4) for end in each.ends], seed
         assert (seen.sd or 0) == pytest.approx(SIZES.get(each.key, 0) / 10, rel=1e-4), seed
-    warnings = " ".join(study.sheet_warnings).casefold()
+    warnings = " ".join(study.loading_warnings).casefold()
     assert all(name.casefold() in warnings for name in names if name != wanted), seed
     return None
 

@@ -118,11 +118,13 @@ def open_study(folder: str | Path) -> StudyResults:
         sweeps=stores.get("sweeps"),
         samples=_ingress_only(sample) if sample and study.sampling.shares_damage else sample,
         sensitivity=sensitivity,
-        tables={} if sensitivity is None else _tables(folder, study, whole=not outdated),
+        tables=_tables(folder, study, is_analysed=sensitivity is not None, whole=not outdated),
         alternatives={
             entry.name: open_study(path.parent)
             for entry in study.alternatives
-            if disk.exists(path := folder / "alternatives" / entry.name / "samples.zarr")
+            if disk.exists(
+                path := folder / "alternatives" / entry.name / f"{kinds(study)[-1]}.zarr"
+            )
             and not outdated
         },
         answer=[*words.cautions, *words.answer] if words else [],
@@ -162,9 +164,14 @@ def _describes(sensitivity: xr.Dataset, sample: xr.Dataset) -> bool:
     return all(sensitivity.attrs.get(k) == sample.attrs.get(k) for k in ("study", "solver_digest"))
 
 
-def _tables(folder: Path, study: Study, *, whole: bool) -> dict[str, pd.DataFrame]:
+def _tables(
+    folder: Path, study: Study, *, is_analysed: bool, whole: bool
+) -> dict[str, pd.DataFrame]:
     """With `whole`, also those of the jobs that come after the sensitivity analysis."""
-    paths = [folder / f"{name}.csv" for name in (*study.tables(), "failed_runs")]
+    paths = [folder / f"{name}.csv" for name in (*study.tables(), "failed_runs") if is_analysed]
+    if whole:  # Like the observations, the costs are in no store.
+        paths += [folder / "costs.csv", folder / "costs_and_rates.csv"]
+    whole &= is_analysed
     if whole and study.service_life:
         names = [*SERVICE_LIFE_TABLES, *["alternatives"] * bool(study.alternatives)]
         paths += [folder / "service_life" / f"{name}.csv" for name in names]

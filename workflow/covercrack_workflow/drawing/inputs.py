@@ -49,6 +49,8 @@ def inputs_of(drawing: Drawing) -> Inputs:
         "water_binder_ratio": (drawing.wb, "gives the porosity"),
         "binder_content": (drawing.binder_content, f"kg/m³{binder}; it converts chloride contents"),
     }
+    if (steel := drawing.steel) and steel.factor != 1:
+        concrete["threshold_factor"] = (steel.factor, f"{steel.name} steel; {steel.source}")
     run = {
         "duration": (f"{drawing.life:g} year", "at least the design life"),
         "stop_width": (0.3, "mm, the limit width; a run ends there"),

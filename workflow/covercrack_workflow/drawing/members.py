@@ -41,9 +41,9 @@ _CALLOUT = re.compile(
 )
 _SHAPES = dict.fromkeys(("round", "circular", "cylindrical"), "round")
 _SHAPES |= dict.fromkeys(("square", "rectangular"), "square")
-_USUALLY_ROUND = {"bored", "drilled", "spun"}
-_PLAIN_WORDS = {"rc", "reinforced", "concrete", "bridge", *_SHAPES}
-_AS_A_DIAMETER = re.compile(rf"{_DIAMETER_SIGN}(?:METER)?|^D ?=? ?(?=\d)", re.IGNORECASE)
+_MAY_BE_ROUND, _USUALLY_ROUND = ("column", "pile"), {"bored", "drilled", "spun"}
+_PLAIN_WORDS = {"rc", "reinforced", "concrete", "bridge", *_SHAPES, "bored", "drilled"}
+_AS_A_DIAMETER = re.compile(rf"DIAM(?:ETER|\.)?|{_DIAMETER_SIGN}|^D ?=? ?(?=\d)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -129,10 +129,12 @@ def _is_round(words: Mapping[str, Any], kind: priors.TypicalMember) -> bool:
         said.add(_SHAPES[shape])
     if len(said) > 1:
         raise fault("shape", "the member is called both round and square; keep one")
-    if kind.width is None and ("shape" in words or "round" in said):
+    if kind.name in _MAY_BE_ROUND:
+        return "round" in said or bool(not said and named & _USUALLY_ROUND)
+    if "shape" in words or "round" in said:
         option = "shape" if "shape" in words else "structure"
         raise fault(option, f"a {kind.name} is taken as flat; only a column or a pile is round")
-    return "round" in said or bool(kind.width and not said and named & _USUALLY_ROUND)
+    return False
 
 
 def _bars_in_a_ring(circumference: float, count: int | None, spacing: float | None) -> int:

@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import NormalDist
 from typing import Any
 
@@ -17,6 +17,18 @@ from covercrack_workflow.study import priors
 
 _KEYS = ("name", "distribution", "mean", "sd", "cov", "mean_sd", "low", "high")
 _WITH_UNIT = ("mean", "sd", "mean_sd", "low", "high")
+_COSTS = """\
+# To compare costs, remove the # before these lines, and give your own prices for each m².
+# costs:
+#   period: {life:g} year
+#   inflation: 1.8 %                # Life-365's default
+#   discount: 2 %                   # Life-365's default
+#   construction:
+#   cover:                          # for each further mm
+#   barrier:                        # each time that a membrane or a coating is laid
+#   repair:
+#   repair_interval: 10 year        # Life-365's default
+"""
 
 
 def reading(drawing: Drawing, inputs: Inputs) -> list[str]:
@@ -45,6 +57,8 @@ def reading(drawing: Drawing, inputs: Inputs) -> list[str]:
         f"ageing exponent {_typical(inputs, 'ageing_exponent')}",
         "Target": f"at most {100 * drawing.target:g} % within {drawing.life:g} years",
     }
+    if drawing.steel:
+        rows["Steel"] = f"{drawing.steel.name}, with {drawing.steel.factor:g} times the threshold"
     if drawing.crack:
         width = shown_length(drawing.crack, drawing.in_inches, 2)
         rows["Crack"] = f"{width} wide, along the bar; it is compared with sound cover"
@@ -58,7 +72,9 @@ def reading(drawing: Drawing, inputs: Inputs) -> list[str]:
     ]
 
 
-def study_text(name: str, drawing: Drawing, inputs: Inputs, of_cores: Sequence[str] = ()) -> str:
+def study_text(
+    name: str, drawing: Drawing, inputs: Inputs, of_cores: Sequence[str] | None = None
+) -> str:
     cover, index = drawing.cover, -NormalDist().inv_cdf(drawing.target)
     nominal = shown_length(cover.mean, True) if drawing.in_inches else f"{cover.mean:g}"
     built = f"{priors.COMMON.cover_sd.source}'s for normal execution"
@@ -78,7 +94,7 @@ def study_text(name: str, drawing: Drawing, inputs: Inputs, of_cores: Sequence[s
             "# `mean_sd` is the part of the scatter that all sections share. Where no source gives",
             "# it, it is assumed to be half of the variance. Only `observations` use it.",
             "# Start a source with `measured` when the values are from this structure.",
-            *_comment(of_cores),
+            *_comment(of_cores or ()),
             "uncertain:",
             *map(_entry_lines, inputs.uncertain.values()),
             "",
@@ -94,9 +110,36 @@ def study_text(name: str, drawing: Drawing, inputs: Inputs, of_cores: Sequence[s
                 f"as built; the sd, in mm, is {built}",
             ),
             "",
+            *_record(drawing, has_cores=of_cores is not None),
             *_at_a_crack(drawing),
+            *_COSTS.format(life=drawing.life).splitlines(),
+            "",
         ]
     )
+
+
+def _record(drawing: Drawing, has_cores: bool) -> list[str]:
+    given = {**drawing.given, **({"fits": True} if has_cores else {})}
+    words = {option: _as_typed(value) for option, value in given.items()}
+    return [
+        "# The words that this file was written from. Changing them changes nothing above. An",
+        "# alternative starts from them, as in `- {name: more slag, drawing: {slag: 70}}`.",
+        "drawing:",
+        *(
+            f"  {option}: {json.dumps(value, ensure_ascii=False)}"
+            for option, value in words.items()
+        ),
+        "",
+    ]
+
+
+def _as_typed(value: Any) -> Any:
+    """Text stays text, and what is not printable cannot end its line."""
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [_as_typed(part) for part in value]
+    return "".join(c if c.isprintable() else " " for c in str(value))
 
 
 def _at_a_crack(drawing: Drawing) -> list[str]:

@@ -23,7 +23,7 @@ COVER, LIFE, BINDER = Range(19, 155, "mm"), Range(10, 200, "years"), Range(200, 
 _YEARLY_MEAN, _MONTHLY_MEAN = Range(-5, 35, "°C"), Range(-20, 45, "°C")
 _TARGET, _MIGRATION = Range(0.001, 0.5), Range(1e-13, 1e-10, "m²/s")
 _SURFACE, _BUILD_UP = Range(0.2, 12, "% of binder"), Range(0.1, 100, "years")
-_CRACK = Range(0.01, 1, "mm")
+_CRACK, _STEEL_FACTOR = Range(0.01, 1, "mm"), Range(0.5, 50)
 _LIKELY_POUNDS = 500  # Beside a strength in psi, a higher bare binder content may be in lb/yd³.
 _PLACE = {"distance": Range(0, 1500, "m"), "height": Range(0, 20, "m")}
 # What drawings put around a strength, and its spelling as a preset.
@@ -57,6 +57,7 @@ OPTIONAL = {
     },
     "binder": ("CONTENT", "binder content in kg/m³, or as in '752 pcy'"),
     "migration": ("D", "a measured migration coefficient at 28 days, in m²/s"),
+    "steel": ("STEEL", f"{', '.join(priors.STEELS)}, or the supplier's factor on the threshold"),
     "thickness": ("LENGTH", "of a slab or a wall"),
     "shape": ("SHAPE", "round or square, of a column or a pile"),
     "size": ("WxH", "of a beam, a column or a pile, as in 400x600 or '18 in', or its diameter"),
@@ -92,9 +93,10 @@ class Drawing:
     height: float | None  # m
     surface: Content | None
     build_up: float | None
+    steel: priors.Steel | None
     crack: float | None
     in_inches: bool
-    given: frozenset[str]
+    given: Mapping[str, Any]  # the options, as they were written
     notes: tuple[str, ...]
 
     @classmethod
@@ -143,9 +145,10 @@ class Drawing:
             height=optional("height", _within, "height", _PLACE["height"]),
             surface=optional("surface", _surface, content, law),
             build_up=optional("build_up", _within, "build_up", _BUILD_UP),
-            crack=quantities.length("crack", words["crack"], _CRACK) if "crack" in words else None,
+            steel=optional("steel", _steel),
+            crack=optional("crack", _crack, in_inches),
             in_inches=in_inches,
-            given=frozenset(words),
+            given=words,
             notes=notes,
         )
 
@@ -197,6 +200,26 @@ def _strength(written: Any) -> tuple[Strength, tuple[str, ...]]:
     if strength.cylinder < read_strength(STRENGTH_CLASSES[0]).cylinder:
         raise fault("concrete", f"{text} is weaker than {STRENGTH_CLASSES[0]}, the lowest class")
     return strength, (f"'{rest}' in --concrete is not used.",) * bool(rest)
+
+
+def _steel(written: Any) -> priors.Steel:
+    name = re.sub(r" (?:steel|bars?|rebars?)$", "", plain(written), flags=re.IGNORECASE)
+    if row := priors.row_named(priors.STEELS, name):
+        return row
+    if not re.fullmatch(r"\d{1,2}(?:[.,]\d+)?", name):
+        raise fault(
+            "steel",
+            f"no published threshold is known here for {name!r}; use {', '.join(priors.STEELS)}, "
+            "or give the supplier's factor on the threshold of black steel, as in 2.5",
+        )
+    factor = _within(name, "steel", _STEEL_FACTOR)
+    return priors.Steel(name="the supplier's", factor=factor, source="the supplier's factor")
+
+
+def _crack(written: Any, in_inches: bool) -> float:
+    if in_inches and not quantities.split("crack", written)[1]:
+        raise fault("crack", f"beside a cover in inches, write '{written} in' or '{written} mm'")
+    return quantities.length("crack", written, _CRACK)
 
 
 def _surface(written: Any, binder_content: float, law: str) -> Content:

@@ -88,7 +88,8 @@ def designs_of(path: Path) -> dict[tuple[str, str], Design]:
     designs = {(study.name, kind): expand(study, kind, str(path)) for kind in kinds(study)}
     for name, folder in study.alternative_folders().items():
         variant = latest(load_study(path, {ALTERNATIVE: name}), folder)
-        designs[folder, "samples"] = expand(variant, "samples", f"{path}: alternatives: {name}")
+        [kind] = kinds(variant)
+        designs[folder, kind] = expand(variant, kind, f"{path}: alternatives: {name}")
     return designs
 
 

@@ -15,11 +15,13 @@ from covercrack_workflow.study.model import ALL_TABLES
 from covercrack_workflow.study.service_life import TABLES
 
 INSPECTION = "updated/inspection.json"
+PRICES = "decision/prices.json"
 # What the latest call ran. The dates of the stores do not tell, where clocks differ.
 LATEST_STUDY = "batches/study.json"
 
 _REPORT = ("report.html", opening_words.FILE_NAME)
 _COMPARISON = [f"service_life/alternatives.{suffix}" for suffix in ("csv", "png", "json")]
+_DECISION = ["decision", "costs.csv", "costs_and_rates.csv"]
 _ANALYSIS = [
     *("sensitivity.zarr", "surrogate.zarr", "failed_runs.csv", "updated", "figures"),
     *(f"{name}.csv" for name in ALL_TABLES),
@@ -28,10 +30,11 @@ _ANALYSIS = [
 ]
 # In a study's folder: each source, and what is made from it besides the report.
 _MADE_FROM = {
-    "samples.zarr": [*_ANALYSIS, *_COMPARISON],
-    "sweeps.zarr": ["figures"],
-    "alternatives/*/samples.zarr": _COMPARISON,
-    INSPECTION: ["updated"],
+    "samples.zarr": [*_ANALYSIS, *_COMPARISON, *_DECISION],
+    "sweeps.zarr": ["figures", *_DECISION],
+    "alternatives/*/*.zarr": [*_COMPARISON, *_DECISION],
+    INSPECTION: ["updated", *_DECISION],
+    PRICES: _DECISION,
 }
 
 

@@ -112,8 +112,8 @@ def _chance(answer: Answer, state: str) -> str:
 
 
 def _changes(entry: Alternative) -> str:
-    changes = [f"{name}: {labels.value(value)}" for name, value in entry.case.items()]
+    changes = [f"{name}: {labels.value(v)}" for name, v in (entry.drawing | entry.case).items()]
     for law in entry.uncertain:
         numbers = ", ".join(f"{key} {labels.value(v)}" for key, v in law.items() if key != "name")
         changes.append(f"{law['name']}: {numbers}")
-    return "; ".join(changes)
+    return "; ".join(changes) or "only its costs"

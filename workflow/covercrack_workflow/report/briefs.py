@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
+from covercrack_workflow.arrays import Verdict
 from covercrack_workflow.figures import labels
 from covercrack_workflow.report import findings, words
-from covercrack_workflow.report.sections import Brief, Row, Section, Verdict
+from covercrack_workflow.report.sections import Brief, Row, Section
 from covercrack_workflow.service_life.answer import FIB, Answer
 from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study

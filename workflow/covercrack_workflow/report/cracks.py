@@ -50,7 +50,8 @@ def section(stores: Mapping[str, xr.Dataset], study: Study, drawn: Collection[st
         "mid-length. The model spreads a crack over a band, which is far wider than the crack "
         "opens. To draw a run in full, give its id to covercrack plot."
     )
-    if "existing_crack_width" in study.case | study.medians():
+    swept = any("existing_crack_width" in store.coords for store in stores.values())
+    if swept or study.case.get("existing_crack_width"):
         reading += " A straight purple line is the crack that was there from the start."
     rows = [[chosen.title, chosen.run["run_id"].item()] for chosen in every]
     ids = Table(caption="The ids of these runs", header=["Run", "Id"], rows=rows, folded=True)

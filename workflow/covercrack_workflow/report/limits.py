@@ -4,6 +4,7 @@ from itertools import islice
 
 from covercrack import Case, make_case, materials
 
+from covercrack_workflow.figures import labels
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import points
 from covercrack_workflow.study.priors import FIELD_CHECKS, FROM_THE_MIX
@@ -17,13 +18,24 @@ _UNCRACKED = (
     "existing_crack_width to see such a section."
 )
 _AT_A_CRACK = (
-    "An existing crack runs along the bar and carries chloride only; its own width counts towards "
+    "The existing crack runs along the bar and carries chloride only; its own width counts towards "
     "no limit state. Its chloride was checked against cores from wet marine concrete, to which its "
     "opening was fitted. In dry concrete it matters far less. The corrosion that follows is not "
     "checked, and Florida's bridges showed none at such cracks after about ten years. It starts "
     "on a narrow strip, so the bar may pit deeply before the cover cracks. A crack "
     "across the bars is not modelled. A probability is that of a section with the crack, however "
     "few sections have one."
+)
+_UNDER_A_BARRIER = (
+    "A barrier works in full for its life, and then not at all. It keeps out water as well, so "
+    "there is no convection zone under it, and it bridges any crack. It does not slow corrosion "
+    "that has begun. Only the free chloride moves on under it, since the model never reverses "
+    "binding; binding_ratio: 0 lets all of it move, which is the cautious side. None of this is "
+    "checked against the field."
+)
+_OTHER_STEEL = (
+    "threshold_factor only puts off the initiation. The steel then corrodes as fast as black "
+    "steel, and its rust is the same."
 )
 _HELD = (
     "The slab is held rigidly in its plane. Under a thin cover it then needs about three times the "
@@ -57,12 +69,20 @@ def limits(study: Study) -> tuple[str, list[str]]:
         rust,
     ]
     brief = [ASSUMED, short]
-    if any(case.existing_crack_width for case in cases) or _compares_a_crack(study):
+    if any(case.existing_crack_width for case in cases):
         brief.append("Corrosion at an existing crack is not checked against the field.")
         whole.append(_AT_A_CRACK)
     else:
-        brief.append("It assumes uncracked cover.")
-        whole.append(_UNCRACKED)
+        cracked = _alternatives_with(study, "existing_crack_width")
+        brief.append("It assumes uncracked cover" + f", except in {cracked}" * bool(cracked) + ".")
+        brief += ["Corrosion at that crack is not checked against the field."] * bool(cracked)
+        whole += [_UNCRACKED, *[f"In {cracked}: {_AT_A_CRACK}"] * bool(cracked)]
+    if any(case.barrier_life for case in cases) or _alternatives_with(study, "barrier_life"):
+        whole.append(_UNDER_A_BARRIER)
+    if any(case.threshold_factor != 1 for case in cases) or _alternatives_with(
+        study, "threshold_factor"
+    ):
+        whole.append(_OTHER_STEEL)
     slabs = [case for case in cases if case.section == "slab"]
     if slabs and all(case.restraint == 1 for case in slabs):
         brief.append("The slab is held rigidly in its plane, which is not cautious.")
@@ -97,5 +117,7 @@ def _some_cases(study: Study) -> list[Case]:
     return cases
 
 
-def _compares_a_crack(study: Study) -> bool:
-    return any("existing_crack_width" in entry.changed for entry in study.alternatives)
+def _alternatives_with(study: Study, parameter: str) -> str:
+    """The names of those that give it a value other than zero."""
+    chosen = [a for a in study.alternatives if parameter in a.changed and a.case.get(parameter, 1)]
+    return labels.listed([f"“{entry.name}”" for entry in chosen])

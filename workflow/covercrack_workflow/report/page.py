@@ -12,7 +12,7 @@ from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.pipeline.opening_words import OpeningWords
 from covercrack_workflow.report import context, cracks, explorer, ranking, sample, sweeps
 from covercrack_workflow.report.limits import field_check, limits
-from covercrack_workflow.report.sections import Explorer, Section
+from covercrack_workflow.report.sections import Explorer, RateSlider, Section
 from covercrack_workflow.report.summary import summarise
 from covercrack_workflow.study.model import Study, study_of
 
@@ -29,12 +29,12 @@ def write_report(
     """`written` are files of sections that other jobs wrote, and `curves` feed the explorer."""
     study, pictures = study_of(next(iter(stores.values()))), {path.stem: path for path in images}
     given = [Section.model_validate_json(path.read_bytes()) for path in written]
-    sections = [part for part in given if part.leads]
+    sections = sorted((part for part in given if part.is_current), key=lambda part: part.leads)
     if curves:
-        tables, is_inspected = {path.stem: path for path in curves}, bool(sections)
+        tables, is_inspected = {path.stem: path for path in curves}, any(p.leads for p in given)
         sections.append(explorer.section(study, stores["samples"], tables, is_inspected))
     sections.append(cracks.section(stores, study, pictures))
-    sections += [part for part in given if not part.leads]
+    sections += [part for part in given if not part.is_current]
     sections += _findings(stores, study) + _method(stores, study)
     summary = summarise(sections, study)
 
@@ -42,7 +42,7 @@ def write_report(
         """None for a figure that this analysis had nothing to show in."""
         return base64.b64encode(pictures[name].read_bytes()).decode() if name in pictures else None
 
-    explores = any(isinstance(block, Explorer) for part in sections for block in part.blocks)
+    kinds = {type(block) for part in sections for block in part.blocks}
     page = (
         _templates()
         .get_template("page.html")
@@ -54,8 +54,9 @@ def write_report(
             limits=limits(study)[0],
             field_check=field_check(study),
             image=image,
+            has_rates=RateSlider in kinds,
             palette=palette,
-            libraries=_bokeh_scripts() if explores else [],
+            libraries=_bokeh_scripts() if Explorer in kinds else [],
         )
     )
     write_text(page, out)

@@ -1,10 +1,11 @@
 """What a report is made of. All text is plain: the page escapes it."""
 
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
+from covercrack_workflow.arrays import Verdict
 from covercrack_workflow.files.archive import write_text
 
 
@@ -39,8 +40,25 @@ class Explorer(_Part):
     data: dict[str, Any]
 
 
-Block = str | Figure | Gallery | Table | Explorer
-Verdict = Literal["met", "missed", "open"]
+class RateSlider(_Part):
+    """The slider for the discount rate, with all that rates.js shows. A report has at most one."""
+
+    rates: list[str]
+    start: int
+    options: list[str]
+    parts: list[str]
+    cells: list[list[list[str]]]  # [rate, option, part]
+    choices: list[str]  # a sentence for each rate
+
+
+class Choices(Table):
+    """The options of a decision. `chosen` is the row to choose, if that is clear."""
+
+    verdicts: list[Verdict]
+    chosen: int | None
+
+
+Block = str | Figure | Gallery | Table | Explorer | RateSlider
 
 
 class Card(_Part):
@@ -93,11 +111,13 @@ class Section(_Part):
     There the `cautions` come first. Then comes the `answer`, which is folded under a `headline`
     that says the same. `confidence` says how sure it is, and `drivers` and `shares` what matters
     most. The update from an inspection `leads`: it comes first, and the other answers are marked as
-    from before it. The terminal prints only the `brief`.
+    from before it. Only a decision, which has `choices`, comes before that. The terminal
+    prints only the `brief`.
     """
 
     title: str
     cautions: list[str] = []
+    choices: Choices | None = None
     headline: Headline | None = None
     answer: list[str] = []
     confidence: list[str] = []
@@ -106,6 +126,11 @@ class Section(_Part):
     leads: bool = False
     brief: Brief = Brief()
     blocks: list[Block] = []
+
+    @property
+    def is_current(self) -> bool:
+        """Whether it knows of an inspection, if there is one."""
+        return self.leads or self.choices is not None
 
     def write(self, path: Path) -> None:
         write_text(self.model_dump_json(indent=1), path)

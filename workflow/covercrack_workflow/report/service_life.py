@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from covercrack_workflow.arrays import Band
+from covercrack_workflow.arrays import Verdict, verdict_on
 from covercrack_workflow.figures import labels
 from covercrack_workflow.figures.service_life import titles_of
 from covercrack_workflow.report import briefs, words
@@ -16,10 +16,9 @@ from covercrack_workflow.report.sections import (
     Headline,
     Section,
     Table,
-    Verdict,
 )
 from covercrack_workflow.report.shortfalls import censoring, imprecision
-from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index, stated_index
+from covercrack_workflow.service_life.answer import FIB, Answer, reliability_index
 from covercrack_workflow.shown_units import amount
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.held_out import DamageCheck
@@ -238,7 +237,7 @@ class _AnswerText:
                 [
                     self._labels[state] + ", counted" * (state in self._counted),
                     self._chance(state),
-                    _index(band[answer.life]),
+                    words.index(band[answer.life]),
                     self._passed(state),
                     self._cover(state) if state in answer.least_cover else "–",
                     words.chance(*counted[answer.life]) if counted else "–",
@@ -284,7 +283,10 @@ class _AnswerText:
         rows = [
             [
                 labels.span(times[at]),
-                *(f"{words.chance(*band[at])}; β {_index(band[at])}" for band in bands.values()),
+                *(
+                    f"{words.chance(*band[at])}; β {words.index(band[at])}"
+                    for band in bands.values()
+                ),
             ]
             for at in shown
         ]
@@ -331,10 +333,7 @@ class _AnswerText:
         return any(leading_to(other, [state]) for other in others)
 
     def verdict_of(self, state: str) -> Verdict:
-        chance = self._answer.at_design_life(state)
-        if chance.high <= self._question.target_probability:
-            return "met"
-        return "missed" if chance.low > self._question.target_probability else "open"
+        return verdict_on(self._answer.at_design_life(state), self._question.target_probability)
 
     def _named(self, states: list[str]) -> str:
         return labels.listed([self._events[state] for state in states])
@@ -365,10 +364,3 @@ def _q2(q2: float) -> str:
 
 def _factor(check: DamageCheck) -> str:
     return f"a factor of {math.exp(check.error):.2f}"
-
-
-def _index(chance: Band) -> str:
-    value, low, _ = stated_index(chance)
-    if not math.isnan(value):
-        return f"{value:z.2f}"
-    return "–" if math.isnan(low) else f"at least {math.floor(100 * low) / 100:z.2f}"

@@ -19,9 +19,9 @@ def summarise(sections: Sequence[Section], study: Study) -> OpeningWords:
     is_inspected = any(part.leads for part in sections)
     findings = [
         f"{_BEFORE}: {sentence[0].lower()}{sentence[1:]}"
-        if is_inspected and not part.leads
+        if is_inspected and not part.is_current
         else sentence
-        for part in sorted(sections, key=lambda part: not (part.leads or part.brief.rows))
+        for part in sorted(sections, key=lambda part: not (part.is_current or part.brief.rows))
         for sentence in part.brief.sentences
     ]
     return OpeningWords(
@@ -42,7 +42,7 @@ def _table(sections: Sequence[Section], is_inspected: bool) -> list[str]:
     for part in sections:
         if part.brief.header:
             blocks.append(
-                ([f"{_BEFORE}:"] * (is_inspected and not part.leads), [part.brief.header])
+                ([f"{_BEFORE}:"] * (is_inspected and not part.is_current), [part.brief.header])
             )
         for row in part.brief.rows:
             own = [*row.notes, *(topic for topic in doubted if row.event in doubted[topic])]

@@ -6,6 +6,7 @@ import numpy as np
 
 from covercrack_workflow.arrays import Band
 from covercrack_workflow.figures import labels
+from covercrack_workflow.service_life.answer import stated_index
 from covercrack_workflow.shown_units import amount, is_us, number, shown
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.claims import NEGLIGIBLE, is_rare
@@ -45,6 +46,27 @@ def chance(value: float, low: float, high: float) -> str:
     if value < NEGLIGIBLE:
         return f"at most {_bound(high, 1)}"
     return f"at least {_bound(low, -1)}" if value > 1 - NEGLIGIBLE else share(value, low, high)
+
+
+def index(chance: Band) -> str:
+    """The reliability index, or its bound."""
+    value, low, _ = stated_index(chance)
+    if not math.isnan(value):
+        return f"{value:z.2f}"
+    return "–" if math.isnan(low) else f"at least {math.floor(100 * low) / 100:z.2f}"
+
+
+def money(cost: Band, digits: int = 3) -> str:
+    """With at least so many digits. The interval is rounded outwards."""
+    value, low, high = map(float, cost)
+    decimals = max(digits - 1 - math.floor(math.log10(max(abs(low), abs(high)) or 100)), 0)
+    least, most = (
+        f"{rounding(round(end * 10**decimals, 6)) / 10**decimals:z,.{decimals}f}"
+        for rounding, end in ((math.floor, low), (math.ceil, high))
+    )
+    if math.isnan(value):
+        return f"{least} to {most}"
+    return f"{value:z,.{decimals}f}" + f" ({least} to {most})" * (low < high)
 
 
 def level(study: Study) -> str:

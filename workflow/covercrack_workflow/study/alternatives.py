@@ -29,15 +29,23 @@ class Alternative(BaseModel):
         default=[], description="Whole entries, which replace those of the same name or are added."
     )
 
+    drawing: dict[str, Any] = Field(
+        default={},
+        exclude_if=lambda words: not words,  # so that other studies keep their stores
+        description="Other words for the study's `drawing`, as in `{slag: 50}`. It gets the inputs "
+        "that `covercrack init` would write for them.",
+    )
+    costs: dict[str, Any] = Field(
+        default={}, exclude=True, description="Its own values for keys of the study's `costs`."
+    )
+
     @field_validator("uncertain", mode="before")
     @classmethod
     def _one_or_many(cls, uncertain: Any) -> Any:
         return [uncertain] if isinstance(uncertain, Mapping) else uncertain
 
     @model_validator(mode="after")
-    def _changes_something(self) -> Self:
-        if not self.case and not self.uncertain:
-            raise ValueError(f"'{self.name}' changes nothing; give it `case` or `uncertain`")
+    def _names_each_parameter_once(self) -> Self:
         for name in self.case:
             lookup(name)
         if both := self.case.keys() & set(map(_name, self.uncertain)):
@@ -53,6 +61,9 @@ class Alternative(BaseModel):
         self, given: Mapping[str, Any], inputs: Sequence[str], *, is_targeted: bool
     ) -> dict[str, Any]:
         """The keys of this variant's own study. `given` are the study's, as they were written."""
+        if not inputs:
+            case = with_changes(given.get("case", {}), self.case)
+            return {"name": given["name"], "case": case, "units": "si"}
         changes, question = dict(self.case), dict(given["service_life"])
         if "cover" in changes and question.get("cover"):
             question["cover"] = {**question["cover"], "mean": changes.pop("cover")}

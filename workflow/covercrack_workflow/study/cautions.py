@@ -62,7 +62,7 @@ def study_warnings(study: Study) -> list[str]:
         study = study.model_copy(update={"sampling": sampling})
     checked = {kind: list(_valid_cases(_as_written(study, kind))) for kind in kinds(study)}
     return [
-        *study.sheet_warnings,
+        *study.loading_warnings,
         *_sweep_warnings(study),
         *_mean_warnings(study),
         *(warning for cases in checked.values() for warning in _case_warnings(cases)),

@@ -120,7 +120,7 @@ class ClosedForm:
     def _through_the_crack(self, days: Array) -> Array:
         """What the crack adds to τ. It counts only the days on which its mouth is open."""
         own = self.case.duration * _TIMES_WITH_A_CRACK[:, None]
-        share = share_through_the_crack(self.values, self.depth, own, self._matured(own))
+        share = share_through_the_crack(self.values, self._cracked_depth, own, self._matured(own))
         added = self._equivalent_time(share)
         if not self.case.barrier_life:
             return added
@@ -129,6 +129,14 @@ class ClosedForm:
         opened = np.maximum(np.cumsum(steps * is_open, axis=0), own[0])
         axis = np.broadcast_to(np.log(own), added.shape)
         return np.exp(_interpolated(np.log(opened).T, axis, np.log(added))[0].T)
+
+    @property
+    def _cracked_depth(self) -> Array:
+        """A corner bar has its crack in the thinner of its exposed covers."""
+        side = self.values.side_cover
+        if side is None or not {"left", "right"} & set(self.case.exposed_faces):
+            return self.depth
+        return np.clip(side - self.values.exposure_depth, _THINNEST, self.depth)
 
     def _equivalent_time(self, share: Array) -> Array:
         """The τ at which this share of the surface content is at the bar."""

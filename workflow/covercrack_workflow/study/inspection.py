@@ -115,6 +115,11 @@ def _fault(seen: Observation, case: Case, inputs: Sequence[str], shares_a_mean: 
             + "; the width of a crack is `crack_width`"
             * (seen.input == "width")
         )
+    if case.existing_crack_width and seen.kind == "reading":
+        return (
+            "the runs' widths leave out the existing crack, and their chloride is that at its tip, "
+            "which no gauge or core shows; give the reading in a study without that crack"
+        )
     if seen.kind != "reading":
         return None
     return READINGS[seen.key].fault(seen.ends[1] or seen.found, case)

@@ -7,14 +7,16 @@ from typing import Any, get_args
 
 from covercrack import InputError
 from covercrack.parameters import describe
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from covercrack_workflow.files.yaml_files import read_yaml
 from covercrack_workflow.study.case_table import with_table
+from covercrack_workflow.study.costs import Costs
 from covercrack_workflow.study.designs import IN_BLOCKS
 from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.inspection_table import with_tables
-from covercrack_workflow.study.model import Study, as_list
+from covercrack_workflow.study.model import NEED_A_QUESTION, Study, as_list
+from covercrack_workflow.study.pricing import Pricing, check_costs
 
 # In `overrides`, this key names the alternative to load in place of the study itself.
 ALTERNATIVE = "alternative"
@@ -27,7 +29,9 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
     given = _merged({"name": path.stem} | _without_rounds(read_yaml(path), changes), changes)
     # A key whose lines are all commented out is a key left out.
     given = {key: value for key, value in given.items() if value is not None}
+    given, warnings = _with_drawings(given, path)
     study = _checked(given, path, str(path))
+    study.loading_warnings.extend(warnings)
     if "length_scale" in study.case:  # `auto` is one number for a study and its alternatives
         given["case"] = given["case"] | {"length_scale": study.case["length_scale"]}
     inputs = [entry.name for entry in study.uncertain]
@@ -40,7 +44,52 @@ def load_study(path: str | Path, overrides: Mapping[str, Any] | None = None) -> 
         )
         for a in study.alternatives
     }
+    _check_options(study, variants, path)
     return study if chosen is None else variants[chosen]
+
+
+def _with_drawings(given: dict[str, Any], path: Path) -> tuple[dict[str, Any], list[str]]:
+    """The study with the inputs of each alternative's `drawing` spelled out, and any warnings."""
+    entries, warnings = given.get("alternatives"), list[str]()
+    if not isinstance(entries, list) or not isinstance(given.get("drawing", {}), Mapping):
+        return given, warnings  # If that is a fault, the model names it.
+    entries = list(entries)
+    for place, entry in enumerate(entries):
+        if isinstance(entry, Mapping) and entry.get("drawing"):
+            from covercrack_workflow.drawing.changes import with_drawn_inputs  # seldom needed
+
+            _checked(given | {"alternatives": [entry]}, path, str(path))
+            try:
+                entries[place] = with_drawn_inputs(entry, given, warnings)
+            except InputError as error:
+                raise InputError(
+                    f"{path}: alternatives: {entry['name']}: drawing: {error}"
+                ) from None
+    return given | {"alternatives": entries}, warnings
+
+
+def _check_options(study: Study, variants: Mapping[str, Study], path: Path) -> None:
+    """These checks need the costs, which a stored study does not have."""
+    try:
+        if study.alternatives and not (study.service_life or study.costs):
+            raise InputError(NEED_A_QUESTION)
+        for entry in study.alternatives:
+            if not (entry.changed or entry.costs):
+                raise InputError(
+                    f"alternatives: '{entry.name}' changes nothing; give it `case`, `uncertain`, "
+                    "`drawing` or `costs`"
+                )
+            try:
+                if study.costs:
+                    study.costs.changed(entry.costs)
+            except ValidationError as error:
+                fault = explain(error, Costs)
+                raise InputError(f"alternatives: {entry.name}: costs: {fault}") from None
+        check_costs(study, variants)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if pricing := Pricing.of(study):
+        study.loading_warnings.extend(pricing.warnings)
 
 
 def _without_rounds(written: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,7 +113,7 @@ def _checked(given: dict[str, Any], path: Path, source: str) -> Study:
             written = with_tables(as_list(given["observations"]), path, warnings)
             given = given | {"observations": written}
         study = Study.model_validate(given)
-        study.sheet_warnings.extend(warnings)
+        study.loading_warnings.extend(warnings)
         if study.service_life is not None:
             study.service_life.check(study.median_case(), study.uncertain)
         Inspection.of(study).check(study)
@@ -90,13 +139,13 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return merged
 
 
-def explain(error: ValidationError) -> str:
+def explain(error: ValidationError, model: type[BaseModel] = Study) -> str:
     """One line for the first fault. A misspelt key comes first: it causes a missing one."""
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     place = list(fault["loc"])
     if fault["type"] == "extra_forbidden":
         key = str(place.pop())
-        problem = f"unknown key '{key}'; {_cure_for_unknown(key, place)}"
+        problem = f"unknown key '{key}'; {_cure_for_unknown(key, place, model)}"
     elif fault["type"] == "missing":
         problem = f"'{place.pop()}' is missing; add it"
     elif fault["type"] == "value_error":
@@ -109,8 +158,7 @@ def explain(error: ValidationError) -> str:
     return ": ".join([*words, problem])
 
 
-def _cure_for_unknown(key: str, place: list[int | str]) -> str:
-    model: Any = Study
+def _cure_for_unknown(key: str, place: list[int | str], model: Any) -> str:
     for part in place:
         if isinstance(part, str):
             annotation = model.model_fields[part].annotation

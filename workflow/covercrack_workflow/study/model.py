@@ -29,6 +29,7 @@ from covercrack_workflow.study.alternatives import AS_GIVEN, MOST_ALTERNATIVES, 
 from covercrack_workflow.study.analysis import Analysis
 from covercrack_workflow.study.case_table import CaseTable
 from covercrack_workflow.study.correlations import Correlation, copula_matrix
+from covercrack_workflow.study.costs import Costs
 from covercrack_workflow.study.designs import MAX_RUNS, Sampling, draw, run_count
 from covercrack_workflow.study.distributions import Uncertain
 from covercrack_workflow.study.inspection_table import Written
@@ -40,6 +41,10 @@ if TYPE_CHECKING:
     import xarray as xr
 
 ALL_TABLES = ("sensitivity", "interactions", "probabilities", "bands")
+NEED_A_QUESTION = (
+    "alternatives: they compare service lives, so they need a `service_life` block and a sobol, "
+    "lhs or targeted design, or else `costs` in a study of one case"
+)
 # No leading underscore or dot: results/ keeps those names for itself.
 _NAME = re.compile(r"[^\W_]([\w .+-]{0,58}\w)?")
 _INCHES = re.compile(r"\d *(?:in|inch|inches)\b")
@@ -77,6 +82,17 @@ class Study(BaseModel):
         max_length=MOST_ALTERNATIVES,
         description="Named variants, whose service lives are compared with the study's.",
     )
+    costs: Costs | None = Field(
+        default=None,
+        exclude=True,  # The stores do not hold them, so a change solves nothing.
+        description="Prices, from which each alternative gets its expected cost.",
+    )
+    drawing: dict[str, Any] = Field(
+        default={},
+        exclude=True,
+        description="The options that `covercrack init` was given. Only an alternative's `drawing` "
+        "uses them.",
+    )
     observations: list[Observation] = Field(
         default=[],
         exclude=True,  # The stores do not hold them, so a change solves and refits nothing.
@@ -88,12 +104,12 @@ class Study(BaseModel):
         description="Units of the report and its figures. Unset: `us` if the cover is written in "
         "inches. Bare numbers, tables and stores keep their units.",
     )
-    _sheet_warnings: list[str] = PrivateAttr(default=[])
+    _loading_warnings: list[str] = PrivateAttr(default=[])
 
     @property
-    def sheet_warnings(self) -> list[str]:
-        """What the inspection sheets hold that no observation uses. Loading fills it in."""
-        return self._sheet_warnings
+    def loading_warnings(self) -> list[str]:
+        """Those that only loading can find, such as a column of a sheet that is not used."""
+        return self._loading_warnings
 
     @property
     def has_samples(self) -> bool:
@@ -245,12 +261,16 @@ class Study(BaseModel):
 
     def _check_alternatives(self) -> None:
         names = [AS_GIVEN, *(entry.name.casefold() for entry in self.alternatives)]
-        if names[1:] and (self.service_life is None or self.sampling.design == "saltelli"):
-            raise ValueError(
-                "alternatives: they compare service lives, so they need a `service_life` block "
-                "and a sobol, lhs or targeted design"
-            )
+        is_one_case = not (self.uncertain or self.sweeps)
+        asks = self.service_life is not None and self.sampling.design != "saltelli"
+        if names[1:] and not (asks or is_one_case):
+            raise ValueError(NEED_A_QUESTION)
         for entry in self.alternatives:
+            if entry.uncertain and is_one_case:
+                raise ValueError(
+                    f"alternatives: {entry.name}: it can have `uncertain` inputs only if the study "
+                    "has some too"
+                )
             if not is_study_name(entry.name) or names.count(entry.name.casefold()) > 1:
                 raise ValueError(
                     f"alternatives: {entry.name!r} cannot name its folder; give each a name of its "

@@ -115,6 +115,10 @@ class NamedBar(_Choice, Sourced):
     diameter: PositiveFloat
 
 
+class Steel(_Choice, Sourced):
+    factor: PositiveFloat
+
+
 class ExposureClass(_Choice):
     meaning: Text
     corrosion_rate: MeanAndSd
@@ -236,6 +240,7 @@ def compact(name: str) -> str:
 
 STRUCTURES = by_name(TypicalMember, read_priors("members.yaml"))
 BARS = by_name(NamedBar, read_priors("bars.yaml"))
+STEELS = by_name(Steel, read_priors("steels.yaml"))
 EXPOSURES = by_name(ExposureClass, read_priors("exposures.yaml"))
 CEMENTS = by_name(Cement, read_priors("cements.yaml"))
 _FIRST, *_BLENDS = read_priors("binders.yaml")

@@ -7,8 +7,11 @@ surrogate fits what it leaves. Arrays are [node or time, point].
 import numpy as np
 from covercrack import materials, schedule
 from covercrack.parameters import Parameters
+from numpy.typing import NDArray
 
 from covercrack_workflow.arrays import Array
+
+Mask = NDArray[np.bool_]
 
 LONGEST = 2  # durations, for which the solution is followed
 _TIMES = np.append(np.linspace(0, 1, 29)[1:] ** 2, np.linspace(1, LONGEST, 7)[1:])  # in durations
@@ -71,7 +74,7 @@ class _Line:
         self._most, self._was_covered = self._free.copy(), np.zeros(lengths.shape[1], dtype=bool)
 
     def advance(
-        self, spread: Array, surface: Array, is_covered: Array, leak: Array | float
+        self, spread: Array, surface: Array, is_covered: Mask, leak: Array | float
     ) -> Array:
         """Take a step in which Dτ rises by `spread`. It returns the total content at the bar."""
         beta = self._binding
@@ -89,7 +92,7 @@ class _Line:
         self._free, self._was_covered = total - beta * self._most, is_covered
         return np.asarray(total[_IN_THE_ZONE + _IN_THE_COVER] / (1 + beta))
 
-    def _stage(self, total: Array, binds: Array, rate: Array, ties: Array, surface: Array) -> Array:
+    def _stage(self, total: Array, binds: Mask, rate: Array, ties: Array, surface: Array) -> Array:
         """The total content after an implicit step, for a guess of the nodes that bind."""
         capacity, held = 1 + self._binding * binds, self._binding * self._most * ~binds
         links = rate * self._conductances

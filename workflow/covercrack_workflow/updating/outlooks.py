@@ -14,6 +14,8 @@ from covercrack_workflow.updating.sections import Sections, ValidatedStages
 from covercrack_workflow.uq.counting import binomial_interval
 from covercrack_workflow.uq.curves import QUANTILES
 
+_ALL = slice(None)
+
 
 @dataclass(frozen=True)
 class Question:
@@ -76,16 +78,7 @@ def section_outlook(
     errors, model = _Errors(sections.fits, rows), sections.model
     times, probabilities, now = np.append(question.times, question.now), {}, {}
     for name, days in sections.days.items():
-        value, variance = errors.of_mean((days[:, None] <= times).astype(float))
-        worth = np.minimum(value * (1 - value) / np.maximum(variance, 1e-300), errors.count)
-        worth = np.where((value > 0) & (value < 1), worth, errors.count)
-        low, high = binomial_interval(value * worth, worth, question.confidence)
-        # A probability cannot fall with time, so neither need its bounds.
-        low[:-1], high[-2::-1] = (
-            np.maximum.accumulate(low[:-1]),
-            np.minimum.accumulate(high[-2::-1]),
-        )
-        band = Band(value, low, high)
+        band = chances_by(days, sections.fits, rows, times, question.confidence, rising=slice(-1))
         probabilities[name], now[name] = band[:-1], band[-1]
     bands = {}
     for name in series:
@@ -101,6 +94,26 @@ def section_outlook(
     ends = {n: np.where(days > model.duration, np.inf, days) for n, days in sections.days.items()}
     beyond = dict(zip(model.ranges, sections.beyond_the_runs().mean(axis=0), strict=True))
     return Outlook(question, probabilities, now, ends, sections.inputs, beyond, bands)
+
+
+def chances_by(
+    days: Array,
+    fits: NDArray[np.int_],
+    rows: NDArray[np.int_],
+    times: Array,
+    confidence: float,
+    rising: slice = _ALL,
+) -> Band:
+    """The share of the sections that have an event by each time. `rising` times are in order."""
+    errors = _Errors(fits, rows)
+    value, variance = errors.of_mean((days[:, None] <= times).astype(float))
+    worth = np.minimum(value * (1 - value) / np.maximum(variance, 1e-300), errors.count)
+    worth = np.where((value > 0) & (value < 1), worth, errors.count)
+    low, high = binomial_interval(value * worth, worth, confidence)
+    # A probability cannot fall with time, so neither need its bounds.
+    low[rising] = np.maximum.accumulate(low[rising])
+    high[rising] = np.minimum.accumulate(high[rising][::-1])[::-1]
+    return Band(value, low, high)
 
 
 def structure_outlook(

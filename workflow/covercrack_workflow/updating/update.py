@@ -22,7 +22,7 @@ from covercrack_workflow.updating.outlooks import (
 )
 from covercrack_workflow.updating.posterior import Conflict, Structures, Weighing
 from covercrack_workflow.updating.sampler import resampled
-from covercrack_workflow.updating.sections import ValidatedStages
+from covercrack_workflow.updating.sections import Sections, ValidatedStages
 from covercrack_workflow.uq import runs as sample
 from covercrack_workflow.uq.counting import effective_count
 from covercrack_workflow.uq.limit_states import INITIATION, LIMIT_STATES, States, Use, states_of
@@ -77,6 +77,9 @@ class Update:
     # What the model gives for each observation, as equally likely draws.
     expected: dict[Observation, np.ndarray] = field(default_factory=dict)
     fitted: dict[Observation, np.ndarray] = field(default_factory=dict)
+    # Equally likely sections of the structure, or without counts of the inspected section, and the
+    # rows that tell the copies of one.
+    probable: tuple[Sections, np.ndarray] | None = None
 
     @property
     def event(self) -> str:
@@ -102,7 +105,7 @@ def update(study: Study, runs: xr.Dataset, surrogate: Surrogate, inspection: Ins
         _Updater(study, runs, surrogate, result).run()
         result.seldom_shown = _seldom_shown(inspection.singles, runs)
     if result.obstacle or result.conflict:
-        result.section = result.structure = None
+        result.section = result.structure = result.probable = None
         result.fitted.clear()
     return result
 
@@ -168,6 +171,9 @@ class _Updater:
             weighing = posterior.draw_sections(model, structures, self._singles, self._rng)
         if not self._is_stopped():
             self._weigh_sections(weighing, structures)
+        if self._counts and not self._is_stopped():
+            points = self._rng.normal(size=weighing.pool.points(rows).shape)
+            result.probable = structures.sections(self._model, points), rows
 
     def _weigh_structures(self) -> Structures | None:
         model, result, question = self._model, self._result, self._question
@@ -208,7 +214,7 @@ class _Updater:
         )
         result.section = Scope(result.before, after, size, len(weights), _worth(drawn.fits), best)
         result.fitted |= _shown(weighing, rows)
-        result.obstacle = _beyond_the_runs(after)
+        result.obstacle, result.probable = _beyond_the_runs(after), (drawn, rows)
         parents = effective_count(np.bincount(structures.chosen(pool.steered), weights))
         if size < LEAST_SECTIONS:
             result.obstacle = Obstacle("sections", number=size)

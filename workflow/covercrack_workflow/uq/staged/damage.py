@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 import xarray as xr
 from covercrack import materials, schedule
-from covercrack.parameters import Chloride, Exposure
+from covercrack.parameters import BARRIER, EXISTING_CRACK, Chloride, Exposure
 from numpy.typing import NDArray
 from scipy.special import erf
 
@@ -35,7 +35,8 @@ _LEAST_CONDUCTANCE = 1e-3  # mm³/day
 # In µA/cm² × days: 1 µm of steel. Ingress that is quicker than this is as good as instant.
 _INSTANT = 31.5
 _ACTS_THROUGH_INGRESS = {*Chloride.model_fields, *Exposure.model_fields, "threshold", "duration"}
-_ACTS_THROUGH_INGRESS.add("threshold_factor")
+_ACTS_THROUGH_INGRESS = {*_ACTS_THROUGH_INGRESS, "threshold_factor"} - {*EXISTING_CRACK, *BARRIER}
+_MAIN_FEATURES = ("cover", "activation", "rust_volume_ratio", "restraint", "supply")
 _HISTORY_POINTS = 2000
 _FOLDS = 8
 _SCATTER_IN_AN_ERROR = 0.8  # The rest of a held-out error is that of the fit.
@@ -152,13 +153,7 @@ class DamageEvidence:
         relevance = {
             name: UNLIKELY if name in _ACTS_THROUGH_INGRESS else LIKELY for name in features
         }
-        relevance |= {
-            "cover": MAIN,
-            "activation": MAIN,
-            "rust_volume_ratio": MAIN,
-            "restraint": MAIN,
-        }
-        relevance["supply"] = MAIN
+        relevance |= dict.fromkeys(_MAIN_FEATURES, MAIN)
         relevance["current_density"] = LIKELY / 4  # The charge holds nearly all its effect.
         terms = Terms.of(features, relevance)
         shown = cls(terms, terms.at(features), links, days, logs)

@@ -41,7 +41,7 @@ def ingress_features(
     features = input_features(uncertain, closed.inputs)
     features |= {"similarity": np.log(similarity), "depth": np.log(closed.depth), "days": log_days}
     if not closed.is_plain:
-        # From 0, where a crack brings all the chloride, to 1, where a barrier holds nearly all back.
+        # From 0, where a crack brings all the chloride, to 1, where a barrier holds it all back.
         plain = np.log(schedule.matured_time(closed.values, np.exp(log_days)) + 1e-300)
         features["protection"] = expit((plain - needed) / 2)
     return features
