@@ -102,6 +102,7 @@ def bar_chloride(case, days):
 def initiation_time(case):
     if case.corrosion == "impressed":
         return 0.0
-    if bar_chloride(case, 10 * case.duration) <= case.threshold:
+    threshold = materials.critical_content(case)
+    if bar_chloride(case, 10 * case.duration) <= threshold:
         return np.inf
-    return brentq(lambda day: bar_chloride(case, day) - case.threshold, 0, 10 * case.duration)
+    return brentq(lambda day: bar_chloride(case, day) - threshold, 0, 10 * case.duration)

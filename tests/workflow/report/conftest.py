@@ -3,11 +3,14 @@ import re
 
 import pytest
 from covercrack_workflow.figures import style
+from covercrack_workflow.files.archive import write_text
 from covercrack_workflow.jobs import analysis as jobs
+from covercrack_workflow.jobs.alternatives import compare
 from covercrack_workflow.stores import write_store
 from covercrack_workflow.study import service_life
 from covercrack_workflow.study.loading import load_study
 from covercrack_workflow.study.points import kinds
+from covercrack_workflow.study.pricing import Pricing
 
 from ...benchmarks.made_up_runs import MadeUp
 
@@ -29,6 +32,17 @@ class Results:
         tables = [self.folder / f"{name}.csv" for name in self.study.tables()]
         jobs.sensitivity(*stores, tables, self.folder / "failed_runs.csv")
 
+    def compare(self, extra):
+        """The costs of options that differ only in their prices, and so have the same runs."""
+        own, store = self.folder / "decision", self.folder / f"{kinds(self.study)[-1]}.zarr"
+        write_text(Pricing.of(self.study).model_dump_json(), own / "prices.json")
+        tables = {name: self.folder / f"{name}.csv" for name in ("costs", "costs_and_rates")}
+        files = {"decision": "section.json", "prices": "prices.json", "costs_figure": "costs.png"}
+        stores = [store] * (1 + len(self.study.alternatives))
+        compare(stores, **tables, **{key: own / name for key, name in files.items()})
+        extra.setdefault("sections", []).insert(0, own / "section.json")
+        extra.setdefault("images", []).append(own / "costs.png")
+
     def report(self, text, draw=False, **model):
         """The page, and the words of its opening answer."""
         self.fill(text, **model)
@@ -46,6 +60,8 @@ class Results:
             extra["curves"] = [own / "probabilities.csv", own / "covers_and_times.csv"]
         elif self.study.has_samples and "probabilities" in self.study.tables():
             extra["curves"] = [folder / "probabilities.csv"]
+        if self.study.costs:
+            self.compare(extra)
         if draw:
             jobs.figures(stores, folder / "figures")
         jobs.report(
@@ -55,7 +71,7 @@ class Results:
         answer = re.search(r'<section id="answer".*?</section>', page, re.DOTALL).group()
         markup, _, scripts = page.partition("</main>")
         text = re.sub(r'src="data:[^"]*"|<script type="application/json"', "", markup)
-        assert scripts.count("<script>") == 3 * ("curves" in extra)
+        assert scripts.count("<script>") == 3 * ("curves" in extra) + bool(self.study.costs)
         assert not re.search(r"\b(nan|inf)\b|src=|href=\"(?!#|data:)|<script", text, re.IGNORECASE)
         assert page.count("<img") == len(list(folder.glob("*/*.png")))
         return page, html.unescape(answer.replace("<h2>What matters most</h2>", ""))

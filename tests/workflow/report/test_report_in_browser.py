@@ -159,3 +159,28 @@ def test_a_study_without_covers_has_no_slider_for_them(results, tab, tmp_path):
     rows = table[table.time == sorted(set(table.time))[-10]]
     assert texts(tab, "td.chance") == [said(row) for row in rows.itertuples()]
     assert "Add a service_life block" in page and tab.complaints() == []
+
+
+@pytest.mark.slow
+def test_the_slider_for_the_discount_rate_finds_the_costs_of_the_csv_files(results, tab, tmp_path):
+    priced = "\ncosts: {repair: 400, construction: 120, cover: 0.4, period: 100 year}"
+    priced += "\nalternatives: [{name: easy to mend, costs: {construction: 160, repair: 200}}]"
+    results.report(STUDY % (3e-13, "a code", 24) + QUESTION % 70 + priced)
+    tab.open(tmp_path / "report.html")
+
+    def check_against(table):
+        parts = ("construction", "protection", "repairs", "total")
+        rows = [[Band.read(table, part)[row] for part in parts] for row in range(2)]
+        assert texts(tab, "#rates .amount") == [words.money(cost) for row in rows for cost in row]
+        cheapest = table.alternative.values[table.total.argmin()]
+        assert texts(tab, "#rates .choice")[0].startswith(f"“{cheapest}” is the cheapest option")
+        return cheapest
+
+    first = check_against(pd.read_csv(tmp_path / "costs.csv"))
+    assert texts(tab, "#choices .chosen td")[0].lower() == first
+    assert press(tab, "discount", "ArrowRight", 14) == "Discount rate: 5.5 %"
+    by_rate = pd.read_csv(tmp_path / "costs_and_rates.csv")
+    assert check_against(by_rate.query("discount == 0.055")) != first and tab.complaints() == []
+    tab.open(tmp_path / "report.html", width=360, scripts=False)
+    assert tab.value("document.documentElement.scrollWidth") == 360
+    assert "Discount rate:" not in tab.value("document.body.innerText")

@@ -25,7 +25,9 @@ def draw_costs(decision: Decision, path: Path) -> None:
     looks = zip(decision.bills.items(), style.COLOURS, cycle(style.LINESTYLES), strict=False)
     for (name, bill), colour, dashes in looks:
         spent = bill.cumulative()
-        axes[0].step(ages, [*spent, spent[-1]], where="post", color=colour, linestyle=dashes)
+        # A mean over many sections rises a little in each year, and steps would hide the dashes.
+        form = "default" if decision.options[name].study.uncertain else "steps-post"
+        axes[0].plot(ages, [*spent, spent[-1]], drawstyle=form, color=colour, linestyle=dashes)
         if axes[1:]:
             _against_cover(axes[1], decision, name, colour, dashes)
     axes[0].set(title="Spent so far", xlabel="Age (years)", xlim=(ages[0], ages[-1]))

@@ -1,6 +1,7 @@
 """The report's first screen when a study has options: their table, and which to choose."""
 
 import math
+from collections import defaultdict
 
 from covercrack_workflow.arrays import Band, Verdict
 from covercrack_workflow.figures import labels
@@ -126,7 +127,9 @@ class _DecisionText:
         if len(decision.options) == 1:
             return [f"The total cost is {words.money(decision.totals()[AS_GIVEN])} for each m²."]
         if not decision.bills:
-            return [self._on_the_target(), "Add a costs block to find the cheapest option."]
+            has_choice = any(entry.is_a_choice for entry in self._study.alternatives)
+            advice = "Add a costs block to find the cheapest option."
+            return [self._on_the_target(), *[advice] * has_choice]
         return [" ".join([self.choice(), *self._other_limits()]), self._what_would_change()]
 
     def _on_the_target(self) -> str:
@@ -153,7 +156,7 @@ class _DecisionText:
             self._target
         )
         if not decision.named("met"):
-            of = "Of those that may" if decision.named("open") else "Of all"
+            of = "Of those that may" if decision.named("open") else "Among them all"
             found = f"{best} is the cheapest, at {price}"
             found = (
                 f"the runs cannot tell whether {_either(cheapest)} is the cheapest"
@@ -166,8 +169,10 @@ class _DecisionText:
         if len({tuple(totals[name]) for name in cheapest}) == 1:
             return f"{_quoted(cheapest)} cost the same, {price} for each m², and each is {which}."
         doubted = [name for name in cheapest if decision.verdict(name) == "open"]
-        why = f"{_quoted(doubted)} may or may not meet it" if doubted else "their costs overlap"
-        return f"The runs cannot tell whether {_either(cheapest)} is {which}, since {why}."
+        why = [f"{_quoted(doubted)} may or may not meet it"] * bool(doubted)
+        why += ["the intervals of the costs overlap"] * (len(cheapest) - len(doubted) > 1)
+        reason = " and ".join(why)
+        return f"The runs cannot tell whether {_either(cheapest)} is {which}, since {reason}."
 
     def _other_limits(self) -> list[str]:
         """What a reader of the choice alone would miss."""
@@ -195,26 +200,28 @@ class _DecisionText:
                 f"No discount rate or repair price changes that, since only "
                 f"{_quoted(decision.candidates)} {sure} the target."
             )
-        rates = [
-            f"“{name}” at a discount rate {'under' if rate < costs.discount else 'over'} "
-            f"{100 * rate:.1f} %"
-            for rate, name in decision.rate_switches()
-        ]
-        prices = [
-            f"“{name}” at a repair price {'under' if factor < 1 else 'over'} "
-            f"{words.money(Band(*[factor * costs.repair] * 3), 2)}"
-            for factor, name in decision.price_switches()
-        ]
+        rates, prices = decision.rate_switches(), decision.price_switches()
+        conditions = defaultdict(list)
+        for rate, name in rates:
+            side = "under" if rate < costs.discount else "over"
+            conditions[name].append(f"a discount rate {side} {100 * rate:.1f} %")
+        for factor, name in prices:
+            price = words.money(Band(*[factor * costs.repair] * 3), 2)
+            conditions[name].append(f"a repair price {'under' if factor < 1 else 'over'} {price}")
         unmoved = [f"no discount rate from 0 to {_percent(HIGHEST_RATE)}"] * (not rates)
         unmoved += [f"no repair price up to {MOST_TIMES_THE_PRICE:g} times yours"] * (not prices)
-        sentences = []
-        if rates or prices:
-            sentences.append(f"The choice would change to {', or to '.join(rates + prices)}.")
-        if unmoved:
-            sentences.append(f"It changes at {' and at '.join(unmoved)}.")
-        return " ".join(sentences).replace(
-            "It changes", "The choice changes", not (rates or prices)
+        changes = [f"to “{name}” at {' or at '.join(when)}" for name, when in conditions.items()]
+        first, *rivals = decision.cheapest()
+        opening = (
+            f"The lowest expected cost would pass from “{first}”"
+            if rivals
+            else "The choice would change"
         )
+        sentences = [f"{opening} {', and '.join(changes)}."] * bool(changes)
+        if unmoved:
+            subject = "It" if changes else "The order" if rivals else "The choice"
+            sentences.append(f"{subject} changes at {' and at '.join(unmoved)}.")
+        return " ".join(sentences)
 
     def changes_of_the_past(self) -> list[str]:
         now, past = self._decision.inspected_at, []
@@ -324,4 +331,4 @@ def _quoted(names: list[str]) -> str:
 
 
 def _either(names: list[str]) -> str:
-    return " or ".join(f"“{name}”" for name in names)
+    return " or ".join(filter(None, [", ".join(map("“{}”".format, names[:-1])), f"“{names[-1]}”"]))

@@ -17,7 +17,7 @@ from covercrack_workflow.updating.update import Scope, Update
 from covercrack_workflow.uq.limit_states import CRACKING, DELAMINATION, LIMIT_WIDTH
 
 _TITLE = "After the inspection"
-_REST = "The other forecasts in this report are from before the inspection, and do not use it."
+_REST = "The answers below are from before the inspection, and do not use it."
 _NOTABLE = 0.05  # a narrowing, or a share of the sections beyond the runs
 _DOUBTED = 0.25  # A yes or no gets a caution if it is this likely to be wrong.
 _FEW_FITS = 25  # The observations then favour a few of the 100 draws of the surrogate's error.

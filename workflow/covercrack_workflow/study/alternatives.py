@@ -57,6 +57,11 @@ class Alternative(BaseModel):
         """The parameters that it gives a value or a distribution."""
         return {*self.case, *map(_name, self.uncertain)}
 
+    @property
+    def is_a_choice(self) -> bool:
+        """An existing crack is a state that some sections are in, and nothing to choose."""
+        return not self.changed & {*EXISTING_CRACK}
+
     def applied_to(
         self, given: Mapping[str, Any], inputs: Sequence[str], *, is_targeted: bool
     ) -> dict[str, Any]:

@@ -84,22 +84,16 @@ def question_for(study: Study, pricing: Pricing | None) -> ServiceLife:
 
 
 def _warnings(study: Study, options: Mapping[str, Costs]) -> Iterator[str]:
-    changes = {AS_GIVEN: set[str]()} | {entry.name: entry.changed for entry in study.alternatives}
     given = study.case.keys() | study.medians().keys()
+    changes = {entry.name: entry.changed for entry in study.alternatives}
     for name, costs in options.items():
-        if "barrier_life" in given | changes[name] and costs.barrier is None:
+        if "barrier_life" in given | changes.get(name, set()) and costs.barrier is None:
             yield f"costs: “{name}” has a barrier but no `barrier` price, so it counts as free"
-        if costs.construction == options[AS_GIVEN].construction:
-            unpriced = changes[name] - {*BARRIER, *["cover"] * (costs.cover is not None)}
-            has_own_price = any(
-                "construction" in a.costs for a in study.alternatives if a.name == name
-            )
-            is_a_choice = not any(key.startswith("existing_crack") for key in unpriced)
-            if unpriced and is_a_choice and not has_own_price:
-                cure = (
-                    "a `cover` price" if unpriced == {"cover"} else "it `costs: {construction: …}`"
-                )
-                yield f"costs: “{name}” costs no more to build than the study's own; give {cure}"
+    for entry in study.alternatives:
+        unpriced = entry.changed - {*BARRIER, *["cover"] * (options[entry.name].cover is not None)}
+        if unpriced and entry.is_a_choice and "construction" not in entry.costs:
+            cure = "a `cover` price" if unpriced == {"cover"} else "it its own `construction` price"
+            yield f"costs: “{entry.name}” counts as no dearer to build than the study; give {cure}"
     costs = options[AS_GIVEN]
     if costs.propagation is not None and "repair_at" in costs.model_fields_set:
         yield "costs: repair_at has no effect: `propagation` gives the time of the first repair"

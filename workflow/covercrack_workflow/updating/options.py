@@ -34,12 +34,12 @@ def updated_option(
     question, days = result.question, {}
     times, nothing = np.union1d(times, question.times), Band(np.nan, 0.0, 1.0)
     if result.probable:
-        sections, rows = result.probable
+        sections, origins = result.probable
         days = _days_of(sections, study, runs, surrogate, changed) if changed else sections.days
     courses: dict[str, Course] = {}
     for name in result.states:
         if name in days:
-            band = chances_by(days[name], sections.fits, rows, times, question.confidence)
+            band = chances_by(days[name], sections.fits, origins, times, question.confidence)
             passed = target_passed(times, band, question.target)
         else:  # It cannot be more probable than the limit state before it.
             before = leading_to(name, courses)
@@ -74,7 +74,7 @@ def _days_of(
     # Until a new barrier is laid, both have one history, whatever two surrogates make of it.
     laid = sections.inputs.get("barrier_start", model.stages.case.barrier_start)
     return {
-        name: np.where(found.days[name] <= laid, found.days[name], np.maximum(days, laid))
+        name: np.where(found.days[name] <= laid, found.days[name], np.maximum(days, laid + 1))
         for name, days in sections.days.items()
         if name in found.days
     }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
+from scipy.sparse import csr_array
 
 from covercrack_workflow.arrays import Array, Band
 from covercrack_workflow.study.shared_means import Sharing
@@ -27,6 +28,14 @@ class Question:
     @property
     def levels(self) -> list[float]:
         return [0.5, (1 - self.confidence) / 2, (1 + self.confidence) / 2]
+
+
+@dataclass(frozen=True)
+class Origins:
+    """Which drawn sections are not independent of each other."""
+
+    rows: NDArray[np.int_]  # Copies of one section have the same.
+    families: NDArray[np.int_]  # So have those, or else all the sections of one structure.
 
 
 @dataclass(frozen=True)
@@ -75,10 +84,13 @@ def section_outlook(
     sections: Sections, rows: NDArray[np.int_], question: Question, series: list[str]
 ) -> Outlook:
     """`rows` are the sections' rows in their pool, which tell the copies of one section."""
-    errors, model = _Errors(sections.fits, rows), sections.model
+    origins, model = Origins(rows, rows), sections.model
+    errors = _Errors(sections.fits, origins)
     times, probabilities, now = np.append(question.times, question.now), {}, {}
     for name, days in sections.days.items():
-        band = chances_by(days, sections.fits, rows, times, question.confidence, rising=slice(-1))
+        band = chances_by(
+            days, sections.fits, origins, times, question.confidence, rising=slice(-1)
+        )
         probabilities[name], now[name] = band[:-1], band[-1]
     bands = {}
     for name in series:
@@ -99,13 +111,13 @@ def section_outlook(
 def chances_by(
     days: Array,
     fits: NDArray[np.int_],
-    rows: NDArray[np.int_],
+    origins: Origins,
     times: Array,
     confidence: float,
     rising: slice = _ALL,
 ) -> Band:
     """The share of the sections that have an event by each time. `rising` times are in order."""
-    errors = _Errors(fits, rows)
+    errors = _Errors(fits, origins)
     value, variance = errors.of_mean((days[:, None] <= times).astype(float))
     worth = np.minimum(value * (1 - value) / np.maximum(variance, 1e-300), errors.count)
     worth = np.where((value > 0) & (value < 1), worth, errors.count)
@@ -157,17 +169,18 @@ def moved(before: Mapping[str, Array], after: Mapping[str, Array]) -> list[str]:
 class _Errors:
     """The variance of a mean over sections: that between the fits, and that of sampling."""
 
-    def __init__(self, fits: NDArray[np.int_], rows: NDArray[np.int_]) -> None:
-        _, which, copies = np.unique(rows, return_inverse=True, return_counts=True)
-        self._copies = copies[which]
-        self._members = (np.unique(fits)[:, None] == fits).astype(float)  # [fit, section]
-        self.count = len(rows) / self._copies.mean()  # the effective number of sections
+    def __init__(self, fits: NDArray[np.int_], origins: Origins) -> None:
+        _, copies = np.unique(origins.rows, return_counts=True)
+        self.count = len(fits) ** 2 / (copies**2).sum()  # the effective number of sections
+        _, first, family = np.unique(origins.families, return_index=True, return_inverse=True)
+        self._families = csr_array((np.ones(len(fits)), (family, np.arange(len(fits)))))
+        self._members = (np.unique(fits)[:, None] == fits[first]).astype(float)  # [fit, family]
 
     def of_mean(self, values: Array) -> tuple[Array, Array]:
         """From [section, time]."""
         mean, total = values.mean(axis=0), len(values)
-        off, sizes = values - mean, self._members.sum(axis=1)
-        noise = self._members @ (self._copies[:, None] * off**2)
+        off, sizes = self._families @ (values - mean), self._members @ self._families.sum(axis=1)
+        noise = self._members @ off**2
         # The means of the fits also differ by their own sampling error, which is taken out.
         between = (1 / sizes) @ ((self._members @ off) ** 2 - noise) / total
         return mean, np.maximum(between, 0) + noise.sum(axis=0) / total**2

@@ -15,6 +15,7 @@ from covercrack_workflow.study.service_life import USUAL_TARGET
 from covercrack_workflow.updating import next_measurement, posterior
 from covercrack_workflow.updating.next_measurement import Measurement
 from covercrack_workflow.updating.outlooks import (
+    Origins,
     Outlook,
     Question,
     section_outlook,
@@ -77,9 +78,8 @@ class Update:
     # What the model gives for each observation, as equally likely draws.
     expected: dict[Observation, np.ndarray] = field(default_factory=dict)
     fitted: dict[Observation, np.ndarray] = field(default_factory=dict)
-    # Equally likely sections of the structure, or without counts of the inspected section, and the
-    # rows that tell the copies of one.
-    probable: tuple[Sections, np.ndarray] | None = None
+    # Equally likely sections of the structure, or without counts of the inspected section.
+    probable: tuple[Sections, Origins] | None = None
 
     @property
     def event(self) -> str:
@@ -173,7 +173,8 @@ class _Updater:
             self._weigh_sections(weighing, structures)
         if self._counts and not self._is_stopped():
             points = self._rng.normal(size=weighing.pool.points(rows).shape)
-            result.probable = structures.sections(self._model, points), rows
+            origins = Origins(rows, structures.chosen(points))
+            result.probable = structures.sections(self._model, points), origins
 
     def _weigh_structures(self) -> Structures | None:
         model, result, question = self._model, self._result, self._question
@@ -214,7 +215,7 @@ class _Updater:
         )
         result.section = Scope(result.before, after, size, len(weights), _worth(drawn.fits), best)
         result.fitted |= _shown(weighing, rows)
-        result.obstacle, result.probable = _beyond_the_runs(after), (drawn, rows)
+        result.obstacle, result.probable = _beyond_the_runs(after), (drawn, Origins(rows, rows))
         parents = effective_count(np.bincount(structures.chosen(pool.steered), weights))
         if size < LEAST_SECTIONS:
             result.obstacle = Obstacle("sections", number=size)
