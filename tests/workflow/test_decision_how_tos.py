@@ -13,6 +13,7 @@ PAGE = (Path(__file__).parents[2] / "docs/decisions.md").read_text(encoding="utf
 HOW_TOS = re.findall(r"\./run (covercrack init (\w+).*?)\n.*?```yaml\n(.*?)```", PAGE, re.DOTALL)
 # Few runs, which end at the first crack of a thick bar under a coarse mesh.
 SMALL = ["sampling.runs=8", "case.length_scale=10", "case.mesh_size=6", "case.stop_width=0.05"]
+SMALL += ["analysis.times=[50 year]"]
 
 
 @pytest.mark.slow
@@ -27,14 +28,18 @@ def test_a_how_to_ends_with_the_cost_of_each_option(tmp_path, name, options):
     [(init, added)] = [(command, text) for command, found, text in HOW_TOS if found == name]
     call(*shlex.split(init))
     path = tmp_path / f"{name}.yaml"
-    path.write_text(path.read_text("utf-8") + added, "utf-8")
+    text = path.read_text("utf-8")
+    if name == "old":  # Comparing other covers is slow, and means nothing for a deck that stands.
+        text = re.sub(r"(name: cover.*\n *)low: \d+, high: \d+", r"\1low: 51, high: 82", text)
+    path.write_text(text + added, "utf-8")
     run = ["covercrack", "run", path.name, "--cores=1", "--config", *SMALL]
     assert "Total cost" in call(*run) and "These prices are made up" in added
     costs = open_study(tmp_path / "results" / name).tables["costs"]
     assert len(costs) == options and (costs.total_low <= costs.total_high).all()
     assert costs.protection[0] == 0 < costs.protection.iloc[-1]
     assert costs.construction[0] == (120 if name == "new" else 0)
-    assert costs.source[0] == "updated" or name == "new"
-
-    planned = call(*run, "costs.repair=300", "--dry-run")
-    assert set(re.findall(r"rule (\w+):", planned)) == {"alternatives", "report", "all"}
+    if name == "old":
+        assert costs.source[0] == "updated"
+    else:
+        planned = call(*run, "costs.repair=300", "--dry-run")
+        assert set(re.findall(r"rule (\w+):", planned)) == {"alternatives", "report", "all"}

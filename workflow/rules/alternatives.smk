@@ -18,6 +18,7 @@ rule alternatives:
     input:
         sources("service_life", "updating", "uq", "figures", "report"),
         force_after_side_files,
+        STORES,  # A call removes the decision if any of these is outdated.
         samples=[f"{RESULTS}/{OPTION_STORE}", *ALTERNATIVE_STORES],
         surrogate=[f"{RESULTS}/surrogate.zarr"] * HAS_OBSERVATIONS,
     output:

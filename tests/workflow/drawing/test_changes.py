@@ -51,7 +51,7 @@ def test_an_edit_is_kept_and_one_that_the_words_undo_is_named(tmp_path):
     )
     assert load_study(path, {ALTERNATIVE: "a"}).case["initial_chloride"] == 0
     path.write_text(path.read_text("utf-8").replace("ratio: 0.45", "ratio: 0.4"), "utf-8")
-    assert "own water_binder_ratio no longer" in study_warnings(load_study(path))[0]
+    assert "other values for water_binder_ratio" in study_warnings(load_study(path))[0]
 
 
 @pytest.mark.parametrize(

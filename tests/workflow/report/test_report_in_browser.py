@@ -164,8 +164,8 @@ def test_a_study_without_covers_has_no_slider_for_them(results, tab, tmp_path):
 @pytest.mark.slow
 def test_the_slider_for_the_discount_rate_finds_the_costs_of_the_csv_files(results, tab, tmp_path):
     priced = "\ncosts: {repair: 400, construction: 120, cover: 0.4, period: 100 year}"
-    priced += "\nalternatives: [{name: easy to mend, costs: {construction: 160, repair: 200}}]"
-    results.report(STUDY % (3e-13, "a code", 24) + QUESTION % 70 + priced)
+    priced += "\nalternatives: [{name: easy to mend, costs: {construction: 135, repair: 200}}]"
+    results.report(STUDY % (3e-13, "a code", 24) + QUESTION % 90 + priced)
     tab.open(tmp_path / "report.html")
 
     def check_against(table):
@@ -173,7 +173,7 @@ def test_the_slider_for_the_discount_rate_finds_the_costs_of_the_csv_files(resul
         rows = [[Band.read(table, part)[row] for part in parts] for row in range(2)]
         assert texts(tab, "#rates .amount") == [words.money(cost) for row in rows for cost in row]
         cheapest = table.alternative.values[table.total.argmin()]
-        assert texts(tab, "#rates .choice")[0].startswith(f"“{cheapest}” is the cheapest option")
+        assert f"“{cheapest}” is the cheapest" in texts(tab, "#rates .choice")[0]
         return cheapest
 
     first = check_against(pd.read_csv(tmp_path / "costs.csv"))

@@ -130,15 +130,26 @@ def test_the_choice_changes_where_two_totals_are_equal(path):
 @pytest.mark.parametrize(
     ("a", "b", "sentence"),
     [
-        ((100, 0.05, 0.01), (101, 0.05, 0.01), "since the intervals of the costs overlap"),
+        ((100, 0.05, 0.01), (101, 0.051, 0.01), "since the intervals of the costs overlap"),
         ((0, 0.1, 0.01), (500, 0.05, 0.01), "since “a” may or may not meet it"),
-        ((0, 0.1, 0.01), (0, 0.3, 0.01), "cannot tell whether “a” meets the target"),
+        ((0, 0.1, 0.01), (0, 0.3, 0.01), "No option surely meets the target of 10 %. For “a” the"),
         ((0, 0.2, 0.01), (0, 0.3, 0.01), "No option meets the target of 10 %. Among them all, “a”"),
     ],
 )
 def test_no_option_is_chosen_unless_that_is_clear(path, a, b, sentence):
     _, section = decision_on(path, {"as given": (0, 0.5, 0.01), "a": a, "b": b})
     assert sentence in section.answer[0] and section.choices.chosen is None
+
+
+def test_options_with_the_same_repairs_differ_by_their_prices(path):
+    decision, _ = decision_on(path, {"as given": (0, 0.05, 0.02), "a": (1, 0.05, 0.02)})
+    assert decision.cheapest() == ["as given"] and decision.price_switches() == []
+
+
+def test_a_section_at_a_crack_is_not_chosen(path):
+    text = CASE % "apparent_diffusivity: 1e-12" + "costs: {repair: 400}\nalternatives: "
+    table, answer = costs_of(path, text + "[{name: cracked, case: {existing_crack_width: 0.1}}]")
+    assert len(table) == 2 and answer.startswith("The total cost of the study as given")
 
 
 def test_an_interval_holds_its_value_when_prices_outrun_the_discount(path):
@@ -175,6 +186,11 @@ def test_costs_are_in_no_store(path):
         (
             "costs: {repair: 1, period: 20 year}\nobservations: [{time: 25 year, cracked: no}]",
             "ends before that",
+        ),
+        (
+            "costs: {repair: 1, construction: 9}\nobservations: [{time: 25 year, cracked: no}]\n"
+            "alternatives: [{name: a, costs: {construction: 3}}]",
+            "only what its `construction` adds",
         ),
     ],
 )

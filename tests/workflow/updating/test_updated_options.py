@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from covercrack import InputError
 from covercrack_workflow.service_life.decision import Decision, times_needed
 from covercrack_workflow.study.loading import ALTERNATIVE, load_study
 from covercrack_workflow.study.pricing import Pricing
@@ -51,3 +52,14 @@ def test_the_options_share_the_past_and_count_from_the_inspection(updated, tmp_p
     cracked = after.probabilities["cracking_time"].value[-1]
     assert table.repairs[0] == pytest.approx(400 * cracked, abs=8)
     np.testing.assert_allclose(table[["construction", "protection"]], [[0, 0], [0, 60], [30, 0]])
+
+
+def test_a_renewal_must_keep_the_barrier_that_the_structure_has_had(tmp_path):
+    text = STUDY.replace("stop_width: 0.3", "stop_width: 0.3, barrier_life: 20 year")
+    text = text.partition("  - {name: sealed")[0] + "  - {name: again, case: {barrier_%s: 25 year}}"
+    text += "\nobservations: [{time: 25 year, corroding: no}]"
+    (path := tmp_path / "study.yaml").write_text(text.replace("%s", "interval"))
+    assert load_study(path, {ALTERNATIVE: "again"}).case["barrier_interval"] == 25 * YEAR
+    path.write_text(text.replace("%s", "start"))
+    with pytest.raises(InputError, match="change only barrier_interval"):
+        load_study(path)

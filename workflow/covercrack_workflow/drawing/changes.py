@@ -5,6 +5,7 @@ from typing import Any
 
 from covercrack import InputError
 from covercrack.parameters import lookup
+from covercrack.values import read_value
 
 from covercrack_workflow.drawing.binders import ADDITIONS
 from covercrack_workflow.drawing.inputs import inputs_of
@@ -35,7 +36,7 @@ def with_drawn_inputs(
     cover = changes.pop("cover", None)  # The study's runs span the covers already.
     before, after = (_written(each, has_cores) for each in (words, words | changes))
     drawn = {
-        name: new for name, new in after.items() if _numbers(new) != _numbers(before.get(name))
+        name: new for name, new in after.items() if _numbers(name, after) != _numbers(name, before)
     }
     drawn |= {name: lookup(name).default for name in before.keys() - after.keys()}
     if cover is not None:
@@ -43,15 +44,15 @@ def with_drawn_inputs(
     if not drawn:
         raise InputError("these words give the same inputs as the study's own")
 
-    own = _inputs(study)
-    compared = [name for name in (*_FROM_ONE_WORD, *drawn) if name in before and name != "cover"]
-    if edited := [
-        n for n in dict.fromkeys(compared) if _numbers(own.get(n)) != _numbers(before[n])
-    ]:
+    own, place = _inputs(study), f"alternatives: {entry['name']}"
+    compared = [name for name in dict.fromkeys([*_FROM_ONE_WORD, *drawn]) if name != "cover"]
+    if edited := [n for n in compared if _numbers(n, own) != _numbers(n, before)]:
         warnings.append(
-            f"alternatives: {entry['name']}: its inputs come from the words under `drawing`, but "
-            f"the study's own {', '.join(edited)} no longer do, so the two may not be like for like"
+            f"{place}: its inputs come from the words under `drawing`, but the study has other "
+            f"values for {', '.join(edited)}, so the two may not be like for like"
         )
+    if both := drawn.keys() & _inputs(entry).keys():
+        warnings.append(f"{place}: its `drawing` has no effect on {min(both)}, which it gives too")
     inputs = drawn | _inputs(entry)
     return dict(entry) | {
         "case": {name: value for name, value in inputs.items() if not isinstance(value, Mapping)},
@@ -90,8 +91,8 @@ def _inputs(block: Mapping[str, Any]) -> dict[str, Any]:
     return dict(block.get("case") or {}) | {str(e.get("name")).strip().lower(): e for e in entries}
 
 
-def _numbers(value: Any) -> Any:
-    """An entry's source names the mix even where its numbers stay."""
-    if isinstance(value, Mapping):
+def _numbers(name: str, inputs: Mapping[str, Any]) -> Any:
+    """An input, however it is spelt. A source names the mix even where the numbers stay."""
+    if isinstance(value := inputs.get(name), Mapping):
         return {key: number for key, number in value.items() if key != "source"}
-    return value
+    return None if value is None else read_value(name, value)

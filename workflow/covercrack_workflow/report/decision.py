@@ -24,7 +24,7 @@ from covercrack_workflow.service_life.decision import (
     Decision,
 )
 from covercrack_workflow.service_life.options import BOUNDED
-from covercrack_workflow.study.alternatives import AS_GIVEN
+from covercrack_workflow.study.alternatives import AS_GIVEN, have_one_past
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.uq.curves import COUNTED
 from covercrack_workflow.uq.limit_states import INITIATION, Use, states_of
@@ -41,7 +41,7 @@ def decision_section(decision: Decision, study: Study, scope: str = "") -> Secti
     cautions = [f"Caution: {warning.removeprefix('costs: ')}." for warning in warnings]
     if decision.inspected_at is not None and not scope:
         return Section(
-            title="Costs",
+            title="The options",
             cautions=[
                 "Caution: the options are not compared, since there is no update from the "
                 "inspection."
@@ -65,7 +65,7 @@ class _DecisionText:
         state = self._states[self._state]
         self._event = state.event + " or delamination" * state.is_width
         if delay:
-            self._event = f"a first repair, {labels.span(delay)} after corrosion starts"
+            self._event = f"a first repair ({labels.span(delay)} after corrosion starts)"
         self._life = labels.span(
             self._question.design_life if self._question else decision.span.end
         )
@@ -89,9 +89,12 @@ class _DecisionText:
     def _columns(self) -> dict[str, list[str]]:
         decision, names = self._decision, list(self._decision.options)
         columns = {"Option": [labels.sentence_case(name) for name in names]}
-        horizon = self._study.median_case().duration + decision.trigger[1]
+        ends = {
+            n: o.study.median_case().duration + decision.trigger[1]
+            for n, o in decision.options.items()
+        }
         life = self._question.design_life if self._question else math.inf
-        lives = [words.days_interval(decision.life(name), horizon, life) for name in names]
+        lives = [words.days_interval(decision.life(name), ends[name], life) for name in names]
         if not self._study.uncertain:
             columns["Reached after"] = [life.replace("after", "over") for life in lives]
         else:
@@ -124,29 +127,36 @@ class _DecisionText:
 
     def answer(self) -> list[str]:
         decision = self._decision
-        if len(decision.options) == 1:
-            return [f"The total cost is {words.money(decision.totals()[AS_GIVEN])} for each m²."]
         if not decision.bills:
-            has_choice = any(entry.is_a_choice for entry in self._study.alternatives)
             advice = "Add a costs block to find the cheapest option."
-            return [self._on_the_target(), *[advice] * has_choice]
-        return [" ".join([self.choice(), *self._other_limits()]), self._what_would_change()]
+            first = " ".join([self._on_the_target(), *self._at_initiation(decision.named("met"))])
+            return [first, *[advice] * (len(decision.choices) > 1)]
+        if len(decision.choices) == 1:
+            total = words.money(decision.totals()[AS_GIVEN])
+            return [f"The total cost of the study as given is {total} for each m²."]
+        return [" ".join([self.choice(), *self._other_limits()]), *self._what_would_change()]
 
     def _on_the_target(self) -> str:
-        met, missed, open_ = (_quoted(self._decision.named(verdict)) for verdict in _VERDICTS)
-        if not met and not open_:
-            return f"No option meets the target of {self._target}."
-        if not met:
-            return (
-                f"The runs cannot tell whether {_either(self._decision.named('open'))} meets the "
-                f"target of {self._target}" + ", and no other option does" * bool(missed) + "."
-            )
+        decision, target = self._decision, f"the target of {self._target}"
+        verdicts = {name: decision.verdict(name) for name in decision.options}
+        met, open_ = (_quoted([n for n in verdicts if verdicts[n] == v]) for v in ("met", "open"))
         doubt = f" For {open_} the runs cannot tell." * bool(open_)
-        return f"The target of {self._target} is met by {met}.{doubt}"
+        if met:
+            return f"For {self._event}, {target} is met by {met}.{doubt}"
+        return f"No option {'surely ' * bool(open_)}meets {target}.{doubt}"
+
+    def _at_initiation(self, names: list[str]) -> list[str]:
+        """Codes set their target for initiation, which an option that meets it here may miss."""
+        assert self._question is not None
+        chances = {name: self._decision.chance(name, (INITIATION, 0.0)) for name in names}
+        target = self._question.target_probability
+        missing = [f"“{n}”, with {words.chance(*c)}" for n, c in chances.items() if c.low > target]
+        opening = "For corrosion starting, which codes check, the target is missed by"
+        return [f"{opening} {labels.listed(missing)}."] * bool(missing)
 
     def _is_clear(self, cheapest: list[str]) -> bool:
         is_met = len(cheapest) == 1 and self._decision.verdict(cheapest[0]) == "met"
-        return is_met and len(self._decision.options) > 1
+        return is_met and len(self._decision.choices) > 1
 
     def choice(self, discount: float | None = None) -> str:
         decision = self._decision
@@ -156,14 +166,10 @@ class _DecisionText:
             self._target
         )
         if not decision.named("met"):
-            of = "Of those that may" if decision.named("open") else "Among them all"
-            found = f"{best} is the cheapest, at {price}"
-            found = (
-                f"the runs cannot tell whether {_either(cheapest)} is the cheapest"
-                if cheapest[1:]
-                else found
-            )
-            return f"{self._on_the_target()} {of}, {found}."
+            among = "those that may" if decision.named("open") else "them all"
+            found = f"{_either(cheapest)} is the cheapest"
+            found += "; the runs cannot tell which" if cheapest[1:] else f", at {price}"
+            return f"{self._on_the_target()} Among {among}, {found}."
         if len(cheapest) == 1:
             return f"{best} is {which}, at {price} for each m²."
         if len({tuple(totals[name]) for name in cheapest}) == 1:
@@ -176,30 +182,26 @@ class _DecisionText:
 
     def _other_limits(self) -> list[str]:
         """What a reader of the choice alone would miss."""
-        decision, sentences = self._decision, []
+        decision = self._decision
         cheapest, totals = decision.cheapest(), decision.totals()
         if not (self._question and self._is_clear(cheapest)):
             return []
-        lower = [name for name in totals if totals[name].high < totals[cheapest[0]].low]
-        if lower:
-            verbs = "costs less, but misses" if len(lower) == 1 else "cost less, but miss"
-            sentences.append(f"{_quoted(lower)} {verbs} the target.")
-        starts = decision.chance(cheapest[0], (INITIATION, 0.0))
-        if starts.low > self._question.target_probability:
-            sentences.append(
-                f"For corrosion starting, which codes check, {_quoted(cheapest)} misses it too, "
-                f"with {words.chance(*starts)}."
-            )
-        return sentences
+        lower = [name for name in decision.choices if totals[name].high < totals[cheapest[0]].low]
+        verbs = "costs less, but misses" if len(lower) == 1 else "cost less, but miss"
+        return [
+            *[f"{_quoted(lower)} {verbs} the target."] * bool(lower),
+            *self._at_initiation(cheapest),
+        ]
 
-    def _what_would_change(self) -> str:
+    def _what_would_change(self) -> list[str]:
         decision, costs = self._decision, self._decision.bills[AS_GIVEN].costs
-        if len(decision.candidates) == 1:
-            sure = "surely meets" if decision.named("met") else "may meet"
-            return (
-                f"No discount rate or repair price changes that, since only "
-                f"{_quoted(decision.candidates)} {sure} the target."
-            )
+        candidates, totals = decision.candidates, decision.totals()
+        if len(candidates) == 1 and len(decision.named("missed")) == len(decision.choices) - 1:
+            verb = "meets" if decision.named("met") else "may meet"
+            why = f"since only {_quoted(candidates)} {verb} the target"
+            return [f"No discount rate or repair price changes that, {why}."]
+        if len(candidates) == 1 or any(math.isnan(totals[name].value) for name in candidates):
+            return []  # The doubt about the options is greater than any about the prices.
         rates, prices = decision.rate_switches(), decision.price_switches()
         conditions = defaultdict(list)
         for rate, name in rates:
@@ -208,28 +210,29 @@ class _DecisionText:
         for factor, name in prices:
             price = words.money(Band(*[factor * costs.repair] * 3), 2)
             conditions[name].append(f"a repair price {'under' if factor < 1 else 'over'} {price}")
-        unmoved = [f"no discount rate from 0 to {_percent(HIGHEST_RATE)}"] * (not rates)
-        unmoved += [f"no repair price up to {MOST_TIMES_THE_PRICE:g} times yours"] * (not prices)
         changes = [f"to “{name}” at {' or at '.join(when)}" for name, when in conditions.items()]
         first, *rivals = decision.cheapest()
-        opening = (
-            f"The lowest expected cost would pass from “{first}”"
-            if rivals
-            else "The choice would change"
+        opening = "The choice would change"
+        opening = f"The lowest expected cost would pass from “{first}”" if rivals else opening
+        unmoved = [f"discount rate from 0 to {_percent(HIGHEST_RATE)}"] * (not rates)
+        unmoved += [f"repair price from a tenth to {MOST_TIMES_THE_PRICE:g} times yours"] * (
+            not prices
         )
+        what = "does so" if changes else f"takes the lowest expected cost from “{first}”"
+        what = what if changes or rivals else "changes the choice"
         sentences = [f"{opening} {', and '.join(changes)}."] * bool(changes)
-        if unmoved:
-            subject = "It" if changes else "The order" if rivals else "The choice"
-            sentences.append(f"{subject} changes at {' and at '.join(unmoved)}.")
-        return " ".join(sentences)
+        sentences += [f"No {' and no '.join(unmoved)} {what}."] * bool(unmoved)
+        return [" ".join(sentences)]
 
     def changes_of_the_past(self) -> list[str]:
-        now, past = self._decision.inspected_at, []
-        for entry in self._study.alternatives if now else ():
-            case = self._decision.options[entry.name].study.median_case()
-            is_laid_later = case.barrier_life and case.barrier_start >= (now or 0)
-            others = [name for name in entry.changed if not name.startswith("barrier_")]
-            past += [entry.name] * bool(entry.changed and (others or not is_laid_later))
+        now, options = self._decision.inspected_at, self._decision.options
+        own = self._study.median_case()
+        past = [
+            entry.name
+            for entry in self._study.alternatives
+            if now and entry.is_a_choice
+            if not have_one_past(own, options[entry.name].study.median_case(), entry.changed, now)
+        ]
         return [
             f"Caution: {_quoted(past)} may differ from the structure before its last inspection. "
             "Such an option shows how this structure would have fared, and not what can be done "
@@ -277,7 +280,7 @@ class _DecisionText:
             options=[labels.sentence_case(name) for name in decision.options],
             parts=[labels.sentence_case(part) for part in _PARTS],
             cells=rows,
-            choices=[self.choice(rate) * (len(decision.options) > 1) for rate in decision.rates],
+            choices=[self.choice(rate) * (len(decision.choices) > 1) for rate in decision.rates],
         )
         return [slider, Figure(name="costs", caption=caption), self._prices(), self._method()]
 

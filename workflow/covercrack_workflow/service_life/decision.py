@@ -18,7 +18,7 @@ from covercrack_workflow.uq.limit_states import CRACKING
 HIGHEST_RATE, MOST_TIMES_THE_PRICE = 0.1, 10.0  # up to which another choice is looked for
 _RATES = np.round(np.linspace(0, HIGHEST_RATE, 41), 6)
 _FINE_RATES = np.linspace(0, HIGHEST_RATE, 201)
-_PRICE_FACTORS = np.append(0, np.geomspace(0.01, MOST_TIMES_THE_PRICE, 1201))
+_PRICE_FACTORS = np.geomspace(1 / MOST_TIMES_THE_PRICE, MOST_TIMES_THE_PRICE, 801)
 
 Switch = tuple[float, str]  # a rate or a factor, and the option that is the cheapest beyond it
 
@@ -69,8 +69,13 @@ class Decision:
         question = self.question
         return verdict_on(self.chance(name), question.target_probability) if question else "met"
 
+    @cached_property
+    def choices(self) -> list[str]:
+        others = self.options[AS_GIVEN].study.alternatives
+        return [AS_GIVEN, *(entry.name for entry in others if entry.is_a_choice)]
+
     def named(self, verdict: Verdict) -> list[str]:
-        return [name for name in self.options if self.verdict(name) == verdict]
+        return [name for name in self.choices if self.verdict(name) == verdict]
 
     @cached_property
     def bills(self) -> dict[str, Bill]:
@@ -85,7 +90,7 @@ class Decision:
     @cached_property
     def candidates(self) -> list[str]:
         """Those that meet the target. If none does, those that may, and else all."""
-        return self.named("met") or self.named("open") or list(self.options)
+        return self.named("met") or self.named("open") or self.choices
 
     def totals(self, discount: float | None = None) -> dict[str, Band]:
         return {name: bill.present(discount)["total"] for name, bill in self.bills.items()}
@@ -94,8 +99,17 @@ class Decision:
         """The cheapest candidate, and then any other that the runs cannot rule out."""
         totals = self.totals(discount)
         best = min(self.candidates, key=lambda name: _known_or_highest(totals[name]))
-        possible = [n for n in self.options if n in self.candidates or self.verdict(n) == "open"]
-        return [best, *(n for n in possible if n != best and totals[n].low <= totals[best].high)]
+        repairs = {
+            name: tuple(bill.present(discount)["repairs"]) for name, bill in self.bills.items()
+        }
+
+        def may_be_cheaper(name: str) -> bool:
+            if repairs[name] == repairs[best]:  # Then they have one and the same error.
+                return bool(totals[name].low <= totals[best].low)
+            return bool(totals[name].low <= totals[best].high)
+
+        others = [n for n in dict.fromkeys(self.candidates + self.named("open")) if n != best]
+        return [best, *filter(may_be_cheaper, others)]
 
     def rate_switches(self) -> list[Switch]:
         """The nearest discount rates, below and above the study's, with another cheapest option."""
@@ -119,7 +133,7 @@ class Decision:
     ) -> list[Switch]:
         names, start = self.candidates, int(axis.searchsorted(own))
         totals = np.array([[total(self.bills[name], x) for name in names] for x in axis])
-        best = np.nan_to_num(totals, nan=np.inf).argmin(axis=1)
+        best = totals.argmin(axis=1)
         others, switches = np.flatnonzero(best != best[start]), []
         for beyond in (*others[others < start][-1:], *others[others > start][:1]):
             rows = [beyond, beyond + (1 if beyond < start else -1)]

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
+import numpy as np
+from covercrack import Case, schedule
 from covercrack.derived import with_changes
 from covercrack.parameters import BARRIER, EXISTING_CRACK, Chloride, Exposure, lookup
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -93,12 +95,22 @@ class Alternative(BaseModel):
             "sampling": {
                 **given.get("sampling", {}),
                 "shared_with": list(inputs),
-                "shares_damage": is_targeted and {*changes, *replacing} <= ONLY_INGRESS,
+                "shares_damage": is_targeted
+                and bool(self.changed)
+                and self.changed <= ONLY_INGRESS,
             },
             "analysis": given.get("analysis", {}),
             "service_life": question,
             "units": "si",  # An alternative has no report of its own.
         }
+
+
+def have_one_past(own: Case, other: Case, changed: set[str], day: float) -> bool:
+    """Whether an alternative's case differs from the study's own only after this day."""
+    days = day * (np.arange(1000) + 0.5) / 1000
+    ours, theirs = (np.flatnonzero(schedule.is_under_barrier(case, days)) for case in (own, other))
+    is_as_thick = own.barrier_thickness == other.barrier_thickness or not len(ours)
+    return changed <= {*BARRIER} and np.array_equal(ours, theirs) and is_as_thick
 
 
 def _name(entry: Mapping[str, Any]) -> str:

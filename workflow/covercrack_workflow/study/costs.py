@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from covercrack.units import DAYS_PER_YEAR, convert
+from covercrack.units import DAYS_PER_YEAR, convert, number_and_unit
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from covercrack_workflow.study.service_life import Days, Fraction
@@ -14,7 +14,7 @@ Price = Annotated[float, BeforeValidator(lambda value: convert(value, "1")), Fie
 THE_SAME_FOR_ALL = ("period", "inflation", "discount")
 REPAIRED_AT = ("initiation", "cracking", "limit_width", "steel_loss")
 _RATES = (-0.05, 0.25)
-_MOST_YEARS = 200  # A smaller number of days was probably meant as years.
+_MOST_YEARS = 200  # A smaller bare number was probably meant as years.
 
 
 class Costs(BaseModel):
@@ -24,7 +24,7 @@ class Costs(BaseModel):
 
     period: Days | None = Field(
         None,
-        gt=0,
+        ge=1,
         description="The age up to which costs count. Unset: the design life, or else `duration`.",
     )
     inflation: Fraction = Field(0.018, description="For each year. The default is Life-365's.")
@@ -37,7 +37,7 @@ class Costs(BaseModel):
     repair: Price = Field(description="Each time that a section is repaired.")
     repair_interval: Days = Field(
         10 * DAYS_PER_YEAR,
-        gt=0,
+        ge=30,
         description="From one repair to the next. The default is Life-365's 10 years.",
     )
     repair_at: str = Field(
@@ -70,12 +70,13 @@ class Costs(BaseModel):
             )
         return rate
 
-    @field_validator("period", "repair_interval", "propagation")
+    @field_validator("period", "repair_interval", "propagation", mode="before")
     @classmethod
-    def _is_not_in_bare_years(cls, days: float | None) -> float | None:
-        if days and days <= _MOST_YEARS and days != DAYS_PER_YEAR / 2:
-            raise ValueError(f"{days:g} days is too short; for years write '{days:g} year'")
-        return days
+    def _is_not_in_bare_years(cls, given: Any) -> Any:
+        days, unit = number_and_unit(given, "days")
+        if not unit and 0 < days <= _MOST_YEARS:
+            raise ValueError(f"a bare number is in days; for years write '{days:g} year'")
+        return given
 
     @field_validator("repair_at")
     @classmethod

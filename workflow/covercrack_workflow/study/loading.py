@@ -6,17 +6,18 @@ from pathlib import Path
 from typing import Any, get_args
 
 from covercrack import InputError
-from covercrack.parameters import describe
+from covercrack.parameters import BARRIER, describe
 from pydantic import BaseModel, ValidationError
 
 from covercrack_workflow.files.yaml_files import read_yaml
+from covercrack_workflow.study.alternatives import Alternative, have_one_past
 from covercrack_workflow.study.case_table import with_table
 from covercrack_workflow.study.costs import Costs
 from covercrack_workflow.study.designs import IN_BLOCKS
 from covercrack_workflow.study.inspection import Inspection
 from covercrack_workflow.study.inspection_table import with_tables
 from covercrack_workflow.study.model import NEED_A_QUESTION, Study, as_list
-from covercrack_workflow.study.pricing import Pricing, check_costs
+from covercrack_workflow.study.pricing import check_costs
 
 # In `overrides`, this key names the alternative to load in place of the study itself.
 ALTERNATIVE = "alternative"
@@ -79,17 +80,28 @@ def _check_options(study: Study, variants: Mapping[str, Study], path: Path) -> N
                     f"alternatives: '{entry.name}' changes nothing; give it `case`, `uncertain`, "
                     "`drawing` or `costs`"
                 )
+            _check_renewal(study, entry, variants[entry.name])
             try:
                 if study.costs:
                     study.costs.changed(entry.costs)
             except ValidationError as error:
                 fault = explain(error, Costs)
                 raise InputError(f"alternatives: {entry.name}: costs: {fault}") from None
-        check_costs(study, variants)
+        study.loading_warnings.extend(check_costs(study, variants))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if pricing := Pricing.of(study):
-        study.loading_warnings.extend(pricing.warnings)
+
+
+def _check_renewal(study: Study, entry: Alternative, variant: Study) -> None:
+    """A later `barrier_start` would take away the barrier that the structure has had."""
+    if not (study.observations and (changed := entry.changed & {*BARRIER})):
+        return
+    own, now = study.median_case(), Inspection.of(study).last_day
+    if own.barrier_life and not have_one_past(own, variant.median_case(), changed, now):
+        raise InputError(
+            f"alternatives: {entry.name}: its barrier would replace the one that the structure had "
+            "before its last inspection; to lay that again, change only barrier_interval"
+        )
 
 
 def _without_rounds(written: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -36,8 +36,8 @@ class Pricing(BaseModel):
         return cls(period=period, options=options, warnings=list(_warnings(study, options)))
 
 
-def check_costs(study: Study, variants: Mapping[str, Study]) -> None:
-    """Raise InputError if the runs could not give the costs."""
+def check_costs(study: Study, variants: Mapping[str, Study]) -> list[str]:
+    """Raise InputError if the runs could not give the costs, and else return their warnings."""
     for entry in study.alternatives:
         if entry.costs and study.costs is None:
             raise InputError(
@@ -49,7 +49,7 @@ def check_costs(study: Study, variants: Mapping[str, Study]) -> None:
                 "it in the study's own `costs`"
             )
     if (pricing := Pricing.of(study)) is None:
-        return
+        return []
     years = f"{pricing.period / DAYS_PER_YEAR:.4g} year"
     if study.sweeps and not study.uncertain:
         raise InputError("costs: sweeps have none; write the variants as `alternatives`")
@@ -68,11 +68,20 @@ def check_costs(study: Study, variants: Mapping[str, Study]) -> None:
                 f"{case.duration / DAYS_PER_YEAR:.4g} year; set the case's duration to at "
                 f"least {years}"
             )
+        if (
+            study.observations
+            and pricing.options[name].construction < pricing.options[AS_GIVEN].construction
+        ):
+            raise InputError(
+                f"{place}costs: after an inspection, only what its `construction` adds to the "
+                "study's counts; give the study's price plus that of the new work"
+            )
         has_depth = study.service_life and study.service_life.limit_depth
         if pricing.options[name].repair_at == "steel_loss" and not has_depth:
             raise InputError(f"{place}costs: repair_at: steel_loss needs service_life.limit_depth")
     if study.uncertain and not study.service_life:
         question_for(study, pricing).check(study.median_case(), study.uncertain)
+    return pricing.warnings
 
 
 def question_for(study: Study, pricing: Pricing | None) -> ServiceLife:
@@ -94,6 +103,7 @@ def _warnings(study: Study, options: Mapping[str, Costs]) -> Iterator[str]:
         if unpriced and entry.is_a_choice and "construction" not in entry.costs:
             cure = "a `cover` price" if unpriced == {"cover"} else "it its own `construction` price"
             yield f"costs: “{entry.name}” counts as no dearer to build than the study; give {cure}"
-    costs = options[AS_GIVEN]
-    if costs.propagation is not None and "repair_at" in costs.model_fields_set:
-        yield "costs: repair_at has no effect: `propagation` gives the time of the first repair"
+    if any(
+        c.propagation is not None and "repair_at" in c.model_fields_set for c in options.values()
+    ):
+        yield "costs: repair_at has no effect beside `propagation`, which times the first repair"

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 import xarray as xr
-from covercrack.parameters import BARRIER
 
 from covercrack_workflow.arrays import Array, Band
 from covercrack_workflow.service_life.answer import target_passed
 from covercrack_workflow.service_life.options import BOUNDED, UPDATED, Course, Option
+from covercrack_workflow.study.alternatives import have_one_past
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.updating.outlooks import chances_by
 from covercrack_workflow.updating.sections import Sections, ValidatedStages
@@ -35,7 +35,11 @@ def updated_option(
     times, nothing = np.union1d(times, question.times), Band(np.nan, 0.0, 1.0)
     if result.probable:
         sections, origins = result.probable
-        days = _days_of(sections, study, runs, surrogate, changed) if changed else sections.days
+        days = (
+            _days_of(sections, study, runs, surrogate, changed, question.now)
+            if changed
+            else sections.days
+        )
     courses: dict[str, Course] = {}
     for name in result.states:
         if name in days:
@@ -53,7 +57,12 @@ def updated_option(
 
 
 def _days_of(
-    found: Sections, study: Study, runs: xr.Dataset, surrogate: Surrogate, changed: set[str]
+    found: Sections,
+    study: Study,
+    runs: xr.Dataset,
+    surrogate: Surrogate,
+    changed: set[str],
+    now: float,
 ) -> dict[str, Array]:
     if surrogate.stages is None:
         return {}
@@ -69,10 +78,11 @@ def _days_of(
     scores = taken_over(found.scores, list(found.model.scales), list(model.scales))
     scatter = taken_over(found.scatter, _links(found.model.stages), _links(model.stages))
     sections = Sections(model, scores, found.fits, scatter)
-    if not changed <= set(BARRIER) or found.model.stages.case.barrier_life:
+    own, other = found.model.stages.case, model.stages.case
+    if not have_one_past(own, other, changed, now):
         return sections.days
-    # Until a new barrier is laid, both have one history, whatever two surrogates make of it.
-    laid = sections.inputs.get("barrier_start", model.stages.case.barrier_start)
+    # Until the barriers differ, both have one history, whatever two surrogates make of it.
+    laid = now if own.barrier_life else sections.inputs.get("barrier_start", other.barrier_start)
     return {
         name: np.where(found.days[name] <= laid, found.days[name], np.maximum(days, laid + 1))
         for name, days in sections.days.items()
