@@ -12,7 +12,7 @@ from covercrack_workflow.figures.alternatives import draw_alternatives
 from covercrack_workflow.figures.costs import draw_costs
 from covercrack_workflow.files.tables import write_csv
 from covercrack_workflow.report.alternatives import alternatives_section
-from covercrack_workflow.report.decision import decision_section
+from covercrack_workflow.report.decision import WHOLE_STRUCTURE, decision_section
 from covercrack_workflow.service_life.answer import Answer, assess
 from covercrack_workflow.service_life.comparison import comparison_table
 from covercrack_workflow.service_life.decision import Decision, times_needed
@@ -112,7 +112,7 @@ class _Fitted:
         result = update(study, self._runs[AS_GIVEN], stored, found)
         changed = {AS_GIVEN: set[str]()} | {a.name: a.changed for a in study.alternatives}
         options = {n: updated_option(result, *self._of(n), changed[n], times) for n in changed}
-        scope = "the whole structure" if found.counts else "the inspected section"
+        scope = WHOLE_STRUCTURE if found.counts else "the inspected section"
         return options, scope if result.probable else ""
 
     def _of(self, name: str) -> tuple[Study, xr.Dataset, Surrogate]:

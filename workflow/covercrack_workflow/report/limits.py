@@ -4,7 +4,7 @@ from itertools import islice
 
 from covercrack import Case, make_case, materials
 
-from covercrack_workflow.figures import labels
+from covercrack_workflow.report import words
 from covercrack_workflow.study.model import Study
 from covercrack_workflow.study.points import points
 from covercrack_workflow.study.priors import FIELD_CHECKS, FROM_THE_MIX
@@ -120,4 +120,4 @@ def _some_cases(study: Study) -> list[Case]:
 def _alternatives_with(study: Study, parameter: str) -> str:
     """The names of those that give it a value other than zero."""
     chosen = [a for a in study.alternatives if parameter in a.changed and a.case.get(parameter, 1)]
-    return labels.listed([f"“{entry.name}”" for entry in chosen])
+    return words.quoted([entry.name for entry in chosen])

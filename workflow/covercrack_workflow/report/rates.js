@@ -1,4 +1,4 @@
-// The slider for the discount rate. decision.py computes every value that it shows.
+// The slider for the discount rate. costs.py computes every value that it shows.
 (() => {
   "use strict";
   const root = document.getElementById("rates");

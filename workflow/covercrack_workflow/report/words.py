@@ -25,6 +25,15 @@ def percent(share: float) -> str:
     return f"{100 * share:z.{0 if 0.0995 < abs(share) < 0.99 or share in (0, 1) else 1}f} %"
 
 
+def given_percent(share: float) -> str:
+    """A target or a rate, with all its digits."""
+    return f"{100 * share:.6g} %"
+
+
+def quoted(names: list[str]) -> str:
+    return labels.listed([f"“{name}”" for name in names])
+
+
 def share(value: float, low: float, high: float) -> str:
     """A share with its interval, such as `12 % (9.5 to 15 %)`. The interval is rounded outwards."""
     if low == high:
