@@ -1,6 +1,6 @@
 """Whether seeded random drawings get a whole and precise answer.
 
-    ./run python tests/benchmarks/random_drawings.py FOLDER [COUNT] [--first-seed N]
+    ./run python tests/benchmarks/random_drawings.py FOLDER [COUNT] [--first-seed N] [--held]
 
 Each is a study that `init` writes, from the ranges of random_structures.py. A line gives its runs,
 what is withheld, and how far its widest interval at the design life reaches from its probability.
@@ -19,14 +19,16 @@ from covercrack_workflow.study.model import study_of
 from covercrack_workflow.uq.analysis import fit_limit_states
 from covercrack_workflow.uq.methods import Problem
 from random_structures import random_structure
-from surrogate_accuracy import covercrack
+from surrogate_accuracy import covercrack, hold_rigidly
 
 
-def answer_line(seed):
+def answer_line(seed, held):
     words, path = random_structure(seed)[0], Path(f"drawing{seed}.yaml")
     if not path.exists():
         with redirect_stdout(None):
             init_study(path, life=(50, 100)[seed % 2], **words)
+        if held:
+            hold_rigidly(path)
     started = time.monotonic()
     covercrack("run", path, "stores")
     seconds, runs = time.monotonic() - started, open_store(f"results/{path.stem}/samples.zarr")
@@ -47,11 +49,12 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     parser.add_argument("count", type=int, nargs="?", default=40)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--held", action="store_true", help="hold slabs and walls rigidly")
     given = parser.parse_args()
     given.folder.mkdir(exist_ok=True)
     with chdir(given.folder):
         for seed in range(given.first_seed, given.first_seed + given.count):
             try:
-                print(answer_line(seed), flush=True)
+                print(answer_line(seed, given.held), flush=True)
             except InputError as error:
                 print(f"{seed:3} has no answer: {error}", flush=True)

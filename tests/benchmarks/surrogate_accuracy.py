@@ -6,6 +6,7 @@ It solves each study and its reference sample in FOLDER, unless they are there a
 """
 
 import argparse
+import re
 import subprocess
 import sys
 from contextlib import chdir
@@ -47,11 +48,18 @@ def covercrack(*words):
     subprocess.run(command, check=True, stdout=sys.stderr)
 
 
+def hold_rigidly(path):
+    """Take the uncertain restraint out of a study that `init` wrote."""
+    path.write_text(re.sub(r"  - \{name: restraint,[^}]*\}\n", "", path.read_text()))
+
+
 def solve(name, cores):
     """The study, and other runs of the same section with the cover as built."""
     path, reference = Path(f"{name}.yaml"), Path(f"{name}-reference.yaml")
     if not path.exists() and name in DRAWINGS:
         covercrack("init", path, *drawing_options(name))
+        if name in ("good", "slow"):
+            hold_rigidly(path)
         if name == "membrane":
             path.write_text(path.read_text().replace("\nuncertain:\n", f"\nuncertain:{MEMBRANE}"))
     elif not path.exists():

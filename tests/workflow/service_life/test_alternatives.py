@@ -102,3 +102,18 @@ def test_a_faulty_alternative_is_named(path, entry, message):
     path.write_text(f"{STUDY}  - {entry}")
     with pytest.raises(InputError, match=message):
         load_study(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "shares"),
+    [
+        ("case: {cover: 70}", True),
+        ("case: {threshold_factor: 2}", True),
+        ("case: {barrier_life: 20 year}", False),
+        ("costs: {repair: 2}", False),  # It has the study's own runs.
+    ],
+)
+def test_which_alternatives_of_a_targeted_design_share_its_damage(path, change, shares):
+    targeted = STUDY.replace("{runs: 16}", "{design: targeted, runs: 16}")
+    path.write_text(f"{targeted}  - {{name: a, {change}}}\ncosts: {{repair: 1}}")
+    assert load_study(path, {ALTERNATIVE: "a"}).sampling.shares_damage == shares

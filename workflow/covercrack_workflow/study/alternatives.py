@@ -97,7 +97,7 @@ class Alternative(BaseModel):
                 "shared_with": list(inputs),
                 "shares_damage": is_targeted
                 and bool(self.changed)
-                and self.changed <= ONLY_INGRESS,
+                and {*changes, *replacing} <= ONLY_INGRESS,
             },
             "analysis": given.get("analysis", {}),
             "service_life": question,
