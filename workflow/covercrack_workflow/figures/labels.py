@@ -97,8 +97,8 @@ def rounded(parameter: str, given: float) -> str:
     return number(given, describe()[parameter].unit, ".3g")
 
 
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def listed(items: list[str], conjunction: str = "and") -> str:
+    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def member(case: Member) -> str:

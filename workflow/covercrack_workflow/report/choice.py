@@ -16,7 +16,7 @@ class ChoiceText:
 
     def __init__(self, decision: Decision, event: str) -> None:
         self._decision, self._question, self._event = decision, decision.question, event
-        self._target = (
+        self.target = (
             words.given_percent(self._question.target_probability) if self._question else ""
         )
 
@@ -32,7 +32,7 @@ class ChoiceText:
         return [" ".join([self.at_rate(), *self._other_limits()]), *self._what_would_change()]
 
     def _on_the_target(self) -> str:
-        decision, target = self._decision, f"the target of {self._target}"
+        decision, target = self._decision, f"the target of {self.target}"
         verdicts = {name: decision.verdict(name) for name in decision.options}
         met, open_ = (
             words.quoted([n for n in verdicts if verdicts[n] == v]) for v in ("met", "open")
@@ -62,12 +62,13 @@ class ChoiceText:
             words.quoted(cheapest[:1]),
             words.money(totals[cheapest[0]]).partition(" (")[0],
         )
-        which = "the cheapest option" + f" that meets the target of {self._target}" * bool(
-            self._target
+        which = "the cheapest option" + f" that meets the target of {self.target}" * bool(
+            self.target
         )
+        either = words.quoted(cheapest, "or")
         if not decision.named("met"):
             among = "those that may" if decision.named("open") else "them all"
-            found = f"{_either(cheapest)} is the cheapest"
+            found = f"{either} is the cheapest"
             found += "; the runs cannot tell which" if cheapest[1:] else f", at {price}"
             return f"{self._on_the_target()} Among {among}, {found}."
         if len(cheapest) == 1:
@@ -80,7 +81,7 @@ class ChoiceText:
         why = [f"{words.quoted(doubted)} may or may not meet it"] * bool(doubted)
         why += ["the intervals of the costs overlap"] * (len(cheapest) - len(doubted) > 1)
         reason = " and ".join(why)
-        return f"The runs cannot tell whether {_either(cheapest)} is {which}, since {reason}."
+        return f"The runs cannot tell whether {either} is {which}, since {reason}."
 
     def _other_limits(self) -> list[str]:
         """What a reader of the choice alone would miss."""
@@ -125,7 +126,3 @@ class ChoiceText:
         sentences = [f"{opening} {', and '.join(changes)}."] * bool(changes)
         sentences += [f"No {' and no '.join(unmoved)} {what}."] * bool(unmoved)
         return [" ".join(sentences)]
-
-
-def _either(names: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(map("“{}”".format, names[:-1])), f"“{names[-1]}”"]))

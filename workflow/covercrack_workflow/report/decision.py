@@ -8,15 +8,8 @@ from covercrack_workflow.report import words
 from covercrack_workflow.report.briefs import COUNTED_NOTE
 from covercrack_workflow.report.choice import ChoiceText
 from covercrack_workflow.report.costs import cost_blocks
-from covercrack_workflow.report.sections import (
-    Brief,
-    Choices,
-    Row,
-    Section,
-)
-from covercrack_workflow.service_life.decision import (
-    Decision,
-)
+from covercrack_workflow.report.sections import Brief, Choices, Row, Section
+from covercrack_workflow.service_life.decision import Decision
 from covercrack_workflow.service_life.options import BOUNDED
 from covercrack_workflow.study.alternatives import have_one_past
 from covercrack_workflow.study.model import Study
@@ -68,9 +61,6 @@ class _DecisionText:
         self._life = labels.span(
             self._question.design_life if self._question else decision.span.end
         )
-        self._target = (
-            words.given_percent(self._question.target_probability) if self._question else ""
-        )
         self.choice = ChoiceText(decision, self._event)
 
     def table(self) -> Choices:
@@ -105,7 +95,7 @@ class _DecisionText:
             columns["Probability"] = [self._chance(name) for name in names]
             columns["β"] = [words.index(decision.chance(name)) for name in names]
         if self._question:
-            columns[f"{self._target} reached"] = lives
+            columns[f"{self.choice.target} reached"] = lives
         if decision.bills:
             columns["Total cost"] = [words.money(total) for total in decision.totals().values()]
         return columns

@@ -30,8 +30,8 @@ def given_percent(share: float) -> str:
     return f"{100 * share:.6g} %"
 
 
-def quoted(names: list[str]) -> str:
-    return labels.listed([f"“{name}”" for name in names])
+def quoted(names: list[str], conjunction: str = "and") -> str:
+    return labels.listed([f"“{name}”" for name in names], conjunction)
 
 
 def share(value: float, low: float, high: float) -> str:
